@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.25)
+project(Pavane VERSION 0.1.0 DESCRIPTION "A verifier for message-passing protocols with contracts" LANGUAGES CXX)
+
+option(PAVANE_TESTS "Build the tests" ON)
+option(PAVANE_UNITY "Compile each folder as one unit, which makes a full build much quicker" ON)
+option(PAVANE_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(nlohmann_json REQUIRED)
+pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmpxx)
+pkg_check_modules(Z3 REQUIRED IMPORTED_TARGET z3)
+
+add_subdirectory(src)
+
+if(PAVANE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

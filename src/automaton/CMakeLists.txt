@@ -1,0 +1,1 @@
+pavane_folder(automaton pavane_syntax)

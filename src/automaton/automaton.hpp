@@ -1,0 +1,135 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "logic/term.hpp"
+#include "syntax/source.hpp"
+
+namespace pavane {
+
+using StateId = std::uint32_t;
+using TransitionId = std::uint32_t;
+using RoleId = std::uint32_t;
+using LoopId = std::uint32_t;
+// Like interactions (same sender, receiver, tag and payload sorts) share one.
+using LabelId = std::uint32_t;
+
+struct LoopParameter {
+  Variable variable;
+  std::vector<RoleId> trackers;  // the roles declared to know it
+  Span span;
+};
+
+// Only loops with a parameter or an invariant are recorded; any other is a plain cycle.
+struct Loop {
+  std::string name;  // as written, so inlining may repeat it
+  std::vector<LoopParameter> parameters;
+  Term invariant;
+  StateId head = 0;
+  Span span;
+};
+
+// Assigns all of a loop's parameters at once; the invariant must then hold.
+struct Iteration {
+  LoopId loop = 0;
+  std::vector<Term> arguments;  // each has exactly its parameter's sort
+  Span span;
+};
+
+struct Interaction {
+  RoleId sender = 0;
+  RoleId receiver = 0;
+  std::string tag;
+  std::vector<Variable> payload;  // distinct names; an unnamed one is _1, _2, … by position
+  Term assertion;                 // a payload name here means the new value
+  Span span;
+
+  bool involves(RoleId role) const { return sender == role || receiver == role; }
+  bool shares_role_with(const Interaction& other) const { return involves(other.sender) || involves(other.receiver); }
+};
+
+// One of three things:
+//  - an interaction;
+//  - one iteration, which is then the only way out of its source and leads to the loop's head;
+//  - iterations and then an interaction, as one step. This is a branch that opens with `rec`, `do` or `continue`:
+//    the choice offers a copy of each first message of the loop, so the loop is entered only by sending one.
+struct Transition {
+  StateId source = 0;
+  StateId target = 0;
+  std::vector<Iteration> iterations;
+  std::optional<Interaction> interaction;
+  // Copies of one written interaction have the same origin, and `reachable` counts them as one.
+  std::optional<std::uint32_t> origin;
+
+  bool involves(RoleId role) const { return interaction && interaction->involves(role); }
+  const Span& span() const { return interaction ? interaction->span : iterations.front().span; }
+};
+
+struct State {
+  std::string name;  // unique: the node's id in DOT input, else q0, q1, …
+  Span span;         // the choice or message that comes next
+};
+
+// What a reader fills in. Every state can be reached from the initial one, every cycle has an interaction, no two
+// transitions are identical, and every variable is bound with one sort on every path to its use.
+struct AutomatonParts {
+  std::string name;
+  Span span;
+  std::vector<std::string> roles;
+  std::vector<State> states;
+  std::vector<Transition> transitions;
+  std::vector<Loop> loops;
+  StateId initial = 0;
+  bool reorderable = false;         // from Scribble, where [Pass] applies and every choice has one sender
+  bool receiver_validates = false;  // the pragma ReceiverValidateRefinements
+};
+
+// An asserted choreography automaton.
+class Automaton {
+ public:
+  explicit Automaton(AutomatonParts parts);
+
+  const std::string& name() const { return parts_.name; }
+  const Span& span() const { return parts_.span; }
+  const std::vector<std::string>& roles() const { return parts_.roles; }
+  const std::vector<State>& states() const { return parts_.states; }
+  const std::vector<Transition>& transitions() const { return parts_.transitions; }
+  const std::vector<Loop>& loops() const { return parts_.loops; }
+  StateId initial() const { return parts_.initial; }
+  bool reorderable() const { return parts_.reorderable; }
+  bool receiver_validates() const { return parts_.receiver_validates; }
+
+  const Transition& transition(TransitionId id) const { return parts_.transitions[id]; }
+  const Interaction& interaction(TransitionId id) const { return *transition(id).interaction; }
+  const std::vector<TransitionId>& outgoing(StateId state) const { return outgoing_[state]; }
+  const std::vector<TransitionId>& incoming(StateId state) const { return incoming_[state]; }
+  std::optional<RoleId> find_role(std::string_view role) const;
+
+  static constexpr LabelId kNoLabel = UINT32_MAX;  // of a transition that is only an iteration
+  LabelId label(TransitionId id) const { return labels_[id]; }
+  std::size_t label_count() const { return with_label_.size(); }
+  const std::vector<TransitionId>& with_label(LabelId label) const { return with_label_[label]; }
+
+  // The parameters that the first `count` iterations of a transition assign, in terms of the values at its source.
+  Substitution assignments(TransitionId id, std::size_t count = SIZE_MAX) const;
+  // When a transition can be taken, in terms of the values at its source and `payload`: its invariants and assertion.
+  Term guard(TransitionId id, const std::vector<Variable>& payload) const;
+  // The same, over variables that no protocol can name, which like interactions share.
+  Term guard(TransitionId id) const { return guard(id, positional_payload(id)); }
+  std::vector<Variable> positional_payload(TransitionId id) const;
+
+  // "A -> B: m"
+  std::string describe(TransitionId id) const;
+
+ private:
+  AutomatonParts parts_;
+  std::vector<std::vector<TransitionId>> outgoing_;
+  std::vector<std::vector<TransitionId>> incoming_;
+  std::vector<LabelId> labels_;
+  std::vector<std::vector<TransitionId>> with_label_;
+};
+
+}  // namespace pavane

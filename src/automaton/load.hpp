@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "automaton/automaton.hpp"
+#include "syntax/source.hpp"
+
+namespace pavane {
+
+struct LoadOptions {
+  std::optional<std::string> protocol;  // only this one; an error if the file lacks it
+  std::vector<std::string> import_directories;
+};
+
+struct LoadedFile {
+  std::shared_ptr<const SourceFile> source;  // never null; its text is empty if the file could not be read
+  // Each protocol that is not `aux`, has no unfilled parameter and has no input error, in the order written.
+  std::vector<std::shared_ptr<const Automaton>> protocols;
+  std::vector<Diagnostic> diagnostics;  // errors and warnings, in source order
+  bool lacks_requested_protocol = false;
+
+  bool has_errors() const;
+};
+
+// Reads Scribble or DOT. Bad input gives diagnostics, never an exception. Both may run on several threads at once.
+LoadedFile load_file(const std::string& path, const LoadOptions& options = {});  // "-" is standard input
+LoadedFile load_text(const std::string& path, std::string bytes, const LoadOptions& options = {});
+
+}  // namespace pavane

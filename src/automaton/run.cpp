@@ -1,0 +1,107 @@
+#include "automaton/run.hpp"
+
+namespace pavane {
+namespace {
+
+// Assignments that are undone on leaving the scope, unless kept. Copying all values instead would make a long run
+// quadratic.
+class TentativeValues {
+ public:
+  explicit TentativeValues(Valuation& values) : values_(values) {}
+  TentativeValues(const TentativeValues&) = delete;
+  TentativeValues& operator=(const TentativeValues&) = delete;
+  ~TentativeValues() {
+    for (auto entry = replaced_.rbegin(); entry != replaced_.rend(); ++entry) {
+      if (entry->second) {
+        values_[entry->first] = std::move(*entry->second);
+      } else {
+        values_.erase(entry->first);
+      }
+    }
+  }
+
+  void assign(const std::vector<NamedValue>& assignments) {
+    for (const auto& [name, value] : assignments) {
+      const auto [entry, fresh] = values_.try_emplace(name);
+      replaced_.emplace_back(name, fresh ? std::nullopt : std::optional(std::move(entry->second)));
+      entry->second = value;
+    }
+  }
+  void keep() { replaced_.clear(); }
+
+ private:
+  Valuation& values_;
+  std::vector<std::pair<std::string, std::optional<Value>>> replaced_;
+};
+
+bool payload_fits(const Transition& transition, const std::vector<Value>& payload) {
+  if (!transition.interaction) return payload.empty();
+  const auto& declared = transition.interaction->payload;
+  if (declared.size() != payload.size()) return false;
+  for (std::size_t i = 0; i < payload.size(); ++i) {
+    if (payload[i].index() != declared[i].sort.kind) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+Execution::Execution(const Automaton& automaton, Oracle oracle)
+    : automaton_(&automaton), oracle_(std::move(oracle)), state_(automaton.initial()) {}
+
+Execution::Outcome Execution::take(const Step& step) {
+  const Transition& transition = automaton_->transition(step.transition);
+  if (transition.source != state_ || !payload_fits(transition, step.payload)) return Outcome::NotOffered;
+  TentativeValues tentative(values_);
+  Trace events;
+  const auto record = [&] { std::ranges::move(events, std::back_inserter(trace_)); };
+  for (const Iteration& iteration : transition.iterations) {
+    const Loop& loop = automaton_->loops()[iteration.loop];
+    LoopEvent event{loop.name, {}, iteration.span, step.transition};
+    for (std::size_t i = 0; i < loop.parameters.size(); ++i) {
+      auto value = evaluate(iteration.arguments[i], values_, oracle_);
+      if (!value) return Outcome::Undecided;
+      event.parameters.push_back({loop.parameters[i].variable.name, std::move(*value)});
+    }
+    tentative.assign(event.parameters);
+    events.emplace_back(std::move(event));
+    const auto kept = holds(loop.invariant, values_, oracle_);
+    if (!kept) return Outcome::Undecided;
+    if (!*kept) {
+      record();
+      return Outcome::InvariantBroken;
+    }
+  }
+  if (transition.interaction) {
+    MessageEvent event = message_event(*automaton_, step);
+    tentative.assign(event.payload);
+    const auto met = holds(transition.interaction->assertion, values_, oracle_);
+    if (!met) return Outcome::Undecided;
+    if (!*met) return Outcome::AssertionBroken;
+    events.emplace_back(std::move(event));
+  }
+  tentative.keep();
+  record();
+  state_ = transition.target;
+  return Outcome::Taken;
+}
+
+std::optional<Execution> execute(const Automaton& automaton, const Run& run, const Oracle& oracle) {
+  Execution execution(automaton, oracle);
+  for (const Step& step : run) {
+    if (execution.take(step) != Execution::Outcome::Taken) return std::nullopt;
+  }
+  return execution;
+}
+
+MessageEvent message_event(const Automaton& automaton, const Step& step) {
+  const Interaction& interaction = automaton.interaction(step.transition);
+  const auto& roles = automaton.roles();
+  MessageEvent event{
+      roles[interaction.sender], roles[interaction.receiver], interaction.tag, {}, interaction.span, step.transition};
+  for (std::size_t i = 0; i < step.payload.size(); ++i)
+    event.payload.push_back({interaction.payload[i].name, step.payload[i]});
+  return event;
+}
+
+}  // namespace pavane

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "automaton/automaton.hpp"
+#include "logic/evaluate.hpp"
+
+namespace pavane {
+
+struct Step {
+  TransitionId transition = 0;
+  std::vector<Value> payload;
+};
+
+// A path from the initial state, with values.
+using Run = std::vector<Step>;
+
+struct NamedValue {
+  std::string name;
+  Value value;
+};
+
+struct MessageEvent {
+  std::string from;
+  std::string to;
+  std::string label;
+  std::vector<NamedValue> payload;
+  Span span;
+  std::optional<TransitionId> transition;  // absent if the protocol has no such step
+};
+
+struct LoopEvent {
+  std::string loop;
+  std::vector<NamedValue> parameters;
+  Span span;
+  std::optional<TransitionId> transition;
+};
+
+// A run as it is shown and saved: it stands without its automaton.
+using Event = std::variant<MessageEvent, LoopEvent>;
+using Trace = std::vector<Event>;
+
+// A run in progress, in the order as written. Every run that is shown has been through here.
+class Execution {
+ public:
+  explicit Execution(const Automaton& automaton, Oracle oracle = {});
+
+  enum class Outcome : std::uint8_t { Taken, NotOffered, InvariantBroken, AssertionBroken, Undecided };
+  // Nothing changes unless the step is Taken, except that the trace gains the iteration that broke an invariant.
+  Outcome take(const Step& step);
+
+  StateId state() const { return state_; }
+  const Valuation& values() const { return values_; }
+  const Trace& trace() const { return trace_; }
+
+ private:
+  const Automaton* automaton_;
+  Oracle oracle_;
+  StateId state_;
+  Valuation values_;
+  Trace trace_;
+};
+
+// Nothing unless every step is Taken.
+std::optional<Execution> execute(const Automaton& automaton, const Run& run, const Oracle& oracle = {});
+
+MessageEvent message_event(const Automaton& automaton, const Step& step);
+
+}  // namespace pavane

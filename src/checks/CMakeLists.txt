@@ -1,0 +1,1 @@
+pavane_folder(checks pavane_projection)

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "checks/obligation.hpp"
+
+namespace pavane {
+
+struct CheckOptions {
+  bool strict = false;
+  bool async = false;
+  bool pass = true;  // reorder by rule [Pass], if the automaton is reorderable
+  bool record_queries = false;
+  // Called on another thread, never after `check` has returned.
+  std::function<void(std::size_t done, std::size_t total)> on_progress;
+};
+
+// Decides every obligation of one protocol at a time, with a solver that stays warm. Use one for each thread.
+class Checker {
+ public:
+  Checker();
+  ~Checker();
+
+  // Returns soon after the deadline even if Z3 does not stop, with `unknown` for what is left. The thread that
+  // is stuck in Z3 is then abandoned, so a program should leave by std::_Exit rather than run static destructors.
+  ProtocolReport check(std::shared_ptr<const Automaton> automaton, const CheckOptions& options,
+                       const Deadline& deadline = {});
+
+ private:
+  std::shared_ptr<Solver> solver_;
+};
+
+}  // namespace pavane

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "automaton/run.hpp"
+#include "solver/solver.hpp"
+
+namespace pavane {
+
+enum class Kind : std::uint8_t {
+  Deterministic,
+  TemporallySatisfiable,
+  Invariant,
+  Reachable,
+  HistorySensitive,
+  Realisable,
+  DeadlockFree,
+  LockFree,
+  WellSequenced,
+  WellBranched,
+  AsyncSafe,
+};
+
+struct KindInfo {
+  Kind kind;
+  std::string_view name;
+  std::string_view promise;
+};
+
+// In the order of Kind.
+inline constexpr std::array<KindInfo, 11> kKinds{{
+    {Kind::Deterministic, "deterministic", "No message fits two branches at once."},
+    {Kind::TemporallySatisfiable, "temporally-satisfiable", "After every run, some message can be sent."},
+    {Kind::Invariant, "invariant", "A loop's invariant is true on entry and in every round."},
+    {Kind::Reachable, "reachable", "Every message can be sent in some run."},
+    {Kind::HistorySensitive, "history-sensitive", "Each role knows the values it must guarantee or track."},
+    {Kind::Realisable, "realisable", "Roles that act on what they have seen do only what the protocol allows."},
+    {Kind::DeadlockFree, "deadlock-free", "The roles never all stop while one has more to do."},
+    {Kind::LockFree, "lock-free", "No role that has more to do is left waiting for ever."},
+    {Kind::WellSequenced, "well-sequenced", "Consecutive messages share a role, or may come in either order."},
+    {Kind::WellBranched, "well-branched", "Each role that a choice affects is told which branch was taken."},
+    {Kind::AsyncSafe, "async-safe", "The protocol also works when messages wait in queues."},
+}};
+
+enum class Verdict : std::uint8_t { Holds, Fails, Unknown };
+enum class ProtocolVerdict : std::uint8_t { Verified, Violated, Unknown };
+
+std::string_view to_string(Kind kind);
+std::string_view to_string(Verdict verdict);
+std::string_view to_string(ProtocolVerdict verdict);
+std::string_view to_string(Severity severity);
+std::optional<Kind> kind_named(std::string_view name);
+
+struct Evidence {
+  std::string title;  // such as "after" or "C believes"
+  Trace trace;
+};
+
+struct Note {
+  std::string text;
+  Span span;  // has no file unless the note points somewhere
+};
+
+struct Obligation {
+  Kind kind = Kind::Deterministic;
+  std::string subject;  // what it is about, in the user's names and without positions
+  Span span;
+  std::string role;  // empty if it concerns no one role
+  std::string id;    // kind and subject, unique in its protocol, and stable when lines move
+  Verdict verdict = Verdict::Unknown;
+  Severity severity = Severity::Error;
+  std::string message;             // one line: what holds, what goes wrong, or what could not be decided
+  std::string method;              // how it was decided, or why it was not
+  std::vector<Evidence> evidence;  // the first is the run that goes wrong
+  std::vector<Note> notes;
+  std::vector<SolverQuery> queries;  // with CheckOptions::record_queries
+};
+
+struct ProtocolReport {
+  std::shared_ptr<const Automaton> automaton;
+  std::vector<Obligation> obligations;  // by kind, then in source order
+  SolverStatistics statistics;
+
+  ProtocolVerdict verdict() const;
+};
+
+}  // namespace pavane

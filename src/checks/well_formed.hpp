@@ -1,0 +1,18 @@
+#pragma once
+
+#include <vector>
+
+#include "checks/obligation.hpp"
+
+namespace pavane {
+
+struct WellFormedOptions {
+  bool reorder = false;  // speak of the automaton interleaved by [Pass]
+  bool strict = false;   // the verdict depends on the answer, so spend more on it
+};
+
+// The paper's conditions: the `well-sequenced` obligations, then the `well-branched` ones, with all but id and
+// severity filled in. What the budget or the solver's deadline leaves open is `unknown`; nothing is thrown.
+std::vector<Obligation> check_well_formed(const Automaton& automaton, const WellFormedOptions& options, Solver& solver);
+
+}  // namespace pavane

@@ -1,0 +1,1 @@
+pavane_folder(logic pavane_support PkgConfig::GMP)

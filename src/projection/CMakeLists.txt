@@ -1,0 +1,1 @@
+pavane_folder(projection pavane_solver)

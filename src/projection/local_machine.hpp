@@ -1,0 +1,52 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "automaton/automaton.hpp"
+#include "solver/solver.hpp"
+
+namespace pavane {
+
+using LocalStateId = std::uint32_t;
+
+struct Update {
+  Variable variable;
+  Term value;
+};
+
+// Taking it binds the payload, requires the assertion, and then makes all updates at once.
+// Its terms mention only the payload and variables that the machine has bound on every path to its source.
+struct LocalTransition {
+  enum class Action : std::uint8_t { Send, Receive };
+
+  LocalStateId source = 0;
+  LocalStateId target = 0;
+  Action action = Action::Send;
+  std::string peer;
+  std::string label;
+  std::vector<Variable> payload;
+  Term assertion;  // those of like transitions from one state exclude each other
+  std::vector<Update> updates;
+  std::vector<TransitionId> origins;  // the global transitions it stands for
+};
+
+struct LocalState {
+  bool final = false;  // the protocol may end, or go on for ever, without this role
+};
+
+// One role's deterministic, minimal, asserted machine. State 0 is the initial one.
+struct LocalMachine {
+  std::string protocol;
+  std::string role;
+  std::vector<LocalState> states;
+  std::vector<LocalTransition> transitions;  // ordered by source
+  std::vector<Update> initial_updates;       // loop parameters that are set before the role's first message
+  // Empty if the machine's traces are exactly the role's views. Else it allows more, and these say where and why.
+  std::vector<std::string> approximations;
+};
+
+// Throws GaveUp if the machine outgrows its budget or the solver's deadline passes.
+LocalMachine project(const Automaton& automaton, RoleId role, Solver& solver);
+
+}  // namespace pavane

@@ -1,0 +1,1 @@
+pavane_folder(solver pavane_automaton PkgConfig::Z3)

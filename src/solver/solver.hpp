@@ -1,0 +1,74 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "logic/evaluate.hpp"
+#include "logic/term.hpp"
+#include "support/deadline.hpp"
+
+namespace pavane {
+
+enum class Satisfiability : std::uint8_t { Sat, Unsat, Unknown };
+
+struct Answer {
+  Satisfiability status = Satisfiability::Unknown;
+  // When Sat: a value for each free variable. Absent if the solution needs an irrational number.
+  std::optional<Valuation> model;
+  std::string reason;  // when Unknown
+
+  bool sat() const { return status == Satisfiability::Sat; }
+  bool unsat() const { return status == Satisfiability::Unsat; }
+};
+
+// A formula whose status a verdict rests on, kept so that another solver can audit it.
+struct SolverQuery {
+  std::string description;
+  std::vector<Term> assertions;
+  Satisfiability expected = Satisfiability::Unsat;
+};
+
+// A complete SMT-LIB 2 script, with its expected status.
+std::string to_smtlib(const SolverQuery& query);
+
+struct SolverStatistics {
+  std::size_t queries = 0;     // all satisfiability questions
+  std::size_t z3_queries = 0;  // those that needed Z3
+};
+
+class Z3Backend;
+
+// Satisfiability and quantifier elimination. It tries simplification and interval reasoning first, and starts Z3 only
+// when they fail. It never throws: trouble is an Unknown with a reason. Within one formula a name has one sort.
+// Use one solver on one thread, and keep it: starting Z3 costs far more than a query.
+class Solver {
+ public:
+  Solver();
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
+  ~Solver();
+
+  // Once it passes or is cancelled, a running query is interrupted and later ones are Unknown.
+  void set_deadline(Deadline deadline) { deadline_ = std::move(deadline); }
+  const Deadline& deadline() const { return deadline_; }
+
+  Answer check(const Term& formula);
+  // Indices of a few of `parts`, none redundant as far as can be shown, that conflict given `background`.
+  // All of them together must be unsatisfiable with it.
+  std::vector<std::size_t> conflict(const std::vector<Term>& parts, const Term& background = {});
+  // An equivalent, simplified formula; it keeps the quantifiers that could not be eliminated.
+  Term eliminate_quantifiers(const Term& formula);
+  Oracle oracle();
+
+  const SolverStatistics& statistics() const { return statistics_; }
+  Z3Backend& z3();
+
+ private:
+  Deadline deadline_;
+  SolverStatistics statistics_;
+  std::unique_ptr<Z3Backend> z3_;
+};
+
+}  // namespace pavane

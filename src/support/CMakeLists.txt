@@ -1,0 +1,1 @@
+pavane_folder(support Threads::Threads fmt::fmt)

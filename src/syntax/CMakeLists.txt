@@ -1,0 +1,1 @@
+pavane_folder(syntax pavane_logic)

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace pavane {
+
+// A file after decoding: UTF-8, with lines that end in '\n'.
+class SourceFile {
+ public:
+  SourceFile(std::string path, std::string text);
+
+  const std::string& path() const { return path_; }  // as the user gave it
+  const std::string& text() const { return text_; }
+  int line_count() const { return static_cast<int>(line_starts_.size()); }
+  std::string_view line(int number) const;  // from 1, without its end; empty if there is none
+
+ private:
+  std::string path_;
+  std::string text_;
+  std::vector<std::size_t> line_starts_;
+};
+
+// Lines and columns count from 1, in code points, and the end is exclusive. Line 0 means the whole file.
+struct Span {
+  std::shared_ptr<const SourceFile> file;
+  int line = 0;
+  int column = 0;
+  int end_line = 0;
+  int end_column = 0;
+};
+
+enum class Severity : std::uint8_t { Error, Warning };
+
+struct Diagnostic {
+  Severity severity = Severity::Error;
+  Span span;
+  std::string message;
+  std::string hint;  // the suggested fix, if there is one
+};
+
+}  // namespace pavane

@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+
+# Each folder of tests/unit is a GoogleTest program for the folder of src with the same name.
+file(GLOB unit_folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*)
+foreach(folder ${unit_folders})
+  file(GLOB sources CONFIGURE_DEPENDS unit/${folder}/*.cpp)
+  if(sources)
+    add_executable(test_${folder} ${sources})
+    pavane_compile_settings(test_${folder})
+    # Unoptimised: assertion macros are slow to compile, and the code under test is in the libraries.
+    target_compile_options(test_${folder} PRIVATE -O0)
+    target_include_directories(test_${folder} PRIVATE unit)
+    target_compile_definitions(test_${folder} PRIVATE PAVANE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    target_link_libraries(test_${folder} PRIVATE pavane_${folder} GTest::gmock GTest::gtest_main)
+    add_test(NAME unit_${folder} COMMAND test_${folder})
+  endif()
+endforeach()
