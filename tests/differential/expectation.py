@@ -1,0 +1,35 @@
+"""What the enumeration says of one kind of obligation."""
+from dataclasses import dataclass, field
+from typing import NamedTuple, Optional
+
+
+class Place(NamedTuple):
+    """Where a fault may be reported: on any of these lines (anywhere, if there are none), about this role."""
+    lines: frozenset = frozenset()
+    role: Optional[str] = None
+
+    def covers(self, obligation):
+        return (not self.lines or obligation["line"] in self.lines) and self.role in (None, obligation.get("role"))
+
+
+ANYWHERE = Place()
+
+
+@dataclass
+class Expectation:
+    faults: set = field(default_factory=set)  # each must be reported
+    tolerated: set = field(default_factory=set)  # the enumeration cannot tell, so either verdict passes
+
+    @staticmethod
+    def of(holds):
+        """`holds` is None if it was not decided."""
+        return Expectation({ANYWHERE} if holds is False else set(), {ANYWHERE} if holds is None else set())
+
+
+def lines_of(edges):
+    return frozenset(edge.line for edge in edges)
+
+
+def state_lines(automaton, state):
+    """The lines that stand for a state: its choice, and the messages that leave it."""
+    return lines_of(automaton.outgoing[state]) | {automaton.state_lines.get(state, 0)}

@@ -1,0 +1,184 @@
+"""The asserted automaton that a generated protocol stands for."""
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Optional
+
+from expressions import Expr, free_in, join, show
+from graphs import can_avoid
+
+
+class Malformed(Exception):
+    """The protocol is an input error. Generators and the shrinker try another."""
+
+
+class Label(NamedTuple):
+    """What like interactions share."""
+    sender: str
+    receiver: str
+    tag: str
+    sorts: tuple
+
+    @property
+    def roles(self):
+        return (self.sender, self.receiver)
+
+
+class Field(NamedTuple):
+    """A payload variable. `bound`, part of the assertion, allows only values of the expressions in `candidates`."""
+    name: str
+    sort: str
+    candidates: tuple
+    bound: Optional[Expr] = None
+
+
+@dataclass(frozen=True)
+class Message:
+    sender: str
+    receiver: str
+    tag: str
+    fields: tuple = ()
+    conditions: tuple = ()
+
+    @cached_property
+    def label(self):
+        return Label(self.sender, self.receiver, self.tag, tuple(field.sort for field in self.fields))
+
+    @cached_property
+    def names(self):
+        return tuple(field.name for field in self.fields)
+
+    @cached_property
+    def assertion(self):
+        """Its conjuncts."""
+        return tuple(field.bound for field in self.fields if field.bound) + self.conditions
+
+    @cached_property
+    def mentions(self):
+        """The variables of the assertion, the payload aside."""
+        return free_in(self.assertion) - set(self.names)
+
+    def payload_text(self):
+        """The payload list. The last field, if there is one, carries the whole assertion."""
+        refinement = f"{{{self.assertion_text()}}}" if self.fields and self.assertion else ""
+        return "(" + ", ".join(f"{field.name}: {field.sort}" for field in self.fields) + refinement + ")"
+
+    def assertion_text(self):
+        return show(join("&&", self.assertion))
+
+    def simpler(self):
+        for index in range(len(self.conditions)):
+            yield replace(self, conditions=without(self.conditions, index))
+        for index in range(len(self.fields)):
+            yield replace(self, fields=without(self.fields, index))
+
+
+class Parameter(NamedTuple):
+    name: str
+    sort: str
+    trackers: tuple = ()
+
+
+class Loop(NamedTuple):
+    name: str
+    parameters: tuple = ()
+    invariant: Optional[Expr] = None
+
+    @property
+    def names(self):
+        return tuple(parameter.name for parameter in self.parameters)
+
+    def declarations(self):
+        """The text of each parameter. The last carries the invariant."""
+        texts = [f"{name}{'<' + ', '.join(trackers) + '>' if trackers else ''}: {sort}"
+                 for name, sort, trackers in self.parameters]
+        if self.invariant:
+            texts[-1] += f"{{{show(self.invariant)}}}"
+        return texts
+
+    def simpler(self):
+        if self.invariant:
+            yield self._replace(invariant=None)
+        for index, parameter in enumerate(self.parameters):
+            for dropped in range(len(parameter.trackers)):
+                fewer = parameter._replace(trackers=without(parameter.trackers, dropped))
+                yield self._replace(parameters=spliced(self.parameters, index, fewer))
+
+
+class Iteration(NamedTuple):
+    loop: Loop
+    arguments: tuple
+    line: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """A message, an iteration, or (where a branch opens with a loop) iterations and then a message."""
+    source: int
+    target: int
+    message: Optional[Message] = None
+    iterations: tuple = ()
+    line: int = 0
+    origin: object = None  # shared by the copies of one written message
+
+    def involves(self, role):
+        return self.message is not None and role in self.message.label.roles
+
+
+class Automaton:
+    """State 0 is the initial one."""
+
+    def __init__(self, edges, state_lines=None, reorderable=False, receiver_validates=False):
+        self.edges = tuple(edges)
+        self.state_lines = state_lines or {}
+        self.reorderable = reorderable
+        self.receiver_validates = receiver_validates
+        self.outgoing = defaultdict(list)
+        for edge in self.edges:
+            self.outgoing[edge.source].append(edge)
+        self.states = sorted({0, *(edge.target for edge in self.edges)})
+        self.roles = sorted({role for edge in self.edges if edge.message for role in edge.message.label.roles})
+        self.heads = {edge.target: edge.iterations[0].loop for edge in self.edges if not edge.message}
+        self.live = self._live_variables()
+        if self.live[0]:
+            raise Malformed("a variable is not bound on every path")
+        parameters = [each for edge in self.edges for loop, _, _ in edge.iterations for each in loop.parameters]
+        if any(role not in self.roles for each in parameters for role in each.trackers):
+            raise Malformed("a tracker takes no part")
+
+    def final_states(self, role):
+        """The states with a maximal path, finite or infinite, that leaves the role out."""
+        return can_avoid({state: [(edge.involves(role), edge.target) for edge in self.outgoing[state]]
+                          for state in self.states})
+
+    def _live_variables(self):
+        """For each state, the variables that are read later. Forgetting the rest keeps the state space small."""
+        live = defaultdict(frozenset)
+        changed = True
+        while changed:
+            changed = False
+            for edge in reversed(self.edges):
+                needed = needed_before(edge, live[edge.target])
+                if not edge.message:
+                    live[edge.target] |= set(edge.iterations[0].loop.names)  # so that trackers can be asked
+                if not needed <= live[edge.source]:
+                    live[edge.source] |= needed
+                    changed = True
+        return live
+
+
+def needed_before(edge, needed):
+    if edge.message:
+        needed = (needed - set(edge.message.names)) | edge.message.mentions
+    for loop, arguments, _ in reversed(edge.iterations):
+        needed |= free_in([loop.invariant] if loop.invariant else [])
+        needed = (needed - set(loop.names)) | free_in(arguments)
+    return needed
+
+
+def without(items, index):
+    return spliced(items, index)
+
+
+def spliced(items, index, *replacements):
+    return items[:index] + replacements + items[index + 1:]

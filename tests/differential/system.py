@@ -1,0 +1,77 @@
+"""The projected system: every role does whatever fits its view, and two interact when both are willing."""
+from functools import cached_property
+
+from graphs import can_avoid, explore
+
+MOST_STATES = 5000
+
+
+class System:
+    """A state is a tuple with the state of each role's view automaton."""
+
+    def __init__(self, runs):
+        self.runs = runs
+        self.roles = runs.automaton.roles
+        self.views = [runs.views[role] for role in self.roles]
+        self.initial = (0,) * len(self.roles)
+
+    def moves(self, state):
+        for sender, view in enumerate(self.views):
+            for event, sent in view.moves[state[sender]].items():
+                if event.label.sender != self.roles[sender]:
+                    continue
+                receiver = self.roles.index(event.label.receiver)
+                received = self.views[receiver].moves[state[receiver]].get(event)
+                if received is not None:
+                    after = list(state)
+                    after[sender], after[receiver] = sent, received
+                    yield event, tuple(after)
+
+    def after(self, events):
+        """None if the system has no such run."""
+        state = tuple(view.after(events) for view in self.views)
+        return None if None in state else state
+
+    @cached_property
+    def graph(self):
+        return explore([self.initial], self.moves, MOST_STATES)
+
+    @cached_property
+    def final(self):
+        """For each role, its final local states."""
+        finals = [self.runs.automaton.final_states(role) for role in self.roles]
+        return [{local for local, possible in enumerate(view.possible) if any(each.state in final for each in possible)}
+                for view, final in zip(self.views, finals)]
+
+    def all_final(self, state):
+        return all(local in final for local, final in zip(state, self.final))
+
+    def follows_written_order(self):
+        """Whether every run of the system is a run of the protocol as written."""
+        allowed = self.runs.language.moves
+        seen = {(self.initial, 0)}
+        stack = list(seen)
+        while stack:
+            state, position = stack.pop()
+            for event, after in self.moves(state):
+                if event not in allowed[position]:
+                    return False
+                pair = (after, allowed[position][event])
+                if pair not in seen:
+                    seen.add(pair)
+                    stack.append(pair)
+        return True
+
+    @cached_property
+    def deadlocks(self):
+        return {state for state, moves in self.graph.items() if not moves and not self.all_final(state)}
+
+    @cached_property
+    def locks(self):
+        """The states from which the system can stop, or go on for ever, without a role that is not final."""
+        locks = set()
+        for index, role in enumerate(self.roles):
+            marked = {state: [(role in event.label.roles, after) for event, after in moves]
+                      for state, moves in self.graph.items()}
+            locks |= {state for state in can_avoid(marked) if state[index] not in self.final[index]}
+        return locks

@@ -1,0 +1,109 @@
+"""Replays the runs in a report on the enumerated model, and checks that they show what they are said to show."""
+from data_faults import ambiguous_events, broken_iterations, is_stuck
+from graphs import TooLarge
+from knowledge import confusions
+from model import Label
+from runs import Event, iterate
+
+SORTS = {int: "int", bool: "bool", str: "string"}
+
+
+def event_of(step):
+    values = tuple(step["payload"].values())
+    return Event(Label(step["from"], step["to"], step["label"], tuple(SORTS[type(each)] for each in values)), values)
+
+
+def events_of(trace):
+    return [event_of(step) for step in trace if "loop" not in step]
+
+
+def ends_of(runs, trace):
+    """The configurations in which a run with these messages and loop parameters can end."""
+    ends, rounds = {runs.initial}, []
+    for step in trace:
+        if "loop" in step:
+            rounds.append((step["loop"], step["parameters"]))
+            continue
+        ends = {target for end in ends for source, passed in before_message(runs, end)
+                for move, target in runs.steps[source]
+                if move.event == event_of(step) and passed + rounds_of(move.edge, source) == rounds}
+        rounds = []
+    return {source for end in ends for source, passed in before_message(runs, end)
+            if any(rounds == (passed + more)[:len(rounds)] for more in [[], *next_rounds(runs, source)])}
+
+
+def next_rounds(runs, configuration):
+    return [rounds_of(edge, configuration) for edge in runs.automaton.outgoing[configuration.state]]
+
+
+def before_message(runs, configuration, passed=()):
+    """This configuration and those after its iterations, each with the rounds on the way."""
+    yield configuration, list(passed)
+    for step, target in runs.steps[configuration]:
+        if not step.event:
+            yield from before_message(runs, target, (*passed, *rounds_of(step.edge, configuration)))
+
+
+def rounds_of(edge, configuration):
+    rounds, values = [], dict(configuration.values)
+    for iteration in edge.iterations:
+        values = iterate(iteration, values)
+        rounds.append((iteration.loop.name, {name: values[name] for name in iteration.loop.names}))
+    return rounds
+
+
+def shows_ambiguity(oracle, obligation, traces):
+    *before, last = events_of(traces[0]) or [None]
+    state = oracle.runs.language.after(before)
+    return state is not None and any(last in ambiguous_events(oracle.runs, each)
+                                     for each in oracle.runs.language.possible[state])
+
+
+def shows_stuck_run(oracle, obligation, traces):
+    return any(is_stuck(oracle.runs, end) for end in ends_of(oracle.runs, traces[0]))
+
+
+def shows_broken_invariant(oracle, obligation, traces):
+    return any(broken_iterations(oracle.runs, end) for end in ends_of(oracle.runs, traces[0]))
+
+
+def shows_confusion(oracle, obligation, traces):
+    role = obligation["role"]
+    views = [[event for event in events_of(trace) if role in event.label.roles] for trace in traces]
+    if len(traces) != 2 or views[0] != views[1]:
+        return False
+    first, second = (ends_of(oracle.runs, trace) for trace in traces)
+    return any(list(confusions(oracle.runs, role, {one, other})) for one in first for other in second)
+
+
+def shows_forbidden_run(oracle, obligation, traces):
+    events = events_of(traces[0])
+    try:
+        return oracle.system.after(events) is not None and not oracle.allows(events)
+    except TooLarge:
+        return True
+
+
+def shows_deadlock(oracle, obligation, traces):
+    state = oracle.system.after(events_of(traces[0]))
+    return state is not None and not any(oracle.system.moves(state)) and not oracle.system.all_final(state)
+
+
+def shows_lock(oracle, obligation, traces):
+    state = oracle.system.after(events_of(traces[0]))
+    try:
+        return state in oracle.system.locks
+    except TooLarge:
+        return state is not None
+
+
+# For each kind that fails with a run: whether the runs of a failed obligation bear it out.
+EVIDENCE = {
+    "deterministic": shows_ambiguity,
+    "temporally-satisfiable": shows_stuck_run,
+    "invariant": shows_broken_invariant,
+    "history-sensitive": shows_confusion,
+    "realisable": shows_forbidden_run,
+    "deadlock-free": shows_deadlock,
+    "lock-free": shows_lock,
+}
