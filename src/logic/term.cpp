@@ -230,6 +230,19 @@ bool mentions(const Term& term, std::string_view variable) {
   return std::ranges::any_of(term.arguments(), [&](const Term& t) { return mentions(t, variable); });
 }
 
+bool has_subterm(const Term& term, const std::function<bool(const Term&)>& test) {
+  std::unordered_set<Term> visited;
+  std::vector<const Term*> pending{&term};
+  while (!pending.empty()) {
+    const Term& next = *pending.back();
+    pending.pop_back();
+    if (next.size() > kSmallTerm && !visited.insert(next).second) continue;
+    if (test(next)) return true;
+    for (auto part = next.arguments().rbegin(); part != next.arguments().rend(); ++part) pending.push_back(&*part);
+  }
+  return false;
+}
+
 Term substitute(const Term& term, const Replacement& replacement) { return Substituter(replacement).apply(term); }
 
 Term substitute(const Term& term, const Substitution& substitution) {

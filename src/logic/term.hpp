@@ -85,6 +85,8 @@ std::vector<Term> conjuncts(const Term& formula);
 // Each free variable once, in order of first occurrence.
 std::vector<Variable> free_variables(const Term& term);
 bool mentions(const Term& term, std::string_view variable);
+// Calls `test` on the term and all its parts, outermost first, until it returns true. Shared parts may come only once.
+bool has_subterm(const Term& term, const std::function<bool(const Term&)>& test);
 
 // All of these replace free variables at once, and never capture.
 using Substitution = std::map<std::string, Term, std::less<>>;

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "logic/evaluate.hpp"
@@ -66,9 +67,12 @@ class Solver {
   Z3Backend& z3();
 
  private:
+  Term eliminate_with_z3(const Term& formula);
+
   Deadline deadline_;
   SolverStatistics statistics_;
   std::unique_ptr<Z3Backend> z3_;
+  std::unordered_map<Term, Term> eliminated_;
 };
 
 }  // namespace pavane

@@ -1,0 +1,84 @@
+#include "solver/solver.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "logic/guess.hpp"
+#include "logic/simplify.hpp"
+#include "solver/z3_backend.hpp"
+
+namespace pavane {
+
+Solver::Solver() : z3_(std::make_unique<Z3Backend>(deadline_)) {}
+Solver::~Solver() = default;
+
+Z3Backend& Solver::z3() {
+  ++statistics_.z3_queries;
+  return *z3_;
+}
+
+Answer Solver::check(const Term& formula) {
+  ++statistics_.queries;
+  Term simple = simplify(formula);
+  if (simple.has_quantifier()) simple = eliminate_quantifiers(simple);
+  Guess guess = guess_solution(simple);
+  if (guess.impossible) return {Satisfiability::Unsat};
+  const std::vector<Variable> variables = free_variables(formula);
+  if (!guess.model) return z3().check(simple, variables);
+  for (const Variable& variable : variables) guess.model->try_emplace(variable.name, default_value(variable.sort));
+  return {Satisfiability::Sat, std::move(guess.model)};
+}
+
+std::vector<std::size_t> Solver::conflict(const std::vector<Term>& parts, const Term& background) {
+  constexpr std::size_t kFew = 8;
+  constexpr std::size_t kMostTries = 200;
+  std::vector<std::size_t> kept(parts.size());
+  std::iota(kept.begin(), kept.end(), 0);
+  if (parts.size() > kFew) {
+    std::vector<Term> simple;
+    std::ranges::transform(parts, std::back_inserter(simple), simplify);
+    kept = z3().core(simple, simplify(background)).value_or(kept);
+  }
+  if (kept.size() > kMostTries) return kept;
+  for (std::size_t at = 0; at < kept.size();) {
+    std::vector<Term> others{background};
+    for (const std::size_t index : kept) {
+      if (index != kept[at]) others.push_back(parts[index]);
+    }
+    const Answer without = check(conjoin(others));
+    if (without.status == Satisfiability::Unknown) break;
+    if (without.unsat()) {
+      kept.erase(kept.begin() + static_cast<std::ptrdiff_t>(at));
+    } else {
+      ++at;
+    }
+  }
+  return kept;
+}
+
+Term Solver::eliminate_quantifiers(const Term& formula) {
+  const Term simple = simplify(formula);
+  return simple.has_quantifier() ? simplify(eliminate_with_z3(simple)) : simple;
+}
+
+Term Solver::eliminate_with_z3(const Term& formula) {
+  if (!formula.has_quantifier()) return formula;
+  if (formula.is_quantifier()) {
+    if (const auto known = eliminated_.find(formula); known != eliminated_.end()) return known->second;
+    Term result = z3().eliminate_quantifiers(formula).value_or(formula);
+    if (!deadline_.passed()) eliminated_.emplace(formula, result);
+    return result;
+  }
+  std::vector<Term> parts;
+  for (const Term& part : formula.arguments()) parts.push_back(eliminate_with_z3(part));
+  return Term::make(formula.op(), std::move(parts));
+}
+
+Oracle Solver::oracle() {
+  return [this](const Term& closed) -> std::optional<bool> {
+    const Answer answer = check(closed);
+    return answer.status == Satisfiability::Unknown ? std::nullopt : std::optional(answer.sat());
+  };
+}
+
+}  // namespace pavane

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "solver/solver.hpp"
+
+namespace pavane {
+
+// `relation(arguments)`
+struct HornAtom {
+  std::size_t relation = 0;
+  std::vector<Term> arguments;
+};
+
+// premise && body => conclusion. Without a conclusion, the left side must be impossible.
+struct HornClause {
+  std::optional<HornAtom> premise;
+  Term body;
+  std::optional<HornAtom> conclusion;
+};
+
+struct HornProblem {
+  std::vector<std::vector<Variable>> relations;  // the parameters of each
+  std::vector<HornClause> clauses;
+};
+
+struct HornAnswer {
+  bool refuted = false;
+  std::vector<std::vector<Term>> lemmas;  // for each relation, over its parameters; unchecked
+};
+
+// One Z3 context with one warm solver. It takes simplified terms, and turns Z3's exceptions into missing answers.
+class Z3Backend {
+ public:
+  explicit Z3Backend(const Deadline& deadline);
+  ~Z3Backend();
+
+  Answer check(const Term& formula, const std::vector<Variable>& wanted);
+  // Indices of `parts` that are unsatisfiable with `background`.
+  std::optional<std::vector<std::size_t>> core(const std::vector<Term>& parts, const Term& background);
+  std::optional<Term> eliminate_quantifiers(const Term& formula);
+  HornAnswer solve(const HornProblem& problem);
+
+ private:
+  struct Session;
+  template <class Work>
+  auto attempt(Work work) -> std::optional<decltype(work(std::declval<Session&>()))>;
+
+  const Deadline& deadline_;
+  std::unique_ptr<Session> session_;
+  std::string trouble_;  // why the last attempt failed
+};
+
+}  // namespace pavane
