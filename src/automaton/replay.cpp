@@ -1,0 +1,258 @@
+#include "automaton/replay.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "automaton/replay/overtaking.hpp"
+
+namespace pavane {
+namespace {
+
+// The loop events between two messages. Each must match an iteration, in order, but an iteration needs no event.
+struct ShownLoops {
+  std::size_t next = 0;
+  std::size_t end = 0;
+  std::optional<Refusal> mismatch;  // why `next` did not match an iteration of its own loop
+
+  bool empty() const { return next == end; }
+};
+
+class Replayer {
+ public:
+  Replayer(const Automaton& automaton, const Trace& trace, bool reorder, const Oracle& oracle)
+      : automaton_(automaton), trace_(trace), reorder_(reorder), oracle_(oracle), log_{&trace} {
+    log_.events_of.resize(automaton.roles().size());
+    for (RoleId role = 0; role < automaton.roles().size(); ++role) roles_.emplace(automaton.roles()[role], role);
+    fronts_.push_back({automaton.initial(), {}, std::vector<std::size_t>(automaton.roles().size())});
+  }
+
+  ReplayResult run() {
+    std::size_t first_loop = 0;
+    for (event_ = 0; event_ <= trace_.size(); ++event_) {
+      if (event_ < trace_.size() && std::holds_alternative<LoopEvent>(trace_[event_])) continue;
+      refusal_.reset();
+      const ShownLoops shown{out_of_order_ ? event_ : first_loop, event_};
+      event_ < trace_.size() ? read_message(shown) : read_last_loops(shown);
+      if (refusal_ && refusal_->cause == Refusal::Cause::Undecided && !doubt_) doubt_ = result_of(*refusal_);
+      if (fronts_.empty()) return doubt_ ? *doubt_ : result_of(refusal_.value());
+      first_loop = event_ + 1;
+    }
+    return {.finished = std::ranges::any_of(fronts_, [&](const Front& f) { return offers(f).empty(); })};
+  }
+
+ private:
+  const std::vector<TransitionId>& offers(const Front& front) const { return automaton_.outgoing(front.state); }
+  bool at_iteration(const Front& front) const {
+    return !offers(front).empty() && !automaton_.transition(offers(front).front()).interaction;
+  }
+  const Span& place(const Front& front) const {
+    const Span& span = automaton_.states()[front.state].span;
+    return span.file ? span : automaton_.span();
+  }
+  void refuse(Refusal refusal) { keep_most_telling(refusal_, std::move(refusal)); }
+  VariableUses& uses() { return uses_ ? *uses_ : uses_.emplace(automaton_); }
+
+  ReplayResult result_of(const Refusal& refusal) const {
+    const bool open = refusal.cause == Refusal::Cause::Undecided;
+    return {open ? ReplayResult::Outcome::Undecided : ReplayResult::Outcome::Refused, refusal.step.value_or(event_),
+            refusal.reason, refusal.span};
+  }
+
+  std::optional<RoleId> role_named(const std::string& name) {
+    if (const auto role = roles_.find(name); role != roles_.end()) return role->second;
+    refuse({Refusal::Cause::NotOffered, fmt::format("{} has no role {}", automaton_.name(), name), automaton_.span()});
+    return std::nullopt;
+  }
+
+  void read_message(const ShownLoops& shown) {
+    std::vector<Front> before = std::exchange(fronts_, {});
+    const MessageEvent& message = log_.message(event_);
+    const auto sender = role_named(message.from);
+    const auto receiver = role_named(message.to);
+    if (!sender || !receiver) return;
+    for (const RoleId role : {*sender, *receiver}) log_.events_of[role].push_back(event_);
+    out_of_order_ = before.front().overtakers > 0;
+    for (Front& front : before) advance(std::move(front), *sender, *receiver, shown);
+    if (fronts_.size() > 1) merge_fronts();
+  }
+
+  void advance(Front front, RoleId sender, RoleId receiver, ShownLoops shown) {
+    while (at_iteration(front)) {
+      if (!take_iteration(front, shown)) return;
+    }
+    const auto in_the_way = [&](TransitionId id) {
+      return automaton_.transition(id).involves(sender) || automaton_.transition(id).involves(receiver);
+    };
+    if (!reorder_ || sender == receiver || offers(front).empty() || std::ranges::any_of(offers(front), in_the_way)) {
+      return catch_up(take_message(std::move(front), event_, shown));
+    }
+    if (shown.mismatch) return refuse(*shown.mismatch);
+    out_of_order_ = true;
+    if (!overtaking_) overtaking_.emplace(automaton_, oracle_, log_, uses());
+    if (auto refusal = overtaking_->overtake(std::move(front), event_, sender, receiver, fronts_)) refuse(*refusal);
+  }
+
+  // Places the overtakers that are now next in the order as written.
+  void catch_up(std::vector<Front> work) {
+    while (!work.empty()) {
+      Front front = std::move(work.back());
+      work.pop_back();
+      ShownLoops none;
+      if (front.overtakers > 0 && at_iteration(front)) {
+        if (take_iteration(front, none)) work.push_back(std::move(front));
+      } else if (const auto event = due_overtaker(front)) {
+        --front.overtakers;
+        std::ranges::move(take_message(std::move(front), *event, none), std::back_inserter(work));
+      } else {
+        fronts_.push_back(std::move(front));
+      }
+    }
+  }
+
+  std::optional<std::size_t> due_overtaker(const Front& front) const {
+    if (front.overtakers == 0 || offers(front).empty()) return std::nullopt;
+    const RoleId chooser = automaton_.interaction(offers(front).front()).sender;
+    return log_.next(chooser, front.placed[chooser]);
+  }
+
+  std::optional<Refusal> iterate(Scope& scope, const Iteration& iteration, ShownLoops& shown) const {
+    const std::size_t step = shown.empty() ? event_ : shown.next;
+    auto refusal = scope.assign(iteration);
+    if (!refusal) refusal = scope.check_invariant(iteration);
+    if (refusal) {
+      refusal->step = step;
+    } else if (!shown.empty() && std::get<LoopEvent>(trace_[step]).loop == automaton_.loops()[iteration.loop].name) {
+      shown.mismatch = scope.compare(iteration, std::get<LoopEvent>(trace_[step]));
+      shown.mismatch ? void(shown.mismatch->step = step) : void(++shown.next);
+    }
+    return refusal;
+  }
+
+  Refusal unmatched(const Front& front, const ShownLoops& shown) const {
+    if (shown.mismatch) return *shown.mismatch;
+    const std::string& name = std::get<LoopEvent>(trace_[shown.next]).loop;
+    return {Refusal::Cause::Loop, fmt::format("no round of a loop {} starts here", name), place(front), shown.next};
+  }
+
+  void commit(Front& front, TransitionId id, const Scope& scope) const {
+    for (const auto& [name, value] : scope.changes()) {
+      if (value) front.values[name] = *value;
+    }
+    front.state = automaton_.transition(id).target;
+    if (const auto& interaction = automaton_.transition(id).interaction) {
+      ++front.placed[interaction->sender];
+      ++front.placed[interaction->receiver];
+    }
+  }
+
+  bool take_iteration(Front& front, ShownLoops& shown) {
+    const TransitionId id = offers(front).front();
+    Scope scope(automaton_, oracle_, front.values);
+    const auto refusal = iterate(scope, automaton_.transition(id).iterations.front(), shown);
+    refusal ? refuse(*refusal) : commit(front, id, scope);
+    return !refusal;
+  }
+
+  std::optional<Refusal> try_branch(const Front& front, TransitionId id, const MessageEvent& message, Scope& scope,
+                                    ShownLoops shown) const {
+    for (const Iteration& iteration : automaton_.transition(id).iterations) {
+      if (auto refusal = iterate(scope, iteration, shown)) return refusal;
+    }
+    if (!shown.empty()) return unmatched(front, shown);
+    if (auto refusal = scope.bind(id, message)) return refusal;
+    return scope.check_assertion(id);
+  }
+
+  // The front after each branch that accepts the message.
+  std::vector<Front> take_message(Front front, std::size_t event, const ShownLoops& shown) {
+    const MessageEvent& message = log_.message(event);
+    std::vector<std::pair<TransitionId, Scope>> fitting;
+    for (const TransitionId id : offers(front)) {
+      if (!is_named_by(automaton_, id, message) || front.barred.contains({event, id})) continue;
+      Scope scope(automaton_, oracle_, front.values);
+      const auto refusal = try_branch(front, id, message, scope, shown);
+      refusal ? refuse(*refusal) : void(fitting.emplace_back(id, std::move(scope)));
+    }
+    if (fitting.empty()) {
+      refuse(shown.mismatch ? *shown.mismatch : not_offered(front, message));
+      return {};
+    }
+    front.barred.erase(front.barred.lower_bound({event, 0}), front.barred.lower_bound({event + 1, 0}));
+    std::vector<Front> after(fitting.size() - 1, front);
+    after.push_back(std::move(front));
+    for (std::size_t i = 0; i < after.size(); ++i) commit(after[i], fitting[i].first, fitting[i].second);
+    return after;
+  }
+
+  Refusal not_offered(const Front& front, const MessageEvent& message) const {
+    const std::string why = offers(front).empty() ? "has ended" : "expects " + describe_offers(automaton_, front.state);
+    return {Refusal::Cause::NotOffered, fmt::format("{} cannot come here: the protocol {}", describe(message), why),
+            place(front)};
+  }
+
+  void read_last_loops(const ShownLoops& shown) {
+    std::erase_if(fronts_, [&](const Front& front) { return !explains(front, shown); });
+  }
+
+  // Whether the front can go on with these loop events, which end the trace.
+  bool explains(Front front, ShownLoops shown) {
+    while (!shown.empty() && at_iteration(front)) {
+      if (!take_iteration(front, shown)) return false;
+    }
+    if (shown.empty()) return true;
+    for (const TransitionId id : offers(front)) {
+      Scope scope(automaton_, oracle_, front.values);
+      ShownLoops rest = shown;
+      for (const Iteration& iteration : automaton_.transition(id).iterations) {
+        if (const auto refusal = iterate(scope, iteration, rest)) {
+          refuse(*refusal);
+          break;
+        }
+        if (rest.empty()) return true;
+      }
+      if (rest.mismatch) refuse(*rest.mismatch);
+    }
+    refuse(unmatched(front, shown));
+    return false;
+  }
+
+  // Keeps one of the fronts that have the same future.
+  void merge_fronts() {
+    std::set<std::tuple<StateId, Valuation, std::vector<std::size_t>, decltype(Front::barred)>> seen;
+    std::vector<Front> distinct;
+    for (Front& front : fronts_) {
+      std::erase_if(front.values, [&](const auto& entry) { return !uses().is_live(entry.first, front.state); });
+      if (seen.emplace(front.state, front.values, front.placed, front.barred).second) {
+        distinct.push_back(std::move(front));
+      }
+    }
+    if (fronts_.size() > kMostFronts) {
+      refuse({Refusal::Cause::Undecided, "the trace fits too many runs to follow them all", place(distinct.front())});
+      distinct.resize(1);
+    }
+    fronts_ = std::move(distinct);
+  }
+
+  const Automaton& automaton_;
+  const Trace& trace_;
+  bool reorder_;
+  const Oracle& oracle_;
+  MessageLog log_;
+  std::map<std::string, RoleId> roles_;
+  std::optional<VariableUses> uses_;
+  std::optional<Overtaking> overtaking_;
+  std::vector<Front> fronts_;
+  std::size_t event_ = 0;
+  bool out_of_order_ = false;  // the last message overtook, or was overtaken
+  std::optional<Refusal> refusal_;
+  std::optional<ReplayResult> doubt_;  // the first time that a run could not be followed
+};
+
+}  // namespace
+
+ReplayResult replay(const Automaton& automaton, const Trace& trace, bool reorder, const Oracle& oracle) {
+  return Replayer(automaton, trace, reorder && automaton.reorderable(), oracle).run();
+}
+
+}  // namespace pavane

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "automaton/replay/scope.hpp"
+
+namespace pavane {
+
+// The messages read so far, as each role saw them.
+struct MessageLog {
+  const Trace* trace = nullptr;
+  std::vector<std::vector<std::size_t>> events_of;  // for each role, indices into the trace
+
+  const MessageEvent& message(std::size_t event) const { return std::get<MessageEvent>((*trace)[event]); }
+  // The event that follows the role's first `count`.
+  std::optional<std::size_t> next(RoleId role, std::size_t count) const {
+    return count < events_of[role].size() ? std::optional(events_of[role][count]) : std::nullopt;
+  }
+};
+
+struct Bookmark;
+
+// How many readings of one trace are followed at once. Only like branches that accept one payload make several.
+inline constexpr std::size_t kMostFronts = 2'000;
+
+// How far a run has got in the order as written. Messages that were read and are not yet placed have overtaken.
+struct Front {
+  StateId state = 0;
+  Valuation values;
+  std::vector<std::size_t> placed;  // for each role, how many of its messages lie behind
+  std::size_t overtakers = 0;
+  // Where an overtaker fits several like branches there is a front for each, which bars it from the others.
+  std::set<std::pair<std::size_t, TransitionId>> barred;
+  // For a role that has run ahead, where its last message was found.
+  std::map<RoleId, std::shared_ptr<const Bookmark>> bookmarks;
+};
+
+}  // namespace pavane

@@ -1,0 +1,203 @@
+#include "automaton/replay/scope.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace pavane {
+namespace {
+
+std::optional<Integer> integer_in(std::string_view text) {
+  const std::string_view digits = text.substr(text.starts_with('-') ? 1 : 0);
+  if (digits.empty() || digits.find_first_not_of("0123456789") != std::string_view::npos) return std::nullopt;
+  return Integer(std::string(text), 10);
+}
+
+// "7", "-0.25" or "1/3"
+std::optional<Rational> rational_in(const std::string& text) {
+  const std::size_t mark = text.find_first_of("./");
+  const bool whole = mark == std::string::npos;
+  const std::string rest = whole ? "" : text.substr(mark + 1);
+  const bool fraction = !whole && text[mark] == '/';
+  const auto numerator = integer_in(text.substr(0, mark) + (fraction ? "" : rest));
+  const auto denominator = integer_in(fraction ? rest : "1" + std::string(rest.size(), '0'));
+  if (!numerator || !denominator || *denominator <= 0) return std::nullopt;
+  Rational number(*numerator, *denominator);
+  number.canonicalize();
+  return number;
+}
+
+Refusal cannot_evaluate(const Term& term, const Span& span) {
+  return {Refusal::Cause::Undecided, fmt::format("{} could not be evaluated", to_string(term)), span};
+}
+
+}  // namespace
+
+void keep_most_telling(std::optional<Refusal>& kept, Refusal other) {
+  if (!kept || other.cause > kept->cause) kept = std::move(other);
+}
+
+std::optional<Value> coerce(const Value& value, const Sort& sort) {
+  if (value.index() == sort.kind) return value;
+  const auto* text = std::get_if<std::string>(&value);
+  if (sort.kind == Sort::Opaque) return OpaqueValue{text ? *text : to_string(value)};
+  if (sort.kind == Sort::Real && value.index() == Sort::Int) return as_rational(value);
+  if (sort.kind == Sort::Real && text) return rational_in(*text);
+  if (sort.kind == Sort::Int && text) return integer_in(*text);
+  const auto* real = std::get_if<Rational>(&value);
+  if (sort.kind == Sort::Int && real && real->get_den() == 1) return Integer(real->get_num());
+  return std::nullopt;
+}
+
+std::string explain_false(const Term& formula, const Valuation& values, const Oracle& oracle) {
+  const std::vector<Term> parts = conjuncts(formula);
+  const auto found = std::ranges::find_if(parts, [&](const Term& p) { return holds(p, values, oracle) == false; });
+  const Term& culprit = found == parts.end() ? formula : *found;
+  std::string text = to_string(culprit) + " is false";
+  const char* separator = " with ";
+  for (const Variable& variable : free_variables(culprit)) {
+    const auto value = values.find(variable.name);
+    if (value == values.end()) continue;
+    text += std::exchange(separator, ", ") + variable.name + " = " + to_string(value->second);
+  }
+  return text;
+}
+
+std::string describe(const MessageEvent& message) {
+  return fmt::format("{} -> {}: {}", message.from, message.to, message.label.empty() ? "()" : message.label);
+}
+
+bool is_named_by(const Automaton& automaton, TransitionId transition, const MessageEvent& message) {
+  const auto& interaction = automaton.transition(transition).interaction;
+  return interaction && interaction->tag == message.label && automaton.roles()[interaction->sender] == message.from &&
+         automaton.roles()[interaction->receiver] == message.to;
+}
+
+std::string describe_offers(const Automaton& automaton, StateId state) {
+  constexpr std::size_t kShown = 5;
+  const auto& offers = automaton.outgoing(state);
+  std::string text;
+  for (std::size_t i = 0; i < std::min(offers.size(), kShown); ++i) {
+    text += (i == 0 ? "" : " or ") + automaton.describe(offers[i]);
+  }
+  return offers.size() > kShown ? fmt::format("{} or one of {} more", text, offers.size() - kShown) : text;
+}
+
+const Value* Scope::find(const std::string& name) const {
+  for (const Changes* layer : {&changes_, ahead_}) {
+    if (layer == nullptr) continue;
+    const auto entry = layer->find(name);
+    if (entry != layer->end()) return entry->second ? &*entry->second : nullptr;
+  }
+  const auto entry = base_->find(name);
+  return entry == base_->end() ? nullptr : &entry->second;
+}
+
+std::variant<Valuation, std::string> Scope::gather(const Term& term) const {
+  Valuation values;
+  for (const Variable& variable : free_variables(term)) {
+    const Value* value = find(variable.name);
+    if (value == nullptr || value->index() != variable.sort.kind) return variable.name;
+    values.emplace(variable.name, *value);
+  }
+  return values;
+}
+
+std::optional<Refusal> Scope::assign(const Iteration& iteration, const Names* only) {
+  const auto& parameters = automaton_->loops()[iteration.loop].parameters;
+  Changes assigned;
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    const std::string& name = parameters[i].variable.name;
+    if (only != nullptr && !only->contains(name)) continue;
+    std::optional<Value>& value = assigned[name];
+    const auto gathered = gather(iteration.arguments[i]);
+    if (const auto* values = std::get_if<Valuation>(&gathered)) {
+      value = evaluate(iteration.arguments[i], *values, *oracle_);
+      if (!value) return cannot_evaluate(iteration.arguments[i], iteration.span);
+    }
+  }
+  for (auto& [name, value] : assigned) changes_[name] = std::move(value);
+  return std::nullopt;
+}
+
+std::optional<Refusal> Scope::check_invariant(const Iteration& iteration) const {
+  const Loop& loop = automaton_->loops()[iteration.loop];
+  if (loop.invariant.is_true()) return std::nullopt;
+  const auto gathered = gather(loop.invariant);
+  const auto* values = std::get_if<Valuation>(&gathered);
+  if (values == nullptr) return std::nullopt;
+  const auto kept = holds(loop.invariant, *values, *oracle_);
+  if (!kept) return cannot_evaluate(loop.invariant, iteration.span);
+  if (*kept) return std::nullopt;
+  const std::string why = explain_false(loop.invariant, *values, *oracle_);
+  return Refusal{Refusal::Cause::Loop, fmt::format("the invariant of loop {} is broken: {}", loop.name, why),
+                 iteration.span};
+}
+
+std::optional<Refusal> Scope::compare(const Iteration& iteration, const LoopEvent& event) const {
+  const Loop& loop = automaton_->loops()[iteration.loop];
+  for (const NamedValue& shown : event.parameters) {
+    const auto parameter =
+        std::ranges::find(loop.parameters, shown.name, [](const LoopParameter& p) { return p.variable.name; });
+    if (parameter == loop.parameters.end()) {
+      return Refusal{Refusal::Cause::Loop, fmt::format("loop {} has no parameter {}", loop.name, shown.name),
+                     loop.span};
+    }
+    const Value* actual = find(shown.name);
+    if (actual == nullptr || coerce(shown.value, parameter->variable.sort) == *actual) continue;
+    return Refusal{Refusal::Cause::Loop,
+                   fmt::format("loop {} has {} = {} here, not {}", loop.name, shown.name, to_string(*actual),
+                               to_string(shown.value)),
+                   iteration.span};
+  }
+  return std::nullopt;
+}
+
+std::optional<Refusal> Scope::bind(TransitionId transition, const MessageEvent& message) {
+  const Interaction& interaction = automaton_->interaction(transition);
+  const std::size_t count = interaction.payload.size();
+  if (message.payload.size() != count) {
+    return Refusal{Refusal::Cause::Payload,
+                   fmt::format("{} carries {} value{}, not {}", describe(message), count, count == 1 ? "" : "s",
+                               message.payload.size()),
+                   interaction.span};
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    const Variable& variable = interaction.payload[i];
+    auto value = coerce(message.payload[i].value, variable.sort);
+    if (!value) {
+      return Refusal{Refusal::Cause::Payload,
+                     fmt::format("{} of {} has sort {}, so it cannot be {}", variable.name, describe(message),
+                                 variable.sort.name(), to_string(message.payload[i].value)),
+                     interaction.span};
+    }
+    changes_[variable.name] = std::move(value);
+  }
+  return std::nullopt;
+}
+
+void Scope::leave_open(const std::vector<Variable>& payload) {
+  for (const Variable& variable : payload) changes_[variable.name] = std::nullopt;
+}
+
+std::optional<Refusal> Scope::check_assertion(TransitionId transition) const {
+  const Interaction& interaction = automaton_->interaction(transition);
+  if (interaction.assertion.is_true()) return std::nullopt;
+  const auto gathered = gather(interaction.assertion);
+  if (const auto* open = std::get_if<std::string>(&gathered)) {
+    return Refusal{Refusal::Cause::Unbound,
+                   fmt::format("{} comes too early: its assertion needs {}, which waits for an earlier message",
+                               automaton_->describe(transition), *open),
+                   interaction.span};
+  }
+  const auto& values = std::get<Valuation>(gathered);
+  const auto met = holds(interaction.assertion, values, *oracle_);
+  if (!met) return cannot_evaluate(interaction.assertion, interaction.span);
+  if (*met) return std::nullopt;
+  return Refusal{Refusal::Cause::Assertion,
+                 fmt::format("{} breaks its assertion: {}", automaton_->describe(transition),
+                             explain_false(interaction.assertion, values, *oracle_)),
+                 interaction.span};
+}
+
+}  // namespace pavane

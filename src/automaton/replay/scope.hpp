@@ -1,0 +1,72 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "automaton/run.hpp"
+
+namespace pavane {
+
+// Why a trace does not go on.
+struct Refusal {
+  // When branches refuse for different reasons, the later one here tells the user more.
+  enum class Cause : std::uint8_t { NotOffered, Payload, Unbound, Assertion, Loop, Undecided };
+  Cause cause = Cause::NotOffered;
+  std::string reason;
+  Span span;
+  std::optional<std::size_t> step;  // if it is not the message in hand
+};
+
+void keep_most_telling(std::optional<Refusal>& kept, Refusal other);
+
+// No value stands for one that a message still to come will decide.
+using Changes = std::map<std::string, std::optional<Value>, std::less<>>;
+using Names = std::set<std::string, std::less<>>;
+
+// The values during one step. It leaves those before the step as they are, so each branch can be tried without a copy.
+class Scope {
+ public:
+  Scope(const Automaton& automaton, const Oracle& oracle, const Valuation& base, const Changes* ahead = nullptr)
+      : automaton_(&automaton), oracle_(&oracle), base_(&base), ahead_(ahead) {}
+
+  // Assigns the loop's parameters, or those of them that are in `only`.
+  std::optional<Refusal> assign(const Iteration& iteration, const Names* only = nullptr);
+  // An invariant that depends on a message still to come passes for now.
+  std::optional<Refusal> check_invariant(const Iteration& iteration) const;
+  // Whether the event shows the loop's parameters as they are now.
+  std::optional<Refusal> compare(const Iteration& iteration, const LoopEvent& event) const;
+  std::optional<Refusal> bind(TransitionId transition, const MessageEvent& message);
+  void leave_open(const std::vector<Variable>& payload);
+  std::optional<Refusal> check_assertion(TransitionId transition) const;
+
+  const Changes& changes() const { return changes_; }
+
+ private:
+  const Value* find(const std::string& name) const;
+  // The values of the term's variables, or the name of one that has none.
+  std::variant<Valuation, std::string> gather(const Term& term) const;
+
+  const Automaton* automaton_;
+  const Oracle* oracle_;
+  const Valuation* base_;
+  const Changes* ahead_;
+  Changes changes_;
+};
+
+// The value as one of this sort, allowing for what JSON does to it.
+std::optional<Value> coerce(const Value& value, const Sort& sort);
+
+// The first conjunct that is false, with its values: "x > y is false with x = 1, y = 2".
+std::string explain_false(const Term& formula, const Valuation& values, const Oracle& oracle = {});
+
+// "A -> B: m"
+std::string describe(const MessageEvent& message);
+// Whether the transition has the message's roles and tag.
+bool is_named_by(const Automaton& automaton, TransitionId transition, const MessageEvent& message);
+// "A -> B: m or A -> C: n", cut short for a wide choice.
+std::string describe_offers(const Automaton& automaton, StateId state);
+
+}  // namespace pavane

@@ -1,0 +1,81 @@
+#include "automaton/variable_uses.hpp"
+
+#include <algorithm>
+
+namespace pavane {
+namespace {
+
+bool rebinds(const Automaton& automaton, TransitionId id, const std::string& name) {
+  const auto& interaction = automaton.transition(id).interaction;
+  if (interaction && std::ranges::count(interaction->payload, name, &Variable::name) > 0) return true;
+  return automaton.assignments(id).contains(name);
+}
+
+}  // namespace
+
+std::vector<Variable> assertion_inputs(const Automaton& automaton, TransitionId transition) {
+  const Interaction& interaction = automaton.interaction(transition);
+  const Substitution assigned = automaton.assignments(transition);
+  std::vector<Variable> inputs;
+  for (const Variable& variable : free_variables(interaction.assertion)) {
+    if (std::ranges::count(interaction.payload, variable.name, &Variable::name) > 0) continue;
+    const auto argument = assigned.find(variable.name);
+    if (argument == assigned.end()) {
+      inputs.push_back(variable);
+    } else {
+      std::ranges::move(free_variables(argument->second), std::back_inserter(inputs));
+    }
+  }
+  return inputs;
+}
+
+VariableUses::VariableUses(const Automaton& automaton) : automaton_(automaton) {
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    const Transition& transition = automaton.transition(id);
+    for (const Variable& read : free_variables(automaton.guard(id))) readers_[read.name].push_back(transition.source);
+    for (const Iteration& iteration : transition.iterations) {
+      const auto& parameters = automaton.loops()[iteration.loop].parameters;
+      for (std::size_t i = 0; i < parameters.size(); ++i) {
+        for (const Variable& read : free_variables(iteration.arguments[i])) {
+          readers_[read.name].push_back(transition.source);
+          computed_from_[parameters[i].variable.name].insert(read.name);
+        }
+      }
+    }
+  }
+}
+
+bool VariableUses::is_live(const std::string& name, StateId state) {
+  const auto [entry, fresh] = live_.try_emplace(name);
+  std::unordered_set<StateId>& live = entry->second;
+  std::vector<StateId> work = fresh ? readers_[name] : std::vector<StateId>{};
+  while (!work.empty()) {
+    const StateId next = work.back();
+    work.pop_back();
+    if (!live.insert(next).second) continue;
+    for (const TransitionId id : automaton_.incoming(next)) {
+      if (!rebinds(automaton_, id, name)) work.push_back(automaton_.transition(id).source);
+    }
+  }
+  return live.contains(state);
+}
+
+const std::set<std::string, std::less<>>& VariableUses::feeding(LabelId label) {
+  const auto [entry, fresh] = feeding_.try_emplace(label);
+  if (!fresh) return entry->second;
+  std::vector<std::string> work;
+  for (const TransitionId id : automaton_.with_label(label)) {
+    const Interaction& interaction = automaton_.interaction(id);
+    for (const Variable& read : free_variables(interaction.assertion)) {
+      if (std::ranges::count(interaction.payload, read.name, &Variable::name) == 0) work.push_back(read.name);
+    }
+  }
+  while (!work.empty()) {
+    const std::string name = std::move(work.back());
+    work.pop_back();
+    if (entry->second.insert(name).second) std::ranges::copy(computed_from_[name], std::back_inserter(work));
+  }
+  return entry->second;
+}
+
+}  // namespace pavane
