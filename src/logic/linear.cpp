@@ -162,6 +162,12 @@ Term number(const Rational& value, const Sort& sort) {
   return sort.kind == Sort::Int ? Term::integer(value.get_num()) : Term::constant(value, sort);
 }
 
+bool is_nonlinear(const Term& term) {
+  const auto varies = [](const Term& t) { return !t.is_constant(); };
+  if (term.op() == Op::Multiply && std::ranges::count_if(term.arguments(), varies) > 1) return true;
+  return (term.op() == Op::Divide || term.op() == Op::Modulo) && varies(term[1]);
+}
+
 Op opposite(Op comparison) {
   switch (comparison) {
     case Op::Equal:

@@ -5,29 +5,25 @@
 #include <vector>
 
 #include "automaton/run.hpp"
-#include "solver/solver.hpp"
+#include "solver/engine/engine.hpp"
 
 namespace pavane {
-
-enum class Reachability : std::uint8_t { Reachable, Unreachable, Unknown };
 
 struct RunSearch {
   Reachability status = Reachability::Unknown;
   Run run;             // when Reachable
   std::string method;  // how it was decided, or why it was not
-  // When Unreachable: the transitions whose assertions or invariants the proof needs, if asked for.
+  // When Unreachable: the transitions whose assertions or invariants the proof needs (from `can_take`).
   std::vector<TransitionId> excluded_by;
+  std::vector<Term> invariants;      // and the inferred ones
   std::vector<SolverQuery> queries;  // if the engine records them
 };
-
-class Engine;
 
 // The reachability engine, asked about one automaton in the order as written.
 // Its questions throw GaveUp once the solver's deadline has passed.
 class ProtocolEngine {
  public:
   ProtocolEngine(const Automaton& automaton, Solver& solver, bool record_queries = false);
-  ~ProtocolEngine();
 
   // Is there a run to `state` after which `condition` is true? Its free variables are bound on every path there.
   RunSearch reach(StateId state, const Term& condition);
@@ -39,9 +35,18 @@ class ProtocolEngine {
   Term inferred_invariant(StateId state);
 
  private:
+  Engine& engine();
+  RunSearch confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition);
+
   const Automaton& automaton_;
   Solver& solver_;
+  bool record_queries_;
   std::unique_ptr<Engine> engine_;
 };
+
+// A transition as an edge whose inputs are its positional payload.
+Edge edge_for(const Automaton& automaton, TransitionId transition);
+// The declared invariant that is true whenever a run is at `state`.
+Term declared_invariant(const Automaton& automaton, StateId state);
 
 }  // namespace pavane

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "logic/linear.hpp"
 #include "solver/watchdog.hpp"
 #include "solver/z3_terms.hpp"
 
@@ -15,12 +16,6 @@ constexpr std::chrono::milliseconds kPatience(4000);
 z3::config& limited(z3::config&& config) {
   config.set("rlimit", kWorkLimit);
   return config;
-}
-
-bool is_nonlinear(const Term& term) {
-  const auto varies = [](const Term& t) { return !t.is_constant(); };
-  if (term.op() == Op::Multiply && std::ranges::count_if(term.arguments(), varies) > 1) return true;
-  return (term.op() == Op::Divide || term.op() == Op::Modulo) && varies(term[1]);
 }
 
 bool needs_full_solver(const Term& formula) { return formula.has_quantifier() || has_subterm(formula, is_nonlinear); }
@@ -84,12 +79,12 @@ class Spacer {
 
   HornAnswer solve() {
     z3::expr query = bad_();
-    const z3::check_result result = engine_.query(query);
-    HornAnswer answer{result == z3::sat, std::vector<std::vector<Term>>(relations_.size())};
-    for (std::size_t r = 0; result == z3::unsat && r < relations_.size(); ++r) {
+    if (engine_.query(query) != z3::unsat) return {};
+    HornAnswer answer(relations_.size());
+    for (std::size_t r = 0; r < relations_.size(); ++r) {
       std::vector<Term> parameters;
       for (const Variable& parameter : problem_.relations[r]) parameters.push_back(Term::variable(parameter));
-      read_lemmas(engine_.get_cover_delta(-1, relations_[r]), parameters, answer.lemmas[r]);
+      read_lemmas(engine_.get_cover_delta(-1, relations_[r]), parameters, answer[r]);
     }
     return answer;
   }

@@ -26,10 +26,8 @@ struct HornProblem {
   std::vector<HornClause> clauses;
 };
 
-struct HornAnswer {
-  bool refuted = false;
-  std::vector<std::vector<Term>> lemmas;  // for each relation, over its parameters; unchecked
-};
+// Unchecked lemmas for each relation, over its parameters; empty if Spacer found no solution.
+using HornAnswer = std::vector<std::vector<Term>>;
 
 // One Z3 context with one warm solver. It takes simplified terms, and turns Z3's exceptions into missing answers.
 class Z3Backend {

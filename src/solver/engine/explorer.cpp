@@ -1,0 +1,229 @@
+#include "solver/engine/explorer.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "logic/guess.hpp"
+#include "logic/simplify.hpp"
+#include "solver/engine/symbolic_step.hpp"
+
+namespace pavane {
+namespace {
+
+constexpr std::size_t kMostStoredValues = 3'000'000;  // about 400 MB
+constexpr std::size_t kMostChoicesForAnEdge = 512;
+constexpr std::size_t kWorkOfAZ3Query = 200;
+constexpr std::size_t kMostLandmarks = 12;
+
+// A number that doubles its digits in each round would otherwise fill the memory.
+std::size_t storage_of(const Value& value) {
+  constexpr std::size_t kLimbsInASlot = 16;
+  if (const auto* text = std::get_if<std::string>(&value))
+    return 1 + text->size() / (kLimbsInASlot * sizeof(mp_limb_t));
+  if (const auto* whole = std::get_if<Integer>(&value)) return 1 + mpz_size(whole->get_mpz_t()) / kLimbsInASlot;
+  const auto* real = std::get_if<Rational>(&value);
+  return 1 +
+         (real != nullptr ? (mpz_size(real->get_num_mpz_t()) + mpz_size(real->get_den_mpz_t())) / kLimbsInASlot : 0);
+}
+
+}  // namespace
+
+std::optional<Valuation> values_after(const FlowGraph& graph, const Move& move, Valuation values, const Oracle& oracle,
+                                      bool& decided) {
+  const Edge& edge = graph.edge(move.edge);
+  for (std::size_t i = 0; i < edge.inputs.size(); ++i) values[edge.inputs[i].name] = move.inputs[i];
+  const auto allowed = holds(edge.guard, values, oracle);
+  decided = decided && allowed.has_value();
+  if (allowed != true) return std::nullopt;
+  Valuation after;
+  for (const auto& [variable, expression] : edge.updates) {
+    auto value = evaluate(expression, values, oracle);
+    decided = decided && value.has_value();
+    if (!value) return std::nullopt;
+    after[variable.name] = std::move(*value);
+  }
+  for (const Variable& variable : graph.live(edge.target)) {
+    if (!after.contains(variable.name)) after.insert(values.extract(variable.name));
+  }
+  return after;
+}
+
+Explorer::Explorer(const FlowGraph& graph, Solver& solver)
+    : graph_(graph), solver_(solver), oracle_(solver.oracle()), by_location_(graph.size()) {
+  witnesses_.push_back({graph.initial()});
+  by_location_[graph.initial()] = first_arrivals_ = {0};
+  by_state_.emplace(graph.initial(), 0);
+  visit_new_locations();
+}
+
+bool Explorer::full() const { return stored_values_ > kMostStoredValues; }
+
+std::optional<WitnessId> Explorer::step(WitnessId from, const Move& move, bool& decided) {
+  ++work_;
+  auto values = values_after(graph_, move, witness(from).values, oracle_, decided);
+  if (!values) return std::nullopt;
+  taken_.insert(move.edge);
+  const Location location = graph_.edge(move.edge).target;
+  std::size_t hash = location;
+  std::size_t storage = 1;
+  for (const auto& [name, value] : *values) {
+    hash = mix_hash(hash, hash_value(value));
+    storage += storage_of(value);
+  }
+  for (auto [entry, end] = by_state_.equal_range(hash); entry != end; ++entry) {
+    if (witness(entry->second).location == location && witness(entry->second).values == *values) return entry->second;
+  }
+  const auto id = static_cast<WitnessId>(witnesses_.size());
+  stored_values_ += storage;
+  work_ += storage / 4;
+  witnesses_.push_back({location, std::move(*values), from, move});
+  by_state_.emplace(hash, id);
+  if (at(location).empty()) first_arrivals_.push_back(id);
+  by_location_[location].push_back(id);
+  return id;
+}
+
+std::optional<WitnessId> Explorer::follow(WitnessId from, const std::vector<Move>& moves) {
+  std::optional<WitnessId> last = from;
+  bool decided = true;
+  for (auto move = moves.begin(); last && move != moves.end(); ++move) last = step(*last, *move, decided);
+  visit_new_locations();
+  return last;
+}
+
+void Explorer::visit_new_locations() {
+  // NOLINTNEXTLINE(modernize-loop-convert): the list grows on the way
+  for (std::size_t next = 0; next < first_arrivals_.size() && !full(); ++next) expand(first_arrivals_[next], 1);
+  first_arrivals_.clear();
+}
+
+void Explorer::expand(WitnessId id, std::size_t breadth) {
+  Witness& from = witnesses_[id];
+  if (from.exhausted || from.breadth >= breadth) return;
+  solver_.deadline().throw_if_passed();
+  from.breadth = breadth;
+  bool complete = true;
+  for (const EdgeId edge : graph_.outgoing(from.location)) {
+    ++work_;
+    InputChoices choices = choose_inputs(edge, from.values, breadth);
+    complete = complete && choices.complete;
+    for (auto& inputs : choices.inputs) step(id, {edge, std::move(inputs)}, complete);
+  }
+  from.exhausted = complete;
+}
+
+void Explorer::deepen(const std::vector<Location>& region, const Effort& effort,
+                      const std::function<bool(WitnessId)>& wanted) {
+  std::unordered_map<Location, std::size_t> visits_left;
+  std::vector<WitnessId> queue;
+  const auto enqueue = [&](WitnessId id) {
+    const auto left = visits_left.find(witness(id).location);
+    if (left == visits_left.end() || left->second == 0 || witness(id).exhausted ||
+        witness(id).breadth >= effort.breadth)
+      return;
+    --left->second;
+    queue.push_back(id);
+  };
+  for (const Location location : region) {
+    visits_left[location] = effort.visits;
+    std::ranges::for_each(at(location), enqueue);
+  }
+  std::ranges::sort(queue);
+  const std::size_t last_work = work_ + effort.work;
+  bool found = false;
+  for (std::size_t next = 0; next < queue.size() && work_ < last_work && !found && !full(); ++next) {
+    auto fresh = static_cast<WitnessId>(witnesses_.size());
+    expand(queue[next], effort.breadth);
+    for (; fresh < witnesses_.size() && !found; ++fresh) {
+      const std::size_t queries = solver_.statistics().z3_queries;
+      found = wanted(fresh);
+      work_ += (solver_.statistics().z3_queries - queries) * kWorkOfAZ3Query;
+      enqueue(fresh);
+    }
+  }
+  visit_new_locations();
+}
+
+bool Explorer::knows_all_of(const std::vector<Location>& region) const {
+  const std::unordered_set<Location> inside(region.begin(), region.end());
+  return std::ranges::all_of(region, [&](Location location) {
+    const bool stays = std::ranges::any_of(graph_.outgoing(location),
+                                           [&](EdgeId id) { return inside.contains(graph_.edge(id).target); });
+    return !stays || std::ranges::all_of(at(location), [&](WitnessId id) { return witness(id).exhausted; });
+  });
+}
+
+// Inputs that are kept in a variable get several values. For the others any one will do.
+Explorer::InputChoices Explorer::choose_inputs(EdgeId id, const Valuation& values, std::size_t breadth) {
+  const Edge& edge = graph_.edge(id);
+  std::vector<Variable> kept;
+  bool constrained = false;
+  for (auto input = edge.inputs.rbegin(); input != edge.inputs.rend(); ++input) {
+    if (std::ranges::any_of(edge.updates, [&](const Assignment& a) { return mentions(a.value, input->name); }))
+      kept.push_back(*input);
+    constrained = constrained || mentions(edge.guard, input->name);
+  }
+  if (kept.empty() && !constrained) return {{values_in({}, edge.inputs)}, true};
+  // Ruling an edge out by evaluation is much cheaper than by simplification.
+  if (holds(edge.guard, values) == false) return {};
+  const Term guard = simplify(substitute(edge.guard, values));
+  InputChoices choices;
+  choose_each(id, guard, kept, {}, breadth, choices);
+  if (choices.inputs.empty() && !choices.complete && !kept.empty()) choose_any(id, guard, {}, choices);
+  return choices;
+}
+
+void Explorer::choose_each(EdgeId id, const Term& guard, std::vector<Variable> kept, Valuation chosen,
+                           std::size_t breadth, InputChoices& choices) {
+  if (guard.is_false()) return;
+  if (kept.empty()) return choose_any(id, guard, std::move(chosen), choices);
+  const Variable input = kept.back();
+  kept.pop_back();
+  const ValueChoices options =
+      breadth == 1 ? likely_values(input, guard, 1) : likely_values(input, guard, breadth, landmarks());
+  choices.complete = choices.complete && options.complete;
+  const std::size_t last_work = work_ + kMostChoicesForAnEdge * 4;
+  for (const Value& value : options.values) {
+    if (choices.inputs.size() >= kMostChoicesForAnEdge || ++work_ > last_work) {
+      choices.complete = false;
+      return;
+    }
+    chosen[input.name] = value;
+    const auto settled = holds(guard, chosen);
+    choose_each(id, settled ? Term::boolean(*settled) : simplify(substitute(guard, chosen)), kept, chosen, breadth,
+                choices);
+  }
+}
+
+void Explorer::choose_any(EdgeId id, const Term& guard, Valuation chosen, InputChoices& choices) {
+  if (!guard.is_true()) {
+    const std::size_t queries = solver_.statistics().z3_queries;
+    Answer answer = too_hard_.contains(id) ? Answer() : solver_.check(guard);
+    work_ += (solver_.statistics().z3_queries - queries) * kWorkOfAZ3Query;
+    if (answer.unsat()) return;
+    if (!answer.model) {
+      too_hard_.insert(id);
+      choices.complete = false;
+      return;
+    }
+    chosen.merge(*answer.model);
+  }
+  choices.inputs.push_back(values_in(chosen, graph_.edge(id).inputs));
+}
+
+// The constants in the guards, around which behaviour tends to change.
+const std::vector<Value>& Explorer::landmarks() {
+  if (landmarks_) return *landmarks_;
+  std::set<Value> constants;
+  for (const Location location : graph_.order()) {
+    for (const EdgeId id : graph_.outgoing(location)) {
+      has_subterm(graph_.edge(id).guard, [&](const Term& term) {
+        if (term.is_constant() && constants.size() < kMostLandmarks) constants.insert(term.value());
+        return constants.size() == kMostLandmarks;
+      });
+    }
+  }
+  return landmarks_.emplace(constants.begin(), constants.end());
+}
+
+}  // namespace pavane

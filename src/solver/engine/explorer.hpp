@@ -1,0 +1,84 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <optional>
+#include <unordered_map>
+#include <unordered_set>
+#include <vector>
+
+#include "solver/engine/flow_graph.hpp"
+#include "solver/solver.hpp"
+
+namespace pavane {
+
+using WitnessId = std::uint32_t;
+
+// A state that a concrete run reaches, with the last step of that run.
+struct Witness {
+  Location location = 0;
+  Valuation values;  // of the live variables
+  WitnessId parent = 0;
+  Move move;
+  std::size_t breadth = 0;  // how many values of each input have been tried from here
+  bool exhausted = false;   // every state that can follow is a witness too
+};
+
+// Runs the system on concrete values, and keeps all that it reaches as one tree of runs. So one run settles many
+// questions, and a search can start from a state nearby rather than from the beginning. Each step is evaluated.
+class Explorer {
+ public:
+  // It starts by giving each location one witness, where the simplest inputs lead to one.
+  Explorer(const FlowGraph& graph, Solver& solver);
+
+  const Witness& witness(WitnessId id) const { return witnesses_[id]; }
+  const std::vector<WitnessId>& at(Location location) const { return by_location_[location]; }
+  bool has_taken(EdgeId edge) const { return taken_.contains(edge); }
+  // Nothing if the evaluator rejects a move.
+  std::optional<WitnessId> follow(WitnessId from, const std::vector<Move>& moves);
+
+  struct Effort {
+    std::size_t visits;   // witnesses to go on from, at each location
+    std::size_t breadth;  // values for each input
+    std::size_t work;     // edges to try, in all
+  };
+  // Goes on breadth first within `region`, until `wanted` accepts a new witness or the effort is spent.
+  void deepen(const std::vector<Location>& region, const Effort& effort, const std::function<bool(WitnessId)>& wanted);
+  // For a region that nothing leads into: its witnesses are all the states that it has.
+  bool knows_all_of(const std::vector<Location>& region) const;
+
+ private:
+  struct InputChoices {
+    std::vector<std::vector<Value>> inputs;
+    bool complete = true;
+  };
+
+  std::optional<WitnessId> step(WitnessId from, const Move& move, bool& decided);
+  void expand(WitnessId id, std::size_t breadth);
+  void visit_new_locations();
+  InputChoices choose_inputs(EdgeId id, const Valuation& values, std::size_t breadth);
+  void choose_each(EdgeId id, const Term& guard, std::vector<Variable> kept, Valuation chosen, std::size_t breadth,
+                   InputChoices& choices);
+  void choose_any(EdgeId id, const Term& guard, Valuation chosen, InputChoices& choices);
+  const std::vector<Value>& landmarks();
+  bool full() const;
+
+  const FlowGraph& graph_;
+  Solver& solver_;
+  Oracle oracle_;
+  std::deque<Witness> witnesses_;
+  std::vector<std::vector<WitnessId>> by_location_;
+  std::unordered_multimap<std::size_t, WitnessId> by_state_;
+  std::vector<WitnessId> first_arrivals_;  // not yet gone on from
+  std::unordered_set<EdgeId> taken_;
+  std::unordered_set<EdgeId> too_hard_;  // the solver gave up on their guards once
+  std::optional<std::vector<Value>> landmarks_;
+  std::size_t stored_values_ = 0;
+  std::size_t work_ = 0;
+};
+
+// The values after a move, or nothing if its guard is false; `decided` is cleared if the evaluator cannot tell.
+std::optional<Valuation> values_after(const FlowGraph& graph, const Move& move, Valuation values, const Oracle& oracle,
+                                      bool& decided);
+
+}  // namespace pavane

@@ -1,0 +1,158 @@
+#include "solver/engine/invariants.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "logic/simplify.hpp"
+#include "solver/engine/candidates.hpp"
+
+namespace pavane {
+namespace {
+
+constexpr std::size_t kFactsForAGuess = 96;
+constexpr std::size_t kMostSamples = 24;
+constexpr int kMostAttempts = 4;
+
+std::vector<Valuation> samples_at(const Explorer& explorer, Location head) {
+  const std::vector<WitnessId>& ids = explorer.at(head);
+  std::vector<Valuation> samples;
+  for (std::size_t i = 0; i < std::min(ids.size(), kMostSamples); ++i) {
+    samples.push_back(
+        explorer.witness(ids[i < kMostSamples / 2 || ids.size() <= kMostSamples ? i : ids.size() - kMostSamples + i])
+            .values);
+  }
+  return samples;
+}
+
+// The values that the model gives to the variables after a step.
+std::optional<Valuation> arrival(const SymbolicStep& step, Valuation model) {
+  Valuation values;
+  for (const auto& [name, version] : step.after) {
+    if (version.is_variable()) model.try_emplace(version.name(), default_value(version.sort()));
+    auto value = evaluate(version, model);
+    if (!value) return std::nullopt;
+    values[name] = std::move(*value);
+  }
+  return values;
+}
+
+}  // namespace
+
+Invariants::Invariants(const FlowGraph& graph, Facts& facts, const Explorer& explorer, Solver& solver)
+    : graph_(graph), facts_(facts), explorer_(explorer), solver_(solver) {}
+
+void Invariants::guess(const std::vector<Goal>& goals) {
+  std::set<std::uint32_t> components;
+  for (const Goal& goal : goals) {
+    components.insert(graph_.component(goal.location));
+    for (; components_seen_ <= graph_.component(goal.location); ++components_seen_) components.insert(components_seen_);
+  }
+  for (const std::uint32_t index : components) {
+    const std::vector<Location>& members = graph_.components()[index];
+    if (!graph_.is_head(members[0]) || ++attempts_[index] > kMostAttempts) continue;
+    const LoopClues clues(graph_, members, goals);
+    std::vector<Candidates> loop;
+    for (const Location at : members) {
+      if (!graph_.is_head(at) || at == graph_.initial()) continue;
+      const std::vector<Variable> live = graph_.live(at);
+      std::vector<Valuation> samples = samples_at(explorer_, at);
+      loop.push_back({at, facts_.invariant(at), guess_bounds(clues, live, samples), guess_equations(live, samples),
+                      std::move(samples)});
+    }
+    strengthen(std::move(loop), kFactsForAGuess);
+  }
+}
+
+void Invariants::adopt(const Lemmas& lemmas) {
+  for (const std::vector<Location>& members : graph_.components()) {
+    std::vector<Candidates> loop;
+    for (const Location at : members) {
+      const auto found = lemmas.find(at);
+      if (found != lemmas.end() && at != graph_.initial())
+        loop.push_back({at, facts_.invariant(at), found->second, {}, {}});
+    }
+    strengthen(std::move(loop), Facts::kAll);
+  }
+}
+
+void Invariants::publish(const Candidates& candidates) {
+  facts_.assume(candidates.head, conjuncts(simplify(conjoin({conjoin(candidates.proved), conjoin(candidates.guesses),
+                                                             conjoin(candidates.equations)}))));
+}
+
+void Invariants::strengthen(std::vector<Candidates> loop, std::size_t fact_limit) {
+  if (loop.empty()) return;
+  Proof proof;
+  try {
+    for (const Candidates& candidates : loop) publish(candidates);
+    for (bool dropped = true; dropped;) {
+      dropped = false;
+      proof = {};
+      for (Candidates& candidates : loop) {
+        for (const EdgeId id : graph_.incoming(candidates.head)) {
+          while (drop_broken(candidates, id, fact_limit, proof)) dropped = true;
+        }
+      }
+    }
+  } catch (...) {
+    for (const Candidates& candidates : loop) facts_.assume(candidates.head, candidates.proved);
+    throw;
+  }
+  Proof& kept = proofs_[graph_.component(loop[0].head)];
+  std::ranges::move(proof.queries, std::back_inserter(kept.queries));
+  std::ranges::copy(proof.premises, std::back_inserter(kept.premises));
+}
+
+bool Invariants::drop_broken(Candidates& candidates, EdgeId id, std::size_t fact_limit, Proof& proof) {
+  solver_.deadline().throw_if_passed();
+  const Term claim = simplify(conjoin({conjoin(candidates.guesses), conjoin(candidates.equations)}));
+  if (claim.is_true()) return false;
+  const SymbolicStep step = facts_.step(id);
+  const Term taken = conjoin({step.guard, conjoin(step.definitions)});
+  const Term broken = negate(substitute(claim, step.after));
+  const std::vector<Fact> facts =
+      facts_.about(graph_.edge(id).source, Term::make(Op::And, {broken, taken}), fact_limit);
+  const Term premise = conjoin({all_of(facts), taken});
+  const Answer answer = solver_.check(conjoin({premise, broken}));
+  if (answer.unsat()) {
+    const char* when = graph_.goes_back(id) ? "each round keeps " : "the loop is entered with ";
+    proof.queries.push_back({when + to_string(claim), {all_of(facts), taken, broken}});
+    for (const Fact& fact : facts) std::ranges::copy(fact.heads, std::back_inserter(proof.premises));
+    return false;
+  }
+  const auto values = answer.model ? arrival(step, *answer.model) : std::nullopt;
+  const auto refuted = [&](const Term& guess) { return values && holds(guess, *values) != true; };
+  const bool equation_refuted = std::ranges::any_of(candidates.equations, refuted);
+  if (std::erase_if(candidates.guesses, refuted) == 0 && !equation_refuted) {
+    // With no model to go by, one more undecided query is all that is risked.
+    bool patient = true;
+    std::ranges::move(std::exchange(candidates.equations, {}), std::back_inserter(candidates.guesses));
+    const auto unproved = [&](const Term& guess) {
+      const Answer alone =
+          patient ? solver_.check(conjoin({premise, negate(substitute(guess, step.after))})) : Answer();
+      patient = alone.status != Satisfiability::Unknown;
+      return !alone.unsat();
+    };
+    if (std::erase_if(candidates.guesses, unproved) == 0) candidates.guesses.clear();
+  } else if (equation_refuted) {
+    candidates.samples.push_back(*values);
+    candidates.equations = guess_equations(graph_.live(candidates.head), candidates.samples);
+  }
+  publish(candidates);
+  return true;
+}
+
+std::vector<SolverQuery> Invariants::certificate(std::vector<Location> heads) {
+  std::set<std::uint32_t> components;
+  while (!heads.empty()) {
+    const std::uint32_t component = graph_.component(heads.back());
+    heads.pop_back();
+    if (components.insert(component).second) std::ranges::copy(proofs_[component].premises, std::back_inserter(heads));
+  }
+  std::vector<SolverQuery> queries;
+  for (const std::uint32_t component : components)
+    std::ranges::copy(proofs_[component].queries, std::back_inserter(queries));
+  return queries;
+}
+
+}  // namespace pavane

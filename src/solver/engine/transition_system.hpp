@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "logic/term.hpp"
+
+namespace pavane {
+
+using Location = std::uint32_t;
+using EdgeId = std::uint32_t;
+
+struct Assignment {
+  Variable variable;
+  Term value;
+};
+
+// Picks inputs that satisfy the guard, then makes all updates at once. Inputs are named unlike any variable.
+struct Edge {
+  Location source = 0;
+  Location target = 0;
+  std::vector<Variable> inputs;
+  Term guard;
+  std::vector<Assignment> updates;
+};
+
+// It starts with no variable set, and sets each variable before reading it.
+struct TransitionSystem {
+  struct Place {
+    Term known;                      // true here by construction, as a declared invariant is at its loop's head
+    std::vector<Variable> observed;  // what goals here may mention, beyond what the guards ahead do
+  };
+  std::vector<Place> places;
+  std::vector<Edge> edges;
+  Location initial = 0;
+};
+
+// Be at `location` when some values of `inputs` make `condition` true.
+struct Goal {
+  Location location = 0;
+  std::vector<Variable> inputs;
+  Term condition;
+};
+
+struct Move {
+  EdgeId edge = 0;
+  std::vector<Value> inputs;
+};
+
+}  // namespace pavane

@@ -1,0 +1,97 @@
+#include "solver/protocol_engine.hpp"
+
+#include <algorithm>
+
+namespace pavane {
+namespace {
+
+RunSearch as_run_search(Finding finding) {
+  RunSearch search{finding.status,
+                   {},
+                   std::move(finding.method),
+                   std::move(finding.excluded_by),
+                   std::move(finding.invariants),
+                   std::move(finding.queries)};
+  for (Move& move : finding.moves) search.run.push_back({move.edge, std::move(move.inputs)});
+  std::ranges::sort(search.excluded_by);
+  search.excluded_by.erase(std::unique(search.excluded_by.begin(), search.excluded_by.end()), search.excluded_by.end());
+  return search;
+}
+
+}  // namespace
+
+Edge edge_for(const Automaton& automaton, TransitionId transition) {
+  const Transition& t = automaton.transition(transition);
+  Edge edge{t.source, t.target, automaton.positional_payload(transition), automaton.guard(transition), {}};
+  Substitution values = automaton.assignments(transition);
+  for (std::size_t i = 0; i < edge.inputs.size(); ++i)
+    values[t.interaction->payload[i].name] = Term::variable(edge.inputs[i]);
+  for (const auto& [name, value] : values) edge.updates.push_back({{name, value.sort()}, value});
+  return edge;
+}
+
+Term declared_invariant(const Automaton& automaton, StateId state) {
+  std::optional<LoopId> loop;
+  for (const TransitionId id : automaton.incoming(state)) {
+    const Transition& t = automaton.transition(id);
+    if (t.interaction || (loop && loop != t.iterations.back().loop)) return {};
+    loop = t.iterations.back().loop;
+  }
+  return loop && state != automaton.initial() ? automaton.loops()[*loop].invariant : Term();
+}
+
+ProtocolEngine::ProtocolEngine(const Automaton& automaton, Solver& solver, bool record_queries)
+    : automaton_(automaton), solver_(solver), record_queries_(record_queries) {}
+
+// Locations are states and edges are transitions, number for number.
+Engine& ProtocolEngine::engine() {
+  if (engine_) return *engine_;
+  TransitionSystem system{std::vector<TransitionSystem::Place>(automaton_.states().size()), {}, automaton_.initial()};
+  for (StateId state = 0; state < system.places.size(); ++state)
+    system.places[state].known = declared_invariant(automaton_, state);
+  system.edges.reserve(automaton_.transitions().size());
+  for (TransitionId id = 0; id < automaton_.transitions().size(); ++id) {
+    const Edge& edge = system.edges.emplace_back(edge_for(automaton_, id));
+    std::ranges::copy_if(
+        free_variables(edge.guard), std::back_inserter(system.places[edge.source].observed),
+        [&](const Variable& variable) { return std::ranges::find(edge.inputs, variable) == edge.inputs.end(); });
+  }
+  engine_ = std::make_unique<Engine>(std::move(system), solver_, record_queries_);
+  return *engine_;
+}
+
+// The engine evaluates simplified guards, so the run is followed once more on the assertions as they were written.
+RunSearch ProtocolEngine::confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition) {
+  if (finding.status == Reachability::Reachable && last) finding.moves.push_back({*last, finding.inputs});
+  RunSearch search = as_run_search(std::move(finding));
+  if (search.status != Reachability::Reachable) return search;
+  const auto execution = execute(automaton_, search.run, solver_.oracle());
+  if (execution && holds(condition, execution->values(), solver_.oracle()) == true) return search;
+  return {Reachability::Unknown, {}, "a run was found, but could not be confirmed by evaluating it"};
+}
+
+RunSearch ProtocolEngine::reach(StateId state, const Term& condition) {
+  if (condition.is_false()) return {Reachability::Unreachable, {}, "without a solver"};
+  return confirmed(engine().reach({{state, {}, condition}}), std::nullopt, condition);
+}
+
+RunSearch ProtocolEngine::take(TransitionId transition, const Term& condition) {
+  const Edge edge = edge_for(automaton_, transition);
+  Substitution after;
+  for (const auto& [variable, value] : edge.updates) after[variable.name] = value;
+  return confirmed(engine().reach({{edge.source, edge.inputs, conjoin({edge.guard, substitute(condition, after)})}}),
+                   transition, condition);
+}
+
+RunSearch ProtocolEngine::can_take(TransitionId transition) { return as_run_search(engine().can_take(transition)); }
+
+Term ProtocolEngine::inferred_invariant(StateId state) {
+  std::vector<Variable> parameters;
+  for (const Loop& loop : automaton_.loops()) {
+    if (loop.head != state) continue;
+    for (const LoopParameter& parameter : loop.parameters) parameters.push_back(parameter.variable);
+  }
+  return engine().invariant(state, parameters);
+}
+
+}  // namespace pavane
