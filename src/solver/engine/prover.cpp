@@ -23,7 +23,8 @@ std::optional<Refutation> Prover::refute(const Goal& goal, std::size_t fact_limi
 
 void Prover::minimise(Refutation& refutation) {
   // Those that come first are dropped first, and a guard explains more than an invariant.
-  std::ranges::stable_partition(refutation.facts, [](const Fact& fact) { return !fact.heads.empty(); });
+  std::stable_partition(refutation.facts.begin(), refutation.facts.end(),
+                        [](const Fact& fact) { return !fact.heads.empty(); });
   std::vector<Term> parts;
   parts.reserve(refutation.facts.size());
   for (const Fact& fact : refutation.facts) parts.push_back(fact.formula);
