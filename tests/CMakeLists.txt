@@ -15,3 +15,15 @@ foreach(folder ${unit_folders})
     add_test(NAME unit_${folder} COMMAND test_${folder})
   endif()
 endforeach()
+
+# Each test_*.py is a unittest module that runs the real program. Debian's packages are for the system's Python.
+find_program(PAVANE_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB modules CONFIGURE_DEPENDS */test_*.py)
+foreach(module ${modules})
+  cmake_path(GET module STEM name)
+  cmake_path(GET module PARENT_PATH folder)
+  string(REGEX REPLACE "^test_" "" test ${name})
+  add_test(NAME ${test} COMMAND ${PAVANE_PYTHON} -B -m unittest -v ${name} WORKING_DIRECTORY ${folder})
+  set_tests_properties(${test} PROPERTIES TIMEOUT 900 ENVIRONMENT
+                                          "PAVANE=$<TARGET_FILE:pavane>;PAVANE_BUILD=${PROJECT_BINARY_DIR}")
+endforeach()

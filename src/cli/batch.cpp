@@ -1,0 +1,182 @@
+#include "cli/batch.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <deque>
+
+#include "cli/common.hpp"
+#include "cli/log.hpp"
+#include "cli/progress.hpp"
+#include "support/deep_stack.hpp"
+
+namespace pavane {
+namespace {
+
+unsigned usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<unsigned>(CPU_COUNT(&cores)) : 1;
+}
+
+// The calling thread is the first worker. Others start only when there is work waiting, so one protocol starts none.
+class Batch : public std::enable_shared_from_this<Batch> {
+ public:
+  Batch(const std::vector<Input>& inputs, const BatchOptions& options,
+        const std::function<void(const FileReport&)>& on_file, Progress& progress)
+      : inputs_(inputs),
+        options_(options),
+        on_file_(on_file),
+        progress_(progress),
+        most_workers_(options.jobs > 0 ? options.jobs : usable_cores()),
+        report_(inputs.size()),
+        unfinished_(inputs.size(), 1) {
+    for (std::size_t file = 0; file < inputs.size(); ++file) waiting_.push_back({file});
+  }
+
+  Report run() {
+    work();
+    if (failure_) std::rethrow_exception(failure_);
+    return std::move(report_);
+  }
+
+ private:
+  // To read a file, or to check one of its protocols.
+  struct Task {
+    std::size_t file = 0;
+    std::optional<std::size_t> protocol;
+  };
+
+  // A worker may wake after `run` has returned. It then finds no task, and touches nothing that the caller owns.
+  void work() {
+    // Taking a Z3 context apart costs milliseconds, so it is left to a thread that nobody waits for.
+    auto checker = std::make_shared<Checker>();
+    std::unique_lock lock(mutex_);
+    while (true) {
+      changed_.wait(lock, [&] { return !waiting_.empty() || busy_ == 0; });
+      if (waiting_.empty()) break;
+      const Task task = waiting_.front();
+      waiting_.pop_front();
+      ++busy_;
+      recruit();
+      lock.unlock();
+      const std::string trouble = attempt(task, *checker);
+      lock.lock();
+      finish(task, trouble);
+      --busy_;
+      changed_.notify_all();
+    }
+    try_to_start([checker = std::move(checker)] {});
+  }
+
+  static bool try_to_start(std::function<void()> work) {
+    try {
+      start_on_deep_stack(std::move(work));
+      return true;
+    } catch (const std::system_error&) {
+      return false;
+    }
+  }
+
+  void recruit() {
+    if (waiting_.empty() || busy_ < workers_ || workers_ >= most_workers_) return;
+    try_to_start([batch = shared_from_this()] { batch->work(); }) ? ++workers_ : most_workers_ = workers_;
+  }
+
+  // What went wrong, if anything did. It must not stop the other files.
+  std::string attempt(const Task& task, Checker& checker) {
+    try {
+      task.protocol ? check(report_[task.file].protocols[*task.protocol], checker) : read(task.file);
+      return "";
+    } catch (const std::bad_alloc&) {
+      return "out of memory";
+    } catch (const std::exception& error) {
+      return std::string("internal error: ") + error.what();
+    }
+  }
+
+  void read(std::size_t index) {
+    const Input& input = inputs_[index];
+    if (!input.problem.empty()) {
+      report_[index] = file_error(input.path, input.problem);
+      return;
+    }
+    const Progress::Activity activity(progress_, "reading " + input.path);
+    LoadedFile file = load_file(input.path, options_.load);
+    // Among several files, it is enough that one has the protocol.
+    if (file.lacks_requested_protocol && inputs_.size() > 1) file.diagnostics.clear();
+    report_[index] = {file.source, std::move(file.diagnostics), {}};
+    for (auto& automaton : file.protocols) report_[index].protocols.push_back({std::move(automaton)});
+  }
+
+  void check(ProtocolReport& protocol, Checker& checker) {
+    const std::string& name = protocol.automaton->name();
+    Progress::Activity activity(progress_, "checking " + name);
+    CheckOptions options = options_.check;
+    if (progress_.shown())
+      options.on_progress = [&](std::size_t done, std::size_t all) { activity.advance(done, all); };
+    const auto start = Deadline::Clock::now();
+    protocol = checker.check(protocol.automaton, options, deadline_after(options_.timeout));
+    const std::chrono::duration<double, std::milli> time = Deadline::Clock::now() - start;
+    log_debug(fmt::format("checked {} in {:.1f} ms", name, time.count()));
+  }
+
+  void finish(const Task& task, const std::string& trouble) {
+    FileReport& file = report_[task.file];
+    if (!task.protocol) {
+      if (!trouble.empty()) file = file_error(inputs_[task.file].path, trouble);
+      unfinished_[task.file] += file.protocols.size();
+      for (std::size_t i = file.protocols.size(); i-- > 0;) waiting_.push_front({task.file, i});
+    } else if (!trouble.empty()) {
+      const auto automaton = std::exchange(file.protocols[*task.protocol].automaton, nullptr);
+      file.diagnostics.push_back(
+          {Severity::Error, automaton->span(), automaton->name() + " was not checked: " + trouble});
+    }
+    --unfinished_[task.file];
+    while (!failure_ && announced_ < report_.size() && unfinished_[announced_] == 0) announce(report_[announced_++]);
+    if (failure_) waiting_.clear();
+  }
+
+  void announce(FileReport& file) {
+    std::erase_if(file.protocols, [](const ProtocolReport& protocol) { return !protocol.automaton; });
+    try {
+      progress_.finish_file([&] { on_file_(file); });
+    } catch (...) {
+      failure_ = std::current_exception();
+    }
+  }
+
+  const std::vector<Input>& inputs_;
+  const BatchOptions& options_;
+  const std::function<void(const FileReport&)>& on_file_;
+  Progress& progress_;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<Task> waiting_;
+  unsigned most_workers_;
+  unsigned workers_ = 1;
+  unsigned busy_ = 0;
+  Report report_;                        // a task writes its own part without the lock
+  std::vector<std::size_t> unfinished_;  // tasks, for each file
+  std::size_t announced_ = 0;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+Report check_inputs(const std::vector<Input>& inputs, const BatchOptions& options,
+                    const std::function<void(const FileReport&)>& on_file) {
+  Progress progress(inputs.size());
+  Report report = std::make_shared<Batch>(inputs, options, on_file, progress)->run();
+  const bool found = std::ranges::any_of(report, [](const FileReport& file) { return !file.protocols.empty(); });
+  if (options.load.protocol && !found && outcome_of(report) != Outcome::Error) {
+    const std::string message =
+        fmt::format("no protocol named '{}' in any of the {} files", *options.load.protocol, report.size());
+    report.back().diagnostics.push_back({Severity::Error, {}, message});
+    on_file(report.back());
+  }
+  return report;
+}
+
+}  // namespace pavane

@@ -1,0 +1,119 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "cli/batch.hpp"
+#include "cli/common.hpp"
+#include "cli/log.hpp"
+#include "report/json_report.hpp"
+#include "report/text_report.hpp"
+#include "support/files.hpp"
+
+namespace pavane {
+namespace {
+
+struct CheckArguments {
+  std::vector<std::string> paths;
+  BatchOptions batch;
+  std::string format;
+  std::string output;
+  std::string colour;
+  bool no_pass = false;
+  bool verbose = false;
+  bool statistics = false;
+
+  TextOptions text_options() const {
+    return {choose_style(colour, is_standard_output(output) ? STDOUT_FILENO : -1), verbose};
+  }
+};
+
+std::string render_report(const Report& report, const CheckArguments& arguments) {
+  if (arguments.format == "json") return json_report(report);
+  return text_report(report, arguments.text_options());
+}
+
+// Findings are results, but a path that cannot be read at all is the kind of error that belongs on standard error.
+void print_file(const FileReport& file, const CheckArguments& arguments, bool among_several) {
+  const auto whole_file = [](const Diagnostic& diagnostic) { return diagnostic.span.line == 0; };
+  if (file.protocols.empty() && std::ranges::all_of(file.diagnostics, whole_file)) {
+    return print_diagnostics(file.diagnostics);
+  }
+  write_standard_output(file_text(file, arguments.text_options(), among_several));
+}
+
+void print_statistics(const Report& report) {
+  std::size_t protocols = 0;
+  std::size_t obligations = 0;
+  SolverStatistics total;
+  for (const FileReport& file : report) {
+    for (const ProtocolReport& protocol : file.protocols) {
+      ++protocols;
+      obligations += protocol.obligations.size();
+      total.queries += protocol.statistics.queries;
+      total.z3_queries += protocol.statistics.z3_queries;
+    }
+  }
+  fmt::print(stderr, "stats: protocols={} obligations={} queries={} z3_queries={}\n", protocols, obligations,
+             total.queries, total.z3_queries);
+}
+
+Report check_once(const std::vector<Input>& inputs, const CheckArguments& arguments) {
+  const bool as_it_comes = arguments.format == "text" && is_standard_output(arguments.output);
+  Report report = check_inputs(inputs, arguments.batch, [&](const FileReport& file) {
+    if (as_it_comes) print_file(file, arguments, inputs.size() > 1);
+  });
+  write_output(arguments.output,
+               as_it_comes ? closing_text(report, arguments.text_options().style) : render_report(report, arguments));
+  if (!is_standard_output(arguments.output))
+    log_note(fmt::format("wrote {}: {}", arguments.output, count_protocols(report)));
+  if (arguments.statistics) print_statistics(report);
+  return report;
+}
+
+ExitStatus run_check(CheckArguments& arguments) {
+  arguments.batch.check.pass = !arguments.no_pass;
+  const std::vector<Input> inputs = find_inputs(arguments.paths);
+  std::vector<std::string> files(inputs.size());
+  std::ranges::transform(inputs, files.begin(), &Input::path);
+  vet_output(arguments.output, files);
+  return exit_status(outcome_of(check_once(inputs, arguments)));
+}
+
+}  // namespace
+
+Command check_command() {
+  const auto arguments = std::make_shared<CheckArguments>();
+  BatchOptions& batch = arguments->batch;
+  return {
+      .name = "check",
+      .summary = "Verify protocols, and show a counterexample for each fault",
+      .details =
+          "It checks each protocol that is not aux and has no unfilled parameter. The exit status is 0 for verified, "
+          "1 for violated, 2 for an input or usage error and 3 for unknown. Over several files the worst stands, in "
+          "the order 2, 1, 3, 0.",
+      .options =
+          {
+              {"PATH", "", &arguments->paths, "Files, folders to search, or - for standard input", {}, true},
+              protocol_option(batch.load),
+              import_option(batch.load),
+              {"--strict", "", &batch.check.strict, "Make well-sequenced and well-branched errors, not warnings"},
+              {"--async", "", &batch.check.async, "Also check that the protocol works over queues"},
+              {"--no-pass", "", &arguments->no_pass, "Keep the order as written: no message overtakes another"},
+              timeout_option(batch.timeout),
+              {"-j,--jobs", "N", &batch.jobs, "Check this many protocols at once (default: one for each core)"},
+              format_option(arguments->format, {"text", "json"}),
+              output_option(arguments->output),
+              colour_option(arguments->colour),
+              {"-v,--verbose", "", &arguments->verbose, "List every obligation and how it was decided"},
+              {"--stats", "", &arguments->statistics, "Count the solver's work, on standard error"},
+          },
+      .run = [arguments] { return run_check(*arguments); },
+      .on_usage_error =
+          [arguments](const std::string& message) {
+            if (arguments->format == "json") write_standard_output(json_report({file_error("", message)}));
+          },
+  };
+}
+
+}  // namespace pavane

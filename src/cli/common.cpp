@@ -1,0 +1,110 @@
+#include "cli/common.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <filesystem>
+
+#include "cli/log.hpp"
+#include "report/diagnostic_text.hpp"
+#include "support/files.hpp"
+
+namespace pavane {
+namespace {
+
+std::string listed(const std::vector<std::string>& names) {
+  std::string text;
+  for (const std::string& name : names) text += (text.empty() ? "" : ", ") + name;
+  return text;
+}
+
+}  // namespace
+
+Option protocol_option(LoadOptions& options) {
+  return {"--protocol", "NAME", &options.protocol, "Take only the protocol with this name"};
+}
+
+Option import_option(LoadOptions& options) {
+  return {"-I,--import-dir", "DIR", &options.import_directories,
+          "Also look for imported modules here; may be repeated"};
+}
+
+Option output_option(std::string& path) {
+  return {"-o,--output", "FILE", &path, "Write to this file, not to standard output"};
+}
+
+Option timeout_option(double& seconds) {
+  seconds = kDefaultTimeout;
+  return {"--timeout", "SECONDS", &seconds,
+          fmt::format("Time limit for each protocol; 0 is none (default: {})", kDefaultTimeout)};
+}
+
+Option colour_option(std::string& choice) {
+  choice = "auto";
+  return {"--color", "WHEN", &choice, "When to use colour (default: auto)", {"auto", "always", "never"}};
+}
+
+Option format_option(std::string& format, std::vector<std::string> choices) {
+  format = choices.front();
+  return {"--format", "FORMAT", &format, fmt::format("The form of the output (default: {})", format),
+          std::move(choices)};
+}
+
+Deadline deadline_after(double timeout) { return timeout > 0 ? Deadline::after(timeout) : Deadline(); }
+
+Style choose_style(std::string_view choice, int descriptor) {
+  return choice == "auto" ? style_for(descriptor) : Style{choice == "always"};
+}
+
+void print_diagnostics(const std::vector<Diagnostic>& diagnostics) {
+  for (const Diagnostic& diagnostic : diagnostics) {
+    std::fputs(diagnostic_text(diagnostic, style_for(STDERR_FILENO)).c_str(), stderr);
+  }
+}
+
+std::shared_ptr<const Automaton> load_one_protocol(const std::string& path, const LoadOptions& options) {
+  const LoadedFile file = load_file(path, options);
+  print_diagnostics(file.diagnostics);
+  if (file.has_errors()) return nullptr;
+  if (file.protocols.size() == 1) return file.protocols.front();
+  std::vector<std::string> names;
+  names.reserve(file.protocols.size());
+  for (const auto& protocol : file.protocols) names.push_back(protocol->name());
+  log_error(names.empty()
+                ? path + " has no protocol that stands on its own"
+                : fmt::format("{} has several protocols; choose one with --protocol: {}", path, listed(names)));
+  return nullptr;
+}
+
+RoleId require_role(const Automaton& automaton, const std::string& name) {
+  if (const auto role = automaton.find_role(name)) return *role;
+  throw UsageError(
+      fmt::format("{} has no role '{}'; its roles are {}", automaton.name(), name, listed(automaton.roles())));
+}
+
+void vet_output(const std::string& path, const std::vector<std::string>& inputs) {
+  namespace fs = std::filesystem;
+  if (is_standard_output(path)) return;
+  std::error_code ignored;
+  const fs::path folder = fs::path(path).parent_path();
+  if (fs::is_directory(path, ignored)) throw UsageError(fmt::format("cannot write {}: it is a folder", path));
+  if (!folder.empty() && !fs::is_directory(folder, ignored)) {
+    throw UsageError(fmt::format("cannot write {}: there is no folder {}", path, folder.string()));
+  }
+  if (!fs::is_regular_file(path, ignored)) return;
+  for (const std::string& input : inputs) {
+    if (fs::equivalent(path, input, ignored)) throw UsageError(fmt::format("-o would overwrite the input {}", input));
+  }
+}
+
+void write_output(const std::string& path, std::string_view contents) {
+  is_standard_output(path) ? write_standard_output(contents) : write_whole_file(path, contents);
+}
+
+ExitStatus exit_status(Outcome outcome) {
+  constexpr std::array kStatuses{ExitStatus::Success, ExitStatus::Unknown, ExitStatus::Violated, ExitStatus::BadInput};
+  return kStatuses.at(static_cast<std::size_t>(outcome));
+}
+
+}  // namespace pavane

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace pavane {
+
+struct Input {
+  std::string path;
+  std::string problem;  // why a folder gave no files; empty for a file to read
+
+  bool operator==(const Input&) const = default;
+};
+
+// The paths in order, each folder replaced by the protocol files under it, sorted. No file comes twice.
+std::vector<Input> find_inputs(const std::vector<std::string>& paths);
+
+}  // namespace pavane

@@ -1,0 +1,131 @@
+#include "report/json_report.hpp"
+
+#include "report/json_writer.hpp"
+
+namespace pavane {
+namespace {
+
+constexpr auto kOneLine = JsonWriter::Layout::OneLine;
+
+// A number that a reader with only doubles would change is written as a string.
+void write_real(JsonWriter& json, const Value& value) {
+  constexpr std::size_t kLongestExactDecimal = 16;
+  const std::string text = to_string(value);
+  const bool decimal = text.front() != '(';
+  decimal&& text.size() <= kLongestExactDecimal ? json.literal(text)
+                                                : json.string(decimal ? text : std::get<Rational>(value).get_str());
+}
+
+void write_value(JsonWriter& json, const Value& value) {
+  constexpr long kLargestExactInteger = 1L << 53;
+  if (const auto* truth = std::get_if<bool>(&value)) {
+    json.boolean(*truth);
+  } else if (const auto* integer = std::get_if<Integer>(&value)) {
+    abs(*integer) <= kLargestExactInteger ? json.number(integer->get_si()) : json.string(integer->get_str());
+  } else if (std::holds_alternative<Rational>(value)) {
+    write_real(json, value);
+  } else if (const auto* text = std::get_if<std::string>(&value)) {
+    json.string(*text);
+  } else if (const auto* opaque = std::get_if<OpaqueValue>(&value)) {
+    json.string(opaque->text);
+  } else {
+    json.literal("null");
+  }
+}
+
+void write_values(JsonWriter& json, const std::vector<NamedValue>& values) {
+  json.object();
+  for (const auto& [name, value] : values) write_value(json.key(name), value);
+  json.end();
+}
+
+void write_trace(JsonWriter& json, const Trace& trace) {
+  json.array();
+  for (const Event& event : trace) {
+    json.object(kOneLine);
+    if (const auto* message = std::get_if<MessageEvent>(&event)) {
+      json.key("from").string(message->from).key("to").string(message->to).key("label").string(message->label);
+      write_values(json.key("payload"), message->payload);
+      if (message->span.line > 0) json.key("line").number(message->span.line);
+    } else {
+      const auto& round = std::get<LoopEvent>(event);
+      write_values(json.key("loop").string(round.loop).key("parameters"), round.parameters);
+    }
+    json.end();
+  }
+  json.end();
+}
+
+// The file is left out if it is `usual_file`.
+void write_span(JsonWriter& json, const Span& span, const SourceFile* usual_file = nullptr) {
+  if (span.file && span.file.get() != usual_file) json.key("file").string(span.file->path());
+  json.key("line").number(span.line).key("column").number(span.column);
+  json.key("end_line").number(span.end_line).key("end_column").number(span.end_column);
+}
+
+void write_obligation(JsonWriter& json, const Obligation& obligation, const Span& place, const SourceFile* file) {
+  json.object(obligation.evidence.empty() ? kOneLine : JsonWriter::Layout::Lines);
+  json.key("id").string(obligation.id).key("kind").string(to_string(obligation.kind));
+  json.key("verdict").string(to_string(obligation.verdict)).key("severity").string(to_string(obligation.severity));
+  write_span(json, place, file);
+  obligation.role.empty() ? json.key("role").literal("null") : json.key("role").string(obligation.role);
+  json.key("message").string(obligation.message).key("method").string(obligation.method);
+  json.key("traces").array();
+  for (const Evidence& evidence : obligation.evidence) write_trace(json, evidence.trace);
+  json.end().key("trace_titles").array(kOneLine);
+  for (const Evidence& evidence : obligation.evidence) json.string(evidence.title);
+  json.end().key("notes").array();
+  for (const Note& note : obligation.notes) {
+    json.object(kOneLine).key("message").string(note.text);
+    if (note.span.file) write_span(json, note.span, file);
+    json.end();
+  }
+  json.end().end();
+}
+
+void write_protocol(JsonWriter& json, const ProtocolReport& report, const SourceFile& file) {
+  json.object().key("file").string(file.path()).key("name").string(report.automaton->name());
+  json.key("line").number(report.automaton->span().line).key("roles").array(kOneLine);
+  for (const std::string& role : report.automaton->roles()) json.string(role);
+  json.end().key("verdict").string(to_string(report.verdict())).key("obligations").array();
+  for (const Obligation& obligation : report.obligations) {
+    write_obligation(json, obligation, place_of(obligation, report), &file);
+  }
+  json.end().end();
+}
+
+void write_diagnostics(JsonWriter& json, const Report& report, Severity severity) {
+  json.array();
+  for (const FileReport& file : report) {
+    for (const Diagnostic& diagnostic : file.diagnostics) {
+      if (diagnostic.severity != severity) continue;
+      write_span(json.object(kOneLine), diagnostic.span.file ? diagnostic.span : Span{file.source});
+      json.key("message").string(diagnostic.message);
+      if (!diagnostic.hint.empty()) json.key("hint").string(diagnostic.hint);
+      json.end();
+    }
+  }
+  json.end();
+}
+
+}  // namespace
+
+std::string json_report(const Report& report) {
+  JsonWriter json;
+  json.object().key("schema").number(1).key("verdict").string(to_string(outcome_of(report)));
+  write_diagnostics(json.key("errors"), report, Severity::Error);
+  write_diagnostics(json.key("warnings"), report, Severity::Warning);
+  json.key("protocols").array();
+  for (const FileReport& file : report) {
+    for (const ProtocolReport& protocol : file.protocols) write_protocol(json, protocol, *file.source);
+  }
+  return json.end().end().finish();
+}
+
+std::string trace_json(const Trace& trace) {
+  JsonWriter json;
+  write_trace(json, trace);
+  return json.finish();
+}
+
+}  // namespace pavane

@@ -1,0 +1,45 @@
+"""Each protocol in tests/cases and protocols/ states its own result, in comments:
+
+    // expect: verified | violated KIND... | error LINE      and then any of      ; warns KIND...   ; holds KIND...
+    // flags: OPTIONS
+
+A kind after `violated` must fail as an error, and one after `warns` as a warning. Other kinds may fail as well.
+"""
+import re
+import unittest
+
+from support import CASES, PROTOCOLS, check_json, obligations
+
+OUTCOME_OF = {"violated": {"verdict": "fails", "severity": "error"},
+              "warns": {"verdict": "fails", "severity": "warning"},
+              "holds": {"verdict": "holds"}}
+
+
+def directives(path):
+    return dict(re.findall(r"^\s*// (expect|flags): *(.*)$", path.read_text(encoding="utf-8"), re.MULTILINE))
+
+
+class StatedResultTest(unittest.TestCase):
+    def assert_as_stated(self, path):
+        stated = directives(path)
+        report = check_json(path, *stated.get("flags", "").split())
+        self.assertEqual(report["verdict"], re.match(r"\w+", stated["expect"])[0], report["errors"])
+        for word, *details in map(str.split, stated["expect"].split(";")):
+            for detail in details:
+                if word == "error":
+                    self.assertIn(int(detail), [error["line"] for error in report["errors"]])
+                else:
+                    self.assertTrue(obligations(report, kind=detail, **OUTCOME_OF[word]), f"{word} {detail}")
+
+    def assert_all_as_stated(self, folder):
+        paths = sorted(path for path in folder.rglob("*") if path.suffix in (".scr", ".dot"))
+        self.assertTrue(paths)
+        for path in paths:
+            with self.subTest(str(path.relative_to(folder))):
+                self.assert_as_stated(path)
+
+    def test_cases(self):
+        self.assert_all_as_stated(CASES)
+
+    def test_protocols_to_learn_from(self):
+        self.assert_all_as_stated(PROTOCOLS)
