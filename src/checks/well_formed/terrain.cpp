@@ -1,0 +1,106 @@
+#include "checks/well_formed/terrain.hpp"
+
+#include <algorithm>
+
+namespace pavane::well_formed {
+
+Terrain::Terrain(const Automaton& automaton, const MessageGraph& graph, WorkBudget& budget)
+    : automaton_(automaton),
+      graph_(graph),
+      budget_(budget),
+      flow_(control_flow(graph, budget.deadline())),
+      entered_sideways_(graph.nodes.size()),
+      label_counts_(automaton.label_count()),
+      label_horizons_(automaton.label_count()),
+      role_horizons_(automaton.roles().size()),
+      visited_in_search_(graph.nodes.size()) {
+  for (const MessageGraph::Node& node : graph.nodes) {
+    complete_ = complete_ && node.explored;
+    for (const Offer& offer : node.offers) messages_.push_back(offer.transition);
+  }
+  for (const NodeId node : flow_.order()) {
+    for (const Offer& offer : graph.offers(node)) {
+      const Interaction& message = automaton.interaction(offer.transition);
+      const LabelId label = automaton.label(offer.transition);
+      ++label_counts_[label];
+      label_horizons_[label] = flow_.component(node) + 1;
+      role_horizons_[message.sender] = role_horizons_[message.receiver] = flow_.component(node) + 1;
+      if (flow_.rank(offer.target) <= flow_.rank(node) && !flow_.dominates(offer.target, node)) {
+        entered_sideways_[offer.target] = true;
+      }
+    }
+  }
+}
+
+// Both paths would pass the node's dominator first, unless that lies before the choice.
+bool Terrain::is_contested(NodeId node, NodeId choice) const {
+  return entered_sideways_[node] || (is_join(node) && flow_.dominates(flow_.dominator(node), choice));
+}
+
+Terrain::Prospects Terrain::prospects(NodeId from, NodeId goal, NodeId choice) {
+  const std::size_t this_search = ++searches_;
+  Prospects found;
+  std::vector<NodeId> queue{from};
+  for (std::size_t next = 0; next < queue.size() && !(found.may_reach && found.may_avoid); ++next) {
+    const NodeId node = queue[next];
+    budget_.spend();
+    if (node == goal) {
+      found.may_reach = true;
+    } else if (!graph_.nodes[node].explored) {
+      return {true, true};
+    } else if (node == choice || graph_.offers(node).empty() ||
+               (complete_ && flow_.component(node) > flow_.component(goal))) {
+      found.may_avoid = true;
+    } else if (std::exchange(visited_in_search_[node], this_search) != this_search) {
+      for (const Offer& offer : graph_.offers(node)) {
+        queue.push_back(offer.target);
+        if (offer.target != goal && flow_.rank(offer.target) <= flow_.rank(node)) found.may_avoid = true;
+      }
+    }
+  }
+  return found;
+}
+
+std::map<RoleId, Terrain::Witnesses> Terrain::find_contacts(RoleId role) {
+  std::map<RoleId, std::vector<std::pair<NodeId, TransitionId>>> meetings;
+  budget_.spend(messages_.size() / 8);
+  for (const NodeId node : flow_.order()) {
+    if (!graph_.nodes[node].explored) meetings[kUnexplored].emplace_back(node, 0);
+    for (const Offer& offer : graph_.offers(node)) {
+      const Interaction& message = automaton_.interaction(offer.transition);
+      if (message.involves(role)) meetings[partner_of(role, message)].emplace_back(node, offer.transition);
+    }
+  }
+  std::map<RoleId, Witnesses> contacts;
+  for (auto& [partner, queue] : meetings) {
+    budget_.spend(graph_.nodes.size() / 16);
+    Witnesses& witnesses = contacts[partner] = Witnesses(graph_.nodes.size(), kNoWitness);
+    for (std::size_t next = 0; next < queue.size(); ++next) {
+      const auto [node, message] = queue[next];
+      if (witnesses[node] != kNoWitness) continue;
+      witnesses[node] = message;
+      for (const EdgeId edge : flow_.incoming(node)) {
+        if (!automaton_.interaction(messages_[edge]).involves(role))
+          queue.emplace_back(flow_.edge(edge).source, message);
+      }
+    }
+    budget_.spend(queue.size() / 4);
+  }
+  return contacts;
+}
+
+std::optional<std::vector<TransitionId>> Terrain::first_contacts(NodeId node, RoleId role) {
+  std::vector<TransitionId> messages;
+  if (!role_may_follow(node, role)) return messages;
+  auto known = contacts_.find(role);
+  if (known == contacts_.end()) known = contacts_.emplace(role, find_contacts(role)).first;
+  budget_.spend(1 + known->second.size() / 4);
+  for (const auto& [partner, witnesses] : known->second) {
+    if (witnesses[node] == kNoWitness) continue;
+    if (partner == kUnexplored) return std::nullopt;
+    messages.push_back(witnesses[node]);
+  }
+  return messages;
+}
+
+}  // namespace pavane::well_formed
