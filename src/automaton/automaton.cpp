@@ -31,6 +31,10 @@ Automaton::Automaton(AutomatonParts parts)
     with_label_[entry->second].push_back(id);
     labels_.push_back(entry->second);
   }
+  // So that those from one state can be found by bisection.
+  for (auto& like : with_label_) {
+    if (like.size() > 1) std::ranges::stable_sort(like, {}, [&](TransitionId id) { return transition(id).source; });
+  }
 }
 
 std::optional<RoleId> Automaton::find_role(std::string_view role) const {

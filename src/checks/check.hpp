@@ -12,7 +12,7 @@ struct CheckOptions {
   bool async = false;
   bool pass = true;  // reorder by rule [Pass], if the automaton is reorderable
   bool record_queries = false;
-  // Called on another thread, never after `check` has returned.
+  // Called now and then by `check`, once it has taken a while.
   std::function<void(std::size_t done, std::size_t total)> on_progress;
 };
 

@@ -11,7 +11,7 @@ RunSearch as_run_search(Finding finding) {
                    std::move(finding.method),
                    std::move(finding.excluded_by),
                    std::move(finding.invariants),
-                   std::move(finding.queries)};
+                   std::move(finding.queries), std::move(finding.inputs)};
   for (Move& move : finding.moves) search.run.push_back({move.edge, std::move(move.inputs)});
   std::ranges::sort(search.excluded_by);
   search.excluded_by.erase(std::unique(search.excluded_by.begin(), search.excluded_by.end()), search.excluded_by.end());
@@ -61,18 +61,22 @@ Engine& ProtocolEngine::engine() {
 }
 
 // The engine evaluates simplified guards, so the run is followed once more on the assertions as they were written.
-RunSearch ProtocolEngine::confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition) {
+RunSearch ProtocolEngine::confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition, const std::vector<Variable>& inputs) {
   if (finding.status == Reachability::Reachable && last) finding.moves.push_back({*last, finding.inputs});
   RunSearch search = as_run_search(std::move(finding));
   if (search.status != Reachability::Reachable) return search;
   const auto execution = execute(automaton_, search.run, solver_.oracle());
-  if (execution && holds(condition, execution->values(), solver_.oracle()) == true) return search;
+  if (execution) {
+    Valuation values = execution->values();
+    for (std::size_t i = 0; i < inputs.size(); ++i) values[inputs[i].name] = search.inputs[i];
+    if (holds(condition, values, solver_.oracle()) == true) return search;
+  }
   return {Reachability::Unknown, {}, "a run was found, but could not be confirmed by evaluating it"};
 }
 
-RunSearch ProtocolEngine::reach(StateId state, const Term& condition) {
+RunSearch ProtocolEngine::reach(StateId state, const Term& condition, const std::vector<Variable>& inputs) {
   if (condition.is_false()) return {Reachability::Unreachable, {}, "without a solver"};
-  return confirmed(engine().reach({{state, {}, condition}}), std::nullopt, condition);
+  return confirmed(engine().reach({{state, inputs, condition}}), std::nullopt, condition, inputs);
 }
 
 RunSearch ProtocolEngine::take(TransitionId transition, const Term& condition) {

@@ -17,6 +17,7 @@ struct RunSearch {
   std::vector<TransitionId> excluded_by;
   std::vector<Term> invariants;      // and the inferred ones
   std::vector<SolverQuery> queries;  // if the engine records them
+  std::vector<Value> inputs;         // when Reachable: of those that `reach` was given
 };
 
 // The reachability engine, asked about one automaton in the order as written.
@@ -25,8 +26,9 @@ class ProtocolEngine {
  public:
   ProtocolEngine(const Automaton& automaton, Solver& solver, bool record_queries = false);
 
-  // Is there a run to `state` after which `condition` is true? Its free variables are bound on every path there.
-  RunSearch reach(StateId state, const Term& condition);
+  // Is there a run to `state` after which `condition` is true? Its free variables are bound on every path there,
+  // or are among `inputs`, which may have any value.
+  RunSearch reach(StateId state, const Term& condition, const std::vector<Variable>& inputs = {});
   // Is there a run whose last step is `transition`, after which `condition` is true? It may mention the payload.
   RunSearch take(TransitionId transition, const Term& condition = {});
   // As `take`, but leaves the run out, which spares its cost.
@@ -36,7 +38,8 @@ class ProtocolEngine {
 
  private:
   Engine& engine();
-  RunSearch confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition);
+  RunSearch confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition,
+ const std::vector<Variable>& inputs = {});
 
   const Automaton& automaton_;
   Solver& solver_;

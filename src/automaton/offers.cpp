@@ -1,0 +1,45 @@
+#include "automaton/offers.hpp"
+
+#include <algorithm>
+
+namespace pavane {
+
+std::vector<LabelId> labels_at(const Automaton& automaton, StateId state) {
+  std::vector<LabelId> labels;
+  for (const TransitionId id : automaton.outgoing(state)) {
+    if (automaton.label(id) != Automaton::kNoLabel) labels.push_back(automaton.label(id));
+  }
+  std::ranges::sort(labels);
+  labels.erase(std::unique(labels.begin(), labels.end()), labels.end());
+  return labels;
+}
+
+std::span<const TransitionId> offered_at(const Automaton& automaton, StateId state, LabelId label) {
+  const std::vector<TransitionId>& like = automaton.with_label(label);
+  const auto source = [&](TransitionId id) { return automaton.transition(id).source; };
+  return {std::ranges::lower_bound(like, state, {}, source), std::ranges::upper_bound(like, state, {}, source)};
+}
+
+Term assertion_at_source(const Automaton& automaton, TransitionId transition) {
+  const Interaction& interaction = automaton.interaction(transition);
+  if (interaction.assertion.is_constant()) return interaction.assertion;
+  Substitution values = automaton.assignments(transition);
+  const std::vector<Variable> payload = automaton.positional_payload(transition);
+  for (std::size_t i = 0; i < payload.size(); ++i) values[interaction.payload[i].name] = Term::variable(payload[i]);
+  return substitute(interaction.assertion, values);
+}
+
+Term offer(const Automaton& automaton, StateId state, LabelId label) {
+  std::vector<Term> assertions;
+  for (const TransitionId id : offered_at(automaton, state, label))
+    assertions.push_back(assertion_at_source(automaton, id));
+  return disjoin(assertions);
+}
+
+std::vector<Variable> state_variables(const Term& term) {
+  std::vector<Variable> variables = free_variables(term);
+  std::erase_if(variables, [](const Variable& variable) { return variable.name.starts_with('?'); });
+  return variables;
+}
+
+}  // namespace pavane

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "automaton/automaton.hpp"
+
+namespace pavane {
+
+// The labels of the interactions that leave a state, each once, in order.
+std::vector<LabelId> labels_at(const Automaton& automaton, StateId state);
+// The interactions with this label that leave a state.
+std::span<const TransitionId> offered_at(const Automaton& automaton, StateId state, LabelId label);
+// One interaction with this label, to stand for the roles, tag and sorts that they all share.
+inline TransitionId example_of(const Automaton& automaton, LabelId label) { return automaton.with_label(label)[0]; }
+
+// An interaction's assertion, in terms of the values at its source and its positional payload.
+Term assertion_at_source(const Automaton& automaton, TransitionId transition);
+// Which positional payloads the assertions with this label accept at a state.
+Term offer(const Automaton& automaton, StateId state, LabelId label);
+// The free variables of a term, but for positional payloads.
+std::vector<Variable> state_variables(const Term& term);
+
+}  // namespace pavane

@@ -1,0 +1,188 @@
+#include "checks/check.hpp"
+
+#include <algorithm>
+#include <condition_variable>
+#include <mutex>
+#include <numeric>
+#include <unordered_map>
+
+#include "checks/context.hpp"
+#include "checks/well_formed.hpp"
+#include "support/deep_stack.hpp"
+
+namespace pavane {
+namespace {
+
+// How long after the deadline the worker may take to stop by itself.
+constexpr std::chrono::milliseconds kGrace{300};
+constexpr std::chrono::milliseconds kPollInterval{50};
+
+Plan plan_for(const Automaton& automaton, const CheckOptions& options) {
+  Plan plan;
+  plan.reserve(3 * automaton.transitions().size() + kKinds.size());
+  plan_determinism(automaton, plan);
+  plan_progress(automaton, plan);
+  plan_invariants(automaton, plan);
+  plan_reachability(automaton, plan);
+  plan_history_sensitivity(automaton, plan);
+  plan_realisability(automaton, plan);
+  plan_deadlock_and_lock_freedom(automaton, plan);
+  if (options.async) plan_async_safety(automaton, plan);
+  return plan;
+}
+
+// Shared by the thread that decides and the one that waits, since either may outlast the other.
+struct Job {
+  std::shared_ptr<const Automaton> automaton;
+  std::shared_ptr<Solver> solver;
+  CheckOptions options;
+  Plan plan;  // only read once the worker has started
+
+  std::mutex mutex;
+  std::condition_variable ended;
+  std::vector<Obligation> decided;
+  std::size_t tasks_done = 0;
+  bool has_well_formedness = false;
+  SolverStatistics statistics;
+  bool finished = false;
+  bool abandoned = false;
+};
+
+// Whatever goes wrong in a check costs that one verdict.
+template <class Work>
+std::optional<std::string> trouble_in(Work work) {
+  try {
+    work();
+    return std::nullopt;
+  } catch (const GaveUp& stop) {
+    return stop.what();
+  } catch (const std::bad_alloc&) {
+    return "there is not enough memory";
+  } catch (const std::exception& fault) {
+    return std::string("an internal error: ") + fault.what();
+  }
+}
+
+Obligation left_open(Obligation obligation, std::string reason) {
+  obligation.method = std::move(reason);
+  return obligation;
+}
+
+std::vector<Obligation> well_formedness_left_open(const Automaton& automaton, const std::string& reason) {
+  std::vector<Obligation> obligations;
+  for (const Kind kind : {Kind::WellSequenced, Kind::WellBranched}) {
+    const std::string claim = "the protocol is " + std::string(to_string(kind));
+    obligations.push_back(left_open(open_question(kind, automaton.name(), automaton.span(), "", claim), reason));
+  }
+  return obligations;
+}
+
+void work_on(Job& job) {
+  Solver& solver = *job.solver;
+  const SolverStatistics at_start = solver.statistics();
+  const auto count_queries = [&] {
+    job.statistics = {solver.statistics().queries - at_start.queries,
+                      solver.statistics().z3_queries - at_start.z3_queries};
+  };
+  Context context(*job.automaton, solver, job.options);
+  for (const Task& task : job.plan) {
+    if (solver.deadline().passed()) return;
+    Obligation obligation = task.obligation;
+    bool applies = true;
+    if (auto trouble = trouble_in([&] { applies = task.decide(context, obligation); }))
+      obligation = left_open(task.obligation, std::move(*trouble));
+    if (applies) context.note(obligation);
+    const std::lock_guard lock(job.mutex);
+    if (job.abandoned) return;
+    if (applies) job.decided.push_back(std::move(obligation));
+    ++job.tasks_done;
+    count_queries();
+  }
+  std::vector<Obligation> shape;
+  if (auto trouble =
+          trouble_in([&] { shape = check_well_formed(*job.automaton, {context.reorder, job.options.strict}, solver); }))
+    shape = well_formedness_left_open(*job.automaton, *trouble);
+  const std::lock_guard lock(job.mutex);
+  if (job.abandoned) return;
+  std::ranges::move(shape, std::back_inserter(job.decided));
+  job.has_well_formedness = true;
+  count_queries();
+}
+
+// Returns with the job finished or abandoned.
+void supervise(Job& job, std::unique_lock<std::mutex>& lock, const CheckOptions& options, const Deadline& deadline) {
+  std::optional<Deadline::Clock::time_point> last_moment;
+  while (!job.ended.wait_for(lock, kPollInterval, [&] { return job.finished; })) {
+    if (options.on_progress) options.on_progress(job.tasks_done, job.plan.size() + 1);
+    if (!last_moment && deadline.passed()) last_moment = Deadline::Clock::now() + kGrace;
+    job.abandoned = last_moment && Deadline::Clock::now() >= *last_moment;
+    if (job.abandoned) return;
+  }
+}
+
+void put_in_order(std::vector<Obligation>& obligations) {
+  const auto place = [&](std::size_t i) {
+    return std::tuple(obligations[i].kind, obligations[i].span.line, obligations[i].span.column, i);
+  };
+  std::vector<std::size_t> order(obligations.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, place);
+  if (std::ranges::is_sorted(order)) return;
+  std::vector<Obligation> sorted;
+  sorted.reserve(order.size());
+  for (const std::size_t i : order) sorted.push_back(std::move(obligations[i]));
+  obligations = std::move(sorted);
+}
+
+void assign_ids_and_severities(std::vector<Obligation>& obligations, bool strict) {
+  const bool realisable = std::ranges::any_of(
+      obligations, [](const Obligation& o) { return o.kind == Kind::Realisable && o.verdict == Verdict::Holds; });
+  std::unordered_map<std::string, std::size_t> uses(obligations.size());
+  for (Obligation& obligation : obligations) {
+    obligation.id = std::string(to_string(obligation.kind)) + ":" + obligation.subject;
+    if (const std::size_t count = ++uses[obligation.id]; count > 1) obligation.id += " #" + std::to_string(count);
+    const bool sufficient_condition = obligation.kind == Kind::WellSequenced || obligation.kind == Kind::WellBranched;
+    const bool lenient = (sufficient_condition && realisable && !strict) ||
+                         (obligation.kind == Kind::Reachable && obligation.verdict == Verdict::Unknown);
+    obligation.severity = lenient ? Severity::Warning : Severity::Error;
+  }
+}
+
+}  // namespace
+
+Checker::Checker() = default;
+Checker::~Checker() = default;
+
+ProtocolReport Checker::check(std::shared_ptr<const Automaton> automaton, const CheckOptions& options,
+                              const Deadline& deadline) {
+  if (!solver_) solver_ = std::make_shared<Solver>();
+  solver_->set_deadline(deadline);
+  const auto job = std::make_shared<Job>();
+  job->automaton = automaton;
+  job->solver = solver_;
+  job->options = options;
+  job->options.on_progress = nullptr;
+  job->plan = plan_for(*automaton, options);
+  job->decided.reserve(job->plan.size());
+  start_on_deep_stack([job] {
+    trouble_in([&] { work_on(*job); });
+    const std::lock_guard lock(job->mutex);
+    job->finished = true;
+    job->ended.notify_one();
+  });
+
+  std::unique_lock lock(job->mutex);
+  supervise(*job, lock, options, deadline);
+  if (job->abandoned) solver_.reset();
+  ProtocolReport report{std::move(automaton), std::move(job->decided), job->statistics};
+  const std::string reason = deadline.passed() ? deadline.reason() : "there is not enough memory";
+  for (std::size_t i = job->tasks_done; i < job->plan.size(); ++i)
+    report.obligations.push_back(left_open(job->plan[i].obligation, reason));
+  if (!job->has_well_formedness)
+    std::ranges::move(well_formedness_left_open(*report.automaton, reason), std::back_inserter(report.obligations));
+  put_in_order(report.obligations);
+  assign_ids_and_severities(report.obligations, options.strict);
+  return report;
+}
+
+}  // namespace pavane

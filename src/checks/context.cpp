@@ -1,0 +1,63 @@
+#include "checks/context.hpp"
+
+namespace pavane {
+namespace {
+
+constexpr std::string_view kUndecided = "cannot decide whether ";
+
+}  // namespace
+
+Context::Context(const Automaton& automaton, Solver& solver, const CheckOptions& options)
+    : automaton(automaton),
+      solver(solver),
+      reorder(options.pass && automaton.reorderable()),
+      record_queries(options.record_queries),
+      engine(automaton, solver, options.record_queries),
+      enabled_(automaton.transitions().size()) {}
+
+// First asked for after determinism has been decided.
+Knowledge& Context::knowledge() {
+  if (!knowledge_) {
+    knowledge_.emplace(automaton, solver, record_queries);
+    if (holds(Kind::Deterministic)) knowledge_->assume_deterministic();
+  }
+  return *knowledge_;
+}
+
+const Term& Context::enabled(TransitionId id) {
+  std::optional<Term>& known = enabled_[id];
+  if (!known) {
+    const Term guard = automaton.guard(id);
+    known = guard.is_true() ? guard : solver.eliminate_quantifiers(exists(automaton.positional_payload(id), guard));
+  }
+  return *known;
+}
+
+void Context::note(const Obligation& decided) {
+  if (decided.verdict != Verdict::Holds) doubted_.at(static_cast<std::size_t>(decided.kind)) = true;
+}
+
+Trace Context::trace_of(const Run& run) {
+  const auto execution = execute(automaton, run, solver.oracle());
+  if (!execution) throw GaveUp("a run was found, but could not be confirmed by evaluating it");
+  return execution->trace();
+}
+
+Obligation open_question(Kind kind, std::string subject, Span span, std::string role, const std::string& claim) {
+  Obligation obligation{kind, std::move(subject), std::move(span), std::move(role)};
+  obligation.message.reserve(kUndecided.size() + claim.size());
+  obligation.message.append(kUndecided).append(claim);
+  return obligation;
+}
+
+void conclude(Obligation& obligation, Verdict verdict, std::string message) {
+  obligation.verdict = verdict;
+  obligation.message = std::move(message);
+}
+
+void accept_claim(Obligation& obligation) {
+  obligation.verdict = Verdict::Holds;
+  obligation.message.erase(0, kUndecided.size());
+}
+
+}  // namespace pavane

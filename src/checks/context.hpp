@@ -1,0 +1,83 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+#include <string>
+#include <unordered_set>
+#include <vector>
+
+#include "checks/check.hpp"
+#include "checks/knowledge.hpp"
+#include "solver/protocol_engine.hpp"
+
+namespace pavane {
+
+// What the checks of one protocol share. Kinds are decided in their order, so each may build on those before it.
+class Context {
+ public:
+  Context(const Automaton& automaton, Solver& solver, const CheckOptions& options);
+
+  const Automaton& automaton;
+  Solver& solver;
+  const bool reorder;
+  const bool record_queries;
+  ProtocolEngine engine;
+  // Labels with an assertion whose history sensitivity has not been shown.
+  std::unordered_set<LabelId> unsure_labels;
+  // Runs of the projected system that other checks have found to go wrong, and that may lead on to a deadlock.
+  std::vector<Run> troubled_runs;
+  std::optional<Run> stuck_run;
+
+  Knowledge& knowledge();
+  Views& views() { return knowledge().views(); }
+  // When some payload lets a transition be taken, in terms of the values at its source.
+  const Term& enabled(TransitionId id);
+
+  void note(const Obligation& decided);
+  // Whether all the obligations of a kind that have been decided hold.
+  bool holds(Kind kind) const { return !doubted_.at(static_cast<std::size_t>(kind)); }
+  // Of a run that the evaluator has accepted.
+  Trace trace_of(const Run& run);
+  const std::string& role(RoleId id) const { return automaton.roles()[id]; }
+
+ private:
+  std::optional<Knowledge> knowledge_;
+  std::vector<std::optional<Term>> enabled_;
+  std::array<bool, kKinds.size()> doubted_{};
+};
+
+// An obligation with its kind, subject, span and role, and as its message the question that stays if time runs out.
+struct Task {
+  Obligation obligation;
+  // Fills in the rest. It returns false if the obligation turns out not to apply, and may throw GaveUp.
+  std::function<bool(Context&, Obligation&)> decide;
+};
+
+using Plan = std::vector<Task>;
+
+// Each adds the tasks of its kind, in source order.
+void plan_determinism(const Automaton& automaton, Plan& plan);
+void plan_progress(const Automaton& automaton, Plan& plan);
+void plan_invariants(const Automaton& automaton, Plan& plan);
+void plan_reachability(const Automaton& automaton, Plan& plan);
+void plan_history_sensitivity(const Automaton& automaton, Plan& plan);
+void plan_realisability(const Automaton& automaton, Plan& plan);
+void plan_deadlock_and_lock_freedom(const Automaton& automaton, Plan& plan);
+void plan_async_safety(const Automaton& automaton, Plan& plan);
+
+Obligation open_question(Kind kind, std::string subject, Span span, std::string role, const std::string& claim);
+void conclude(Obligation& obligation, Verdict verdict, std::string message);
+// Makes an open question hold, with its claim as the message.
+void accept_claim(Obligation& obligation);
+
+// Takes over the method and the queries of a search for a bad run, and accepts the claim if there is no such run.
+template <class Search>
+bool found_bad_run(Obligation& obligation, Search& search) {
+  obligation.method = std::move(search.method);
+  obligation.queries = std::move(search.queries);
+  if (search.status == Reachability::Unreachable) accept_claim(obligation);
+  return search.status == Reachability::Reachable;
+}
+
+}  // namespace pavane

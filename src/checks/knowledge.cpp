@@ -1,0 +1,211 @@
+#include "checks/knowledge.hpp"
+
+#include <algorithm>
+
+#include "automaton/offers.hpp"
+#include "logic/simplify.hpp"
+
+namespace pavane {
+namespace {
+
+constexpr const char* kUnconfirmedPair = "two runs were found, but could not be confirmed by evaluating them";
+
+std::vector<std::string> names_bound_by(const Automaton& automaton, TransitionId id) {
+  std::vector<std::string> names;
+  const Transition& transition = automaton.transition(id);
+  for (const Iteration& iteration : transition.iterations) {
+    for (const LoopParameter& parameter : automaton.loops()[iteration.loop].parameters)
+      names.push_back(parameter.variable.name);
+  }
+  if (transition.interaction) {
+    for (const Variable& variable : transition.interaction->payload) names.push_back(variable.name);
+  }
+  return names;
+}
+
+template <class Map, class Compute>
+bool remembered(Map& answers, const typename Map::key_type& key, Compute compute) {
+  const auto found = answers.find(key);
+  return found != answers.end() ? found->second : answers.emplace(key, compute()).first->second;
+}
+
+KnowledgeAnswer from_product(ViewAnswer found) {
+  if (found.status == Reachability::Unknown) return {Verdict::Unknown, std::move(found.method)};
+  return {found.status == Reachability::Reachable ? Verdict::Fails : Verdict::Holds,
+          "on the product of the protocol with itself, " + found.method,
+          std::move(found.queries),
+          {std::move(found.run), std::move(found.beliefs[0])},
+          std::move(found.inputs)};
+}
+
+}  // namespace
+
+Knowledge::Knowledge(const Automaton& automaton, Solver& solver, bool record_queries)
+    : automaton_(automaton), solver_(solver), record_queries_(record_queries), views_(automaton, solver.deadline()) {
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    for (const std::string& name : names_bound_by(automaton, id)) binders_[name].push_back(id);
+    const Transition& transition = automaton.transition(id);
+    if (transition.interaction && offered_at(automaton, transition.source, automaton.label(id)).size() > 1)
+      deterministic_ = false;
+  }
+}
+
+VariableUses& Knowledge::uses() { return uses_ ? *uses_ : uses_.emplace(automaton_); }
+
+// Seeing a value is not enough: the role must also be able to tell that it is this variable's.
+bool Knowledge::binds_openly(RoleId role, TransitionId id, const std::string& name) {
+  if (!automaton_.transition(id).involves(role)) return false;
+  const std::vector<Variable>& payload = automaton_.interaction(id).payload;
+  const auto position = static_cast<std::size_t>(std::ranges::find(payload, name, &Variable::name) - payload.begin());
+  return position < payload.size() && remembered(named_alike_, {automaton_.label(id), position}, [&] {
+           return std::ranges::all_of(automaton_.with_label(automaton_.label(id)), [&](TransitionId like) {
+             return automaton_.interaction(like).payload[position].name == name;
+           });
+         });
+}
+
+bool Knowledge::always_sees(RoleId role, const std::string& name) {
+  const auto all_open = [&] {
+    return std::ranges::all_of(binders_[name], [&](TransitionId id) { return binds_openly(role, id, name); });
+  };
+  return binders_[name].size() == 1 ? all_open() : remembered(always_seen_, {role, name}, all_open);
+}
+
+// Follows each path back to where it last bound the name.
+bool Knowledge::has_seen(RoleId role, StateId state, const std::string& name) {
+  if (always_sees(role, name)) return true;
+  std::unordered_set<StateId>& settled = seen_at_[{role, name}];
+  std::unordered_set<StateId> passed;
+  for (std::vector<StateId> pending{state}; !pending.empty();) {
+    const StateId next = pending.back();
+    pending.pop_back();
+    if (settled.contains(next) || !passed.insert(next).second) continue;
+    for (const TransitionId id : automaton_.incoming(next)) {
+      if (!std::ranges::binary_search(binders_[name], id)) {
+        pending.push_back(automaton_.transition(id).source);
+      } else if (!binds_openly(role, id, name)) {
+        return false;
+      }
+    }
+  }
+  settled.merge(passed);
+  return true;
+}
+
+bool Knowledge::has_seen_all(RoleId role, StateId state, const Term& term) {
+  return std::ranges::all_of(state_variables(term), [&](const Variable& v) { return has_seen(role, state, v.name); });
+}
+
+bool Knowledge::has_one_open_offer(RoleId role, LabelId label) {
+  return remembered(one_open_offer_, {role, label}, [&] {
+    std::optional<Term> first;
+    std::optional<StateId> last;
+    return std::ranges::all_of(automaton_.with_label(label), [&](TransitionId id) {
+      const StateId state = automaton_.transition(id).source;
+      if (std::exchange(last, state) == state) return true;
+      const Term accepted = offer(automaton_, state, label);
+      if (!first) first = accepted;
+      return (accepted == *first || simplify(accepted) == simplify(*first)) &&
+             std::ranges::all_of(state_variables(accepted),
+                                 [&](const Variable& v) { return always_sees(role, v.name); });
+    });
+  });
+}
+
+// Null if they cost too much, for the product may still answer.
+ViewValues* Knowledge::values(RoleId role, bool hearsay) {
+  if (const auto known = values_.find({role, hearsay}); known != values_.end()) return known->second.get();
+  std::unique_ptr<ViewValues> values;
+  try {
+    values = std::make_unique<ViewValues>(automaton_, views_.of(role), uses(), solver_, hearsay);
+  } catch (const GaveUp&) {
+    solver_.deadline().throw_if_passed();
+  }
+  return (values_[{role, hearsay}] = std::move(values)).get();
+}
+
+ViewAnswer Knowledge::compare_runs(RoleId role, StateId state, std::function<std::vector<Aim>(StateId)> aims) {
+  if (!track_) track_ = whole_track(automaton_);
+  const auto aims_in = [&](const Situation& situation) { return aims(situation.believed[0]); };
+  return search_views(automaton_, {*track_, {role}, {node_on_whole_track(automaton_, state)}, aims_in}, solver_,
+                      record_queries_);
+}
+
+KnowledgeAnswer Knowledge::knows(RoleId role, StateId state, const Term& value) {
+  const std::string& name = automaton_.roles()[role];
+  const auto seen = [&] { return KnowledgeAnswer{Verdict::Holds, name + " sent or received it on every path"}; };
+  if (value.is_variable() && always_sees(role, value.name())) return seen();
+  if (knows_everything(role)) return {Verdict::Holds, name + " takes part in every message"};
+  if (value.is_variable() && has_seen(role, state, value.name())) return seen();
+  for (const bool hearsay : {false, true}) {
+    if (const ViewValues* known = values(role, hearsay); known != nullptr && known->determines(state, value))
+      return {Verdict::Holds, name + " can compute it from values that it has seen, in the same way on every run"};
+  }
+
+  const Term differs = negate(equal(value, as_believed(value, 0)));
+  KnowledgeAnswer answer = from_product(compare_runs(role, state, [&](StateId believed) {
+    return believed == state ? std::vector<Aim>{{{}, differs}} : std::vector<Aim>();
+  }));
+  if (answer.verdict != Verdict::Fails) return answer;
+  for (const Run& run : answer.runs) {
+    const auto execution = execute(automaton_, run, solver_.oracle());
+    if (auto result = execution ? evaluate(value, execution->values(), solver_.oracle()) : std::nullopt)
+      answer.values.push_back(std::move(*result));
+  }
+  if (answer.values.size() == 2 && answer.values[0] != answer.values[1]) return answer;
+  return {Verdict::Unknown, kUnconfirmedPair};
+}
+
+KnowledgeAnswer Knowledge::knows_offer(StateId state, LabelId label) {
+  const std::vector<TransitionId>& like = automaton_.with_label(label);
+  const RoleId sender = automaton_.interaction(like[0]).sender;
+  if (offered_at(automaton_, state, label).size() == like.size() || knows_everything(sender)) return {Verdict::Holds};
+  const auto equivalent = [] { return KnowledgeAnswer{Verdict::Holds, "labels that it could confuse are equivalent"}; };
+  if (has_one_open_offer(sender, label)) return equivalent();
+  for (const bool hearsay : {false, true}) {
+    if (ViewValues* known = values(sender, hearsay); known != nullptr && !known->disputed(label).contains(state))
+      return equivalent();
+  }
+
+  const std::vector<Variable> payload = automaton_.positional_payload(like[0]);
+  const Term here = offer(automaton_, state, label);
+  KnowledgeAnswer answer = from_product(compare_runs(sender, state, [&](StateId believed) -> std::vector<Aim> {
+    if (believed == state || offered_at(automaton_, believed, label).empty()) return {};
+    const Term there = as_believed(offer(automaton_, believed, label), 0);
+    return {{payload, conjoin({there, negate(here)})}, {payload, conjoin({here, negate(there)})}};
+  }));
+  if (answer.verdict != Verdict::Fails) return answer;
+  std::vector<bool> accepts;
+  for (const Run& run : answer.runs) {
+    const auto execution = execute(automaton_, run, solver_.oracle());
+    if (!execution) continue;
+    Valuation values = execution->values();
+    for (std::size_t i = 0; i < payload.size(); ++i) values[payload[i].name] = answer.values[i];
+    if (const auto met = holds(offer(automaton_, execution->state(), label), values, solver_.oracle()))
+      accepts.push_back(*met);
+  }
+  if (accepts.size() != 2 || accepts[0] == accepts[1]) return {Verdict::Unknown, kUnconfirmedPair};
+  if (accepts[0]) std::swap(answer.runs[0], answer.runs[1]);
+  return answer;
+}
+
+bool Knowledge::evaluates_unaided(RoleId role, TransitionId transition) {
+  const StateId state = automaton_.transition(transition).source;
+  const Term assertion = assertion_at_source(automaton_, transition);
+  if (has_seen_all(role, state, assertion)) return true;
+  const ViewValues* known = values(role, false);
+  return known != nullptr && known->determines(state, assertion);
+}
+
+bool Knowledge::decides_unaided(RoleId role, LabelId label) {
+  return remembered(decided_unaided_, {role, label}, [&] {
+    const std::vector<TransitionId>& like = automaton_.with_label(label);
+    if (!std::ranges::all_of(like, [&](TransitionId id) { return evaluates_unaided(role, id); })) return false;
+    if (automaton_.transition(like.front()).source == automaton_.transition(like.back()).source) return true;
+    if (has_one_open_offer(role, label)) return true;
+    ViewValues* known = values(role, false);
+    return known != nullptr && known->disputed(label).empty();
+  });
+}
+
+}  // namespace pavane

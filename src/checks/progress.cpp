@@ -1,0 +1,89 @@
+// Temporal satisfiability: after every run to a state, some message can be sent.
+#include <fmt/core.h>
+
+#include "checks/context.hpp"
+#include "checks/wording.hpp"
+
+namespace pavane {
+namespace {
+
+constexpr std::size_t kMostNeedsShown = 6;
+
+std::string need_of(Context& context, TransitionId id) {
+  const Automaton& automaton = context.automaton;
+  const Interaction& interaction = automaton.interaction(id);
+  const Term& enabled = context.enabled(id);
+  const std::string tag = tag_of(automaton, id);
+  const auto in_assertion = [&](const Variable& variable) { return mentions(interaction.assertion, variable.name); };
+  if (!automaton.transition(id).iterations.empty() && !enabled.has_quantifier())
+    return fmt::format("{} needs {}", tag, to_string(enabled));
+  if (std::ranges::none_of(interaction.payload, in_assertion))
+    return fmt::format("{} needs {}", tag, to_string(interaction.assertion));
+  const std::string need = fmt::format("{} needs a payload with {}", tag, to_string(interaction.assertion));
+  if (enabled.is_false()) return need + ", and there is none";
+  return enabled.has_quantifier() ? need : fmt::format("{}, which there is only if {}", need, to_string(enabled));
+}
+
+void show_stuck_run(Context& context, StateId state, const Run& run, Obligation& obligation) {
+  const Automaton& automaton = context.automaton;
+  const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
+  const std::string why =
+      outgoing.size() > 1 ? "no branch is open" : fmt::format("it cannot send {}", tag_of(automaton, outgoing[0]));
+  conclude(obligation, Verdict::Fails,
+           fmt::format("{} can get stuck: {}", obligation.role.empty() ? "the protocol" : obligation.role, why));
+  const auto execution = execute(automaton, run, context.solver.oracle());
+  obligation.evidence.push_back({"after", execution.value().trace()});
+  std::vector<Term> guards;
+  for (const TransitionId id : outgoing) {
+    if (guards.size() == kMostNeedsShown) {
+      obligation.notes.push_back({fmt::format("{} more branches are closed too", outgoing.size() - guards.size())});
+      break;
+    }
+    guards.push_back(automaton.guard(id));
+    obligation.notes.push_back({need_of(context, id)});
+  }
+  if (const std::string values = values_in_words(guards, execution->values()); !values.empty())
+    obligation.notes.push_back({"but here " + values});
+  if (!context.stuck_run) context.stuck_run = run;
+  context.troubled_runs.push_back(run);
+}
+
+// As written, for another solver to audit the elimination of the quantifiers too.
+Term stuck_as_written(const Automaton& automaton, StateId state) {
+  std::vector<Term> enabled;
+  for (const TransitionId id : automaton.outgoing(state))
+    enabled.push_back(exists(automaton.positional_payload(id), automaton.guard(id)));
+  return negate(disjoin(enabled));
+}
+
+bool check_progress(Context& context, StateId state, Obligation& obligation) {
+  const Automaton& automaton = context.automaton;
+  const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
+  const bool always_open = std::ranges::any_of(outgoing, [&](TransitionId id) { return context.enabled(id).is_true(); });
+  if (always_open && !context.record_queries) {
+    obligation.method = "by simplifying the assertions";
+    accept_claim(obligation);
+    return true;
+  }
+  RunSearch search = context.engine.reach(state, stuck_as_written(automaton, state));
+  if (always_open) search.method = "by simplifying the assertions";
+  if (found_bad_run(obligation, search)) show_stuck_run(context, state, search.run, obligation);
+  return true;
+}
+
+}  // namespace
+
+void plan_progress(const Automaton& automaton, Plan& plan) {
+  for (StateId state = 0; state < automaton.states().size(); ++state) {
+    const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
+    if (outgoing.empty() || !automaton.transition(outgoing[0]).interaction) continue;
+    std::string chooser = chooser_at(automaton, state);
+    const std::string claim = outgoing.size() > 1 ? "some branch is always open"
+                                                  : chooser + " can always send " + tag_of(automaton, outgoing[0]);
+    plan.push_back({open_question(Kind::TemporallySatisfiable, state_subject(automaton, state),
+                                  automaton.states()[state].span, std::move(chooser), claim),
+                    [state](Context& context, Obligation& o) { return check_progress(context, state, o); }});
+  }
+}
+
+}  // namespace pavane

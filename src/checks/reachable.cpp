@@ -1,0 +1,155 @@
+// Each interaction whose source some run reaches is taken by some run.
+#include <fmt/core.h>
+
+#include <map>
+#include <memory>
+
+#include "checks/context.hpp"
+#include "checks/wording.hpp"
+
+namespace pavane {
+namespace {
+
+constexpr std::size_t kMostExclusionsShown = 8;
+
+// Works outwards from the initial state, so that nothing is asked about what lies behind a dead transition.
+class Coverage {
+ public:
+  // Goes on until the transition is settled. What is settled is kept if time runs out.
+  const RunSearch* settle(Context& context, TransitionId wanted) {
+    const Automaton& automaton = context.automaton;
+    if (searches_.empty()) {
+      searches_.resize(automaton.transitions().size());
+      states_.assign(automaton.states().size(), Reachability::Unreachable);
+      arrive(automaton, automaton.initial(), Reachability::Reachable);
+    }
+    const auto is_final = [&] {
+      return searches_[wanted] != nullptr && (searches_[wanted]->status == Reachability::Reachable ||
+                                              source_of(automaton, wanted) == Reachability::Reachable);
+    };
+    for (; next_ < queue_.size() && !is_final(); ++next_) {
+      const TransitionId id = queue_[next_];
+      searches_[id] = search(context, id);
+      if (searches_[id]->status != Reachability::Unreachable)
+        arrive(automaton, automaton.transition(id).target, searches_[id]->status);
+    }
+    return searches_[wanted];
+  }
+
+  Reachability source_of(const Automaton& automaton, TransitionId id) const {
+    return states_[automaton.transition(id).source];
+  }
+
+ private:
+  const RunSearch* search(Context& context, TransitionId id) {
+    const Transition& transition = context.automaton.transition(id);
+    if (states_[transition.source] == Reachability::Reachable) {
+      const bool must_go_on = context.automaton.outgoing(transition.source).size() == 1 &&
+                              context.holds(transition.interaction ? Kind::TemporallySatisfiable : Kind::Invariant);
+      if (must_go_on || context.enabled(id).is_true()) return &always_open_;
+    }
+    return &kept_.emplace_back(context.engine.can_take(id));
+  }
+
+  void arrive(const Automaton& automaton, StateId state, Reachability how) {
+    if (states_[state] == Reachability::Unreachable)
+      queue_.insert(queue_.end(), automaton.outgoing(state).begin(), automaton.outgoing(state).end());
+    if (states_[state] != Reachability::Reachable) states_[state] = how;
+  }
+
+  const RunSearch always_open_{Reachability::Reachable, {}, "some run gets here, and it is always open"};
+  std::deque<RunSearch> kept_;
+  std::vector<const RunSearch*> searches_;  // null where no run reaches the source
+  std::vector<Reachability> states_;
+  std::vector<TransitionId> queue_;
+  std::size_t next_ = 0;
+};
+
+void explain_exclusion(const Automaton& automaton, TransitionId dead, const RunSearch& search, Obligation& obligation) {
+  std::vector<Note>& notes = obligation.notes;
+  const auto add = [&](Note note) {
+    if (notes.size() < kMostExclusionsShown && std::ranges::find(notes, note.text, &Note::text) == notes.end())
+      notes.push_back(std::move(note));
+  };
+  const auto add_invariants = [&](const Transition& transition) {
+    for (const Iteration& iteration : transition.iterations) {
+      const Loop& loop = automaton.loops()[iteration.loop];
+      if (!loop.invariant.is_true())
+        add({fmt::format("the invariant of {} is {}", loop.name, to_string(loop.invariant)), loop.span});
+    }
+  };
+  if (const Term& assertion = automaton.interaction(dead).assertion; !assertion.is_true())
+    add({fmt::format("{} needs {}", tag_of(automaton, dead), to_string(assertion))});
+  add_invariants(automaton.transition(dead));
+  for (const TransitionId id : search.excluded_by) {
+    const Transition& transition = automaton.transition(id);
+    add_invariants(transition);
+    if (id == dead || !transition.interaction || transition.interaction->assertion.is_true()) continue;
+    add({fmt::format("{} guarantees {}", tag_of(automaton, id), to_string(transition.interaction->assertion)),
+         transition.interaction->span});
+  }
+  for (const Term& invariant : search.invariants) add({fmt::format("in every round, {}", to_string(invariant))});
+  if (notes.size() == 1) add({"no values that are possible here make that true"});
+}
+
+bool check_reachable(Context& context, Coverage& coverage, const std::vector<TransitionId>& copies,
+                     Obligation& obligation) {
+  const Automaton& automaton = context.automaton;
+  std::vector<std::pair<TransitionId, const RunSearch*>> dead;
+  bool applies = false;
+  bool undecided = false;
+  for (const TransitionId id : copies) {
+    const RunSearch* search = coverage.settle(context, id);
+    if (search == nullptr) continue;
+    applies = true;
+    if (search->status == Reachability::Reachable) {
+      obligation.method = search->method;
+      accept_claim(obligation);
+      return true;
+    }
+    if (search->status == Reachability::Unknown) {
+      undecided = true;
+      obligation.method = search->method;
+    } else if (coverage.source_of(automaton, id) == Reachability::Reachable) {
+      dead.emplace_back(id, search);
+    }
+  }
+  if (undecided || dead.empty()) {
+    if (!undecided) obligation.method = "no run sends it, but it is undecided whether any run gets as far";
+    return applies;
+  }
+  conclude(obligation, Verdict::Fails, fmt::format("{} can never be sent", tag_of(automaton, copies[0])));
+  for (const auto& [id, search] : dead) {
+    obligation.method = search->method;
+    obligation.queries.insert(obligation.queries.end(), search->queries.begin(), search->queries.end());
+    explain_exclusion(automaton, id, *search, obligation);
+  }
+  return true;
+}
+
+}  // namespace
+
+void plan_reachability(const Automaton& automaton, Plan& plan) {
+  std::vector<std::vector<TransitionId>> written;
+  std::map<std::uint32_t, std::size_t> by_origin;
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    const Transition& transition = automaton.transition(id);
+    if (!transition.interaction) continue;
+    const std::size_t index =
+        transition.origin ? by_origin.try_emplace(*transition.origin, written.size()).first->second : written.size();
+    if (index == written.size()) written.emplace_back();
+    written[index].push_back(id);
+  }
+  const auto coverage = std::make_shared<Coverage>();
+  for (std::vector<TransitionId>& copies : written) {
+    const Interaction& interaction = automaton.interaction(copies[0]);
+    Obligation obligation =
+        open_question(Kind::Reachable, automaton.describe(copies[0]), interaction.span,
+                      automaton.roles()[interaction.sender], "some run sends " + tag_of(automaton, copies[0]));
+    plan.push_back({std::move(obligation), [coverage, copies = std::move(copies)](Context& context, Obligation& o) {
+                      return check_reachable(context, *coverage, copies, o);
+                    }});
+  }
+}
+
+}  // namespace pavane

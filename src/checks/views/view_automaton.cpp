@@ -1,0 +1,103 @@
+#include "checks/views/view_automaton.hpp"
+
+#include <algorithm>
+
+namespace pavane {
+namespace {
+
+constexpr std::size_t kMostViewEntries = 20'000'000;
+
+}  // namespace
+
+ViewAutomaton::ViewAutomaton(const Automaton& automaton, RoleId role, const Deadline& deadline)
+    : automaton_(automaton), role_(role), deadline_(deadline), seen_(automaton.states().size()) {
+  entries_.number({automaton.initial()});
+}
+
+const ViewAutomaton::Expansion& ViewAutomaton::expanded(ViewState view) {
+  if (view >= expansions_.size()) expansions_.resize(view + 1);
+  Expansion& expansion = expansions_[view];
+  if (!expansion.possible.empty()) return expansion;
+  deadline_.throw_if_passed();
+  if (stored_ > kMostViewEntries)
+    throw GaveUp(automaton_.roles()[role_] + " can be unsure where the protocol stands in too many ways to list");
+
+  std::vector<StateId>& possible = expansion.possible = entries(view);
+  std::vector<std::pair<LabelId, StateId>> visible;
+  for (const StateId state : possible) seen_[state] = true;
+  // NOLINTNEXTLINE(modernize-loop-convert): the list grows on the way
+  for (std::size_t next = 0; next < possible.size(); ++next) {
+    for (const TransitionId id : automaton_.outgoing(possible[next])) {
+      const Transition& transition = automaton_.transition(id);
+      if (transition.involves(role_)) {
+        visible.emplace_back(automaton_.label(id), transition.target);
+      } else if (!seen_[transition.target]) {
+        seen_[transition.target] = true;
+        possible.push_back(transition.target);
+      }
+    }
+  }
+  for (const StateId state : possible) seen_[state] = false;
+  std::ranges::sort(possible);
+  std::ranges::sort(visible);
+  visible.erase(std::unique(visible.begin(), visible.end()), visible.end());
+  for (auto first = visible.begin(); first != visible.end();) {
+    const LabelId label = first->first;
+    std::vector<StateId> targets;
+    for (; first != visible.end() && first->first == label; ++first) targets.push_back(first->second);
+    expansion.moves.push_back({label, entries_.number(std::move(targets))});
+  }
+  constexpr std::size_t kOverheadOfAState = 40;
+  stored_ += possible.size() + 3 * visible.size() + kOverheadOfAState;
+  return expansion;
+}
+
+std::optional<ViewState> ViewAutomaton::after(ViewState view, LabelId label) {
+  const std::vector<Move>& all = moves(view);
+  const auto found = std::ranges::lower_bound(all, label, {}, &Move::label);
+  return found != all.end() && found->label == label ? std::optional(found->target) : std::nullopt;
+}
+
+// A greatest fixed point: a state drops out when it has ways on, and no silent one leads to a state that is still in.
+bool ViewAutomaton::may_stop_at(StateId state) {
+  if (!may_stop_.empty()) return may_stop_[state];
+  const auto silent = [&](TransitionId id) { return !automaton_.transition(id).involves(role_); };
+  may_stop_.assign(automaton_.states().size(), true);
+  std::vector<std::ptrdiff_t> ways(may_stop_.size());
+  std::vector<StateId> dropped;
+  for (StateId each = 0; each < ways.size(); ++each) {
+    ways[each] = std::ranges::count_if(automaton_.outgoing(each), silent);
+    if (ways[each] == 0 && !automaton_.outgoing(each).empty()) dropped.push_back(each);
+  }
+  while (!dropped.empty()) {
+    const StateId each = dropped.back();
+    dropped.pop_back();
+    may_stop_[each] = false;
+    for (const TransitionId id : automaton_.incoming(each)) {
+      const StateId source = automaton_.transition(id).source;
+      if (silent(id) && --ways[source] == 0) dropped.push_back(source);
+    }
+  }
+  return may_stop_[state];
+}
+
+bool ViewAutomaton::is_final(ViewState view) {
+  return std::ranges::any_of(entries(view), [&](StateId state) { return may_stop_at(state); });
+}
+
+Views::Views(const Automaton& automaton, const Deadline& deadline)
+    : automaton_(automaton), deadline_(deadline), views_(automaton.roles().size()), parts_(views_.size()) {
+  for (const Transition& transition : automaton.transitions()) {
+    if (!transition.interaction) continue;
+    ++interactions_;
+    ++parts_[transition.interaction->sender];
+    ++parts_[transition.interaction->receiver];
+  }
+}
+
+ViewAutomaton& Views::of(RoleId role) {
+  if (!views_[role]) views_[role] = std::make_unique<ViewAutomaton>(automaton_, role, deadline_);
+  return *views_[role];
+}
+
+}  // namespace pavane

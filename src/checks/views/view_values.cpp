@@ -1,0 +1,163 @@
+#include "checks/views/view_values.hpp"
+
+#include <algorithm>
+
+#include "automaton/offers.hpp"
+#include "logic/eliminate.hpp"
+#include "logic/simplify.hpp"
+
+namespace pavane {
+namespace {
+
+constexpr std::size_t kLargestKnownTerm = 200;
+constexpr std::size_t kMostNumberingWork = 8'000'000;
+
+std::optional<Term> known_value(const Term& term, const Substitution& values) {
+  const auto is_known = [&](const Variable& variable) { return values.contains(variable.name); };
+  if (!std::ranges::all_of(state_variables(term), is_known)) return std::nullopt;
+  return simplify(substitute(term, values));
+}
+
+void assign_known(Substitution& values, const std::string& name, const std::optional<Term>& value) {
+  if (value && value->size() <= kLargestKnownTerm) {
+    values[name] = *value;
+  } else {
+    values.erase(name);
+  }
+}
+
+// An equation with one unknown may give that one away, and with it others.
+void learn_from(const Term& assertion, Substitution& values) {
+  for (std::size_t before = SIZE_MAX; before != values.size();) {
+    before = values.size();
+    for (const Term& part : conjuncts(assertion)) {
+      if (part.op() != Op::Equal) continue;
+      std::vector<Variable> unknown = free_variables(part);
+      std::erase_if(unknown, [&](const Variable& variable) { return values.contains(variable.name); });
+      if (unknown.size() != 1) continue;
+      if (const auto value = solve_for(unknown[0], simplify(part)))
+        assign_known(values, unknown[0].name, known_value(*value, values));
+    }
+  }
+}
+
+// Keeps what both ways to a state agree on. Returns whether that is news.
+bool meet_at(std::map<StateId, Substitution>& knowns, StateId state, Substitution values) {
+  const auto entry = knowns.find(state);
+  if (entry == knowns.end()) return knowns.emplace(state, std::move(values)).second;
+  return std::erase_if(entry->second, [&](const auto& known) {
+           const auto other = values.find(known.first);
+           return other == values.end() || other->second != known.second;
+         }) > 0;
+}
+
+}  // namespace
+
+ViewValues::ViewValues(const Automaton& automaton, ViewAutomaton& view, VariableUses& uses, Solver& solver,
+                       bool hearsay)
+    : automaton_(automaton), view_(view), uses_(uses), solver_(solver), hearsay_(hearsay) {
+  arrive(0, {{automaton.initial(), {}}});
+  while (!pending_.empty()) spread(pending_.extract(pending_.begin()).value());
+  for (ViewState each = 0; each < view.size(); ++each) {
+    for (const auto& [state, values] : within_[each]) views_with_[state].push_back(each);
+  }
+}
+
+Substitution ViewValues::after(TransitionId id, Substitution values, bool visible) {
+  const Transition& transition = automaton_.transition(id);
+  work_ += 1 + values.size();
+  if (work_ > kMostNumberingWork) throw GaveUp("too many values are in use at once");
+  if (!transition.iterations.empty()) {
+    const Substitution before = values;
+    for (const auto& [name, argument] : automaton_.assignments(id))
+      assign_known(values, name, known_value(argument, before));
+  }
+  if (!transition.interaction) return values;  // what a role must track need not be live
+  const std::vector<Variable> payload = automaton_.positional_payload(id);
+  for (std::size_t i = 0; i < payload.size(); ++i) {
+    assign_known(values, transition.interaction->payload[i].name,
+                 visible ? std::optional(Term::variable(payload[i])) : std::nullopt);
+  }
+  if (visible || hearsay_) learn_from(transition.interaction->assertion, values);
+  std::erase_if(values, [&](const auto& known) { return !uses_.is_live(known.first, transition.target); });
+  return values;
+}
+
+void ViewValues::spread(ViewState view) {
+  solver_.deadline().throw_if_passed();
+  Knowns& knowns = within_[view] = at_entries_[view];
+  std::set<StateId> changed(view_.entries(view).begin(), view_.entries(view).end());
+  while (!changed.empty()) {
+    const StateId state = changed.extract(changed.begin()).value();
+    for (const TransitionId id : automaton_.outgoing(state)) {
+      const Transition& transition = automaton_.transition(id);
+      if (!transition.involves(view_.role()) && meet_at(knowns, transition.target, after(id, knowns.at(state), false)))
+        changed.insert(transition.target);
+    }
+  }
+  std::map<LabelId, Knowns> by_label;
+  for (const auto& [state, values] : knowns) {
+    for (const TransitionId id : automaton_.outgoing(state)) {
+      const Transition& transition = automaton_.transition(id);
+      if (transition.involves(view_.role()))
+        meet_at(by_label[automaton_.label(id)], transition.target, after(id, values, true));
+    }
+  }
+  for (auto& [label, entering] : by_label) arrive(*view_.after(view, label), std::move(entering));
+}
+
+// Two variables keep a common symbol if they had one, and are equal on this way in too. Symbols are numbered in a fixed
+// order, so that nothing changes once the partition is stable.
+void ViewValues::arrive(ViewState view, Knowns knowns) {
+  const auto [entry, fresh] = at_entries_.try_emplace(view, knowns);
+  std::unordered_map<Term, std::unordered_map<Term, Term>> symbols;
+  std::size_t count = 0;
+  for (auto& [state, values] : knowns) {
+    const Substitution& earlier = entry->second.at(state);
+    std::erase_if(values, [&](const auto& known) { return !earlier.contains(known.first); });
+    for (auto& [name, value] : values) {
+      const Term& old = earlier.at(name);
+      if (value.is_constant() && value == old) continue;
+      const auto [symbol, is_new] = symbols[old].try_emplace(value);
+      if (is_new) symbol->second = Term::variable({"?known" + std::to_string(count++), value.sort()});
+      value = symbol->second;
+    }
+  }
+  if (fresh || knowns != entry->second) pending_.insert(view);
+  entry->second = std::move(knowns);
+}
+
+bool ViewValues::determines(StateId state, const Term& term) const {
+  const std::vector<Variable> variables = state_variables(term);
+  return std::ranges::all_of(views_with_.at(state), [&](ViewState view) {
+    const Substitution& values = within_.at(view).at(state);
+    return std::ranges::all_of(variables, [&](const Variable& variable) { return values.contains(variable.name); });
+  });
+}
+
+bool ViewValues::accept_the_same(ViewState view, const std::vector<StateId>& states, LabelId label) {
+  std::optional<Term> first;
+  return states.size() == 1 || std::ranges::all_of(states, [&](StateId state) {
+           const auto accepted = known_value(offer(automaton_, state, label), within_.at(view).at(state));
+           if (!first) first = accepted;
+           return accepted && (accepted == first || solver_.check(negate(equal(*accepted, *first))).unsat());
+         });
+}
+
+const std::set<StateId>& ViewValues::disputed(LabelId label) {
+  if (const auto known = disputed_.find(label); known != disputed_.end()) return known->second;
+  std::map<ViewState, std::vector<StateId>> offering;
+  for (const TransitionId id : automaton_.with_label(label)) {
+    const StateId state = automaton_.transition(id).source;
+    for (const ViewState view : views_with_.at(state)) {
+      if (offering[view].empty() || offering[view].back() != state) offering[view].push_back(state);
+    }
+  }
+  std::set<StateId> states;
+  for (const auto& [view, members] : offering) {
+    if (!accept_the_same(view, members, label)) states.insert(members.begin(), members.end());
+  }
+  return disputed_[label] = std::move(states);
+}
+
+}  // namespace pavane

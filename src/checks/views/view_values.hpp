@@ -1,0 +1,48 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <unordered_map>
+#include <vector>
+
+#include "automaton/variable_uses.hpp"
+#include "checks/views/view_automaton.hpp"
+#include "solver/solver.hpp"
+
+namespace pavane {
+
+// The values that a role can compute from its view, found without a solver by value numbering (Kildall, 1973) on its
+// view automaton. Each state of that automaton has symbols for values that the view determines, and a variable is known
+// at a global state in it if every run there makes it equal to the same term over those symbols.
+class ViewValues {
+ public:
+  // Equations in the role's own messages always count. Those in other roles' messages count with `hearsay`.
+  ViewValues(const Automaton& automaton, ViewAutomaton& view, VariableUses& uses, Solver& solver, bool hearsay);
+
+  // Whether the view determines every variable of the term, whenever a run is at `state`.
+  bool determines(StateId state, const Term& term) const;
+  // The states where the role might confuse the payloads that this label accepts with those at another state.
+  const std::set<StateId>& disputed(LabelId label);
+
+ private:
+  using Knowns = std::map<StateId, Substitution>;
+
+  void spread(ViewState view);
+  void arrive(ViewState view, Knowns knowns);
+  Substitution after(TransitionId id, Substitution values, bool visible);
+  bool accept_the_same(ViewState view, const std::vector<StateId>& states, LabelId label);
+
+  const Automaton& automaton_;
+  ViewAutomaton& view_;
+  VariableUses& uses_;
+  Solver& solver_;
+  bool hearsay_;
+  std::unordered_map<ViewState, Knowns> at_entries_;
+  std::unordered_map<ViewState, Knowns> within_;
+  std::unordered_map<StateId, std::vector<ViewState>> views_with_;
+  std::set<ViewState> pending_;
+  std::map<LabelId, std::set<StateId>> disputed_;
+  std::size_t work_ = 0;
+};
+
+}  // namespace pavane
