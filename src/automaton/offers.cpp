@@ -4,6 +4,11 @@
 
 namespace pavane {
 
+bool has_choice(const Automaton& automaton) {
+  return std::ranges::any_of(automaton.transitions(),
+                             [&](const Transition& t) { return automaton.outgoing(t.source).size() > 1; });
+}
+
 std::vector<LabelId> labels_at(const Automaton& automaton, StateId state) {
   std::vector<LabelId> labels;
   for (const TransitionId id : automaton.outgoing(state)) {

@@ -7,6 +7,8 @@
 
 namespace pavane {
 
+// Whether some state has more than one way on.
+bool has_choice(const Automaton& automaton);
 // The labels of the interactions that leave a state, each once, in order.
 std::vector<LabelId> labels_at(const Automaton& automaton, StateId state);
 // The interactions with this label that leave a state.

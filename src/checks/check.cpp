@@ -99,8 +99,9 @@ void work_on(Job& job) {
     count_queries();
   }
   std::vector<Obligation> shape;
-  if (auto trouble =
-          trouble_in([&] { shape = check_well_formed(*job.automaton, {context.reorder, job.options.strict}, solver); }))
+  if (auto trouble = trouble_in([&] {
+        shape = check_well_formed(*job.automaton, {context.reorder, job.options.strict}, solver);
+      }))
     shape = well_formedness_left_open(*job.automaton, *trouble);
   const std::lock_guard lock(job.mutex);
   if (job.abandoned) return;

@@ -1,7 +1,6 @@
 // History sensitivity: roles know the values that they must guarantee, validate or track.
 #include <fmt/core.h>
 
-
 #include "automaton/offers.hpp"
 #include "checks/context.hpp"
 #include "checks/wording.hpp"
@@ -43,9 +42,9 @@ void show_unknown_value(Context& context, const std::string& name, const Knowled
                         Obligation& obligation) {
   obligation.evidence.push_back({"one run", context.trace_of(answer.runs[0])});
   obligation.evidence.push_back({"another", context.trace_of(answer.runs[1])});
-  obligation.notes.push_back({fmt::format("{} sees the same in both, but {} is {} after one and {} after the other",
-                                          obligation.role, name, to_string(answer.values[0]),
-                                          to_string(answer.values[1]))});
+  obligation.notes.push_back(
+      {fmt::format("{} sees the same in both, but {} is {} after one and {} after the other", obligation.role, name,
+                   to_string(answer.values[0]), to_string(answer.values[1]))});
 }
 
 void show_unknown_offer(Context& context, TransitionId id, const KnowledgeAnswer& answer, Obligation& obligation) {
@@ -60,10 +59,10 @@ void show_unknown_offer(Context& context, TransitionId id, const KnowledgeAnswer
     const StateId end = run.empty() ? automaton.initial() : automaton.transition(run.back().transition).target;
     for (const TransitionId like : offered_at(automaton, end, automaton.label(id))) {
       const Interaction& interaction = automaton.interaction(like);
-      obligation.notes.push_back({fmt::format("after the {}, the assertion is {}",
-                                              &run == answer.runs.data() ? "first" : "second",
-                                              to_string(interaction.assertion)),
-                                  interaction.span});
+      obligation.notes.push_back(
+          {fmt::format("after the {}, the assertion is {}", &run == answer.runs.data() ? "first" : "second",
+                       to_string(interaction.assertion)),
+           interaction.span});
     }
   }
 }
@@ -142,11 +141,12 @@ void plan_trackers(const Automaton& automaton, Plan& plan) {
       }
       for (const RoleId role : parameter.trackers) {
         const std::string& tracker = automaton.roles()[role];
-        plan.push_back({open_question(Kind::HistorySensitive, fmt::format("{} tracks {}.{}", tracker, loop.name, name),
-                                      parameter.span, tracker, fmt::format("{} knows {} in every round", tracker, name)),
-                        [role, name, sightings](Context& context, Obligation& o) {
-                          return check_tracker(context, role, name, sightings, o);
-                        }});
+        plan.push_back(
+            {open_question(Kind::HistorySensitive, fmt::format("{} tracks {}.{}", tracker, loop.name, name),
+                           parameter.span, tracker, fmt::format("{} knows {} in every round", tracker, name)),
+             [role, name, sightings](Context& context, Obligation& o) {
+               return check_tracker(context, role, name, sightings, o);
+             }});
       }
     }
   }
@@ -163,8 +163,8 @@ void plan_history_sensitivity(const Automaton& automaton, Plan& plan) {
       const bool sends = role == interaction->sender;
       if (!sends && !automaton.receiver_validates()) continue;
       const std::string& name = automaton.roles()[role];
-      const std::string claim =
-          name + " knows enough to " + (sends ? "guarantee" : "validate") + " the assertion of " + tag_of(automaton, id);
+      const std::string claim = name + " knows enough to " + (sends ? "guarantee" : "validate") + " the assertion of " +
+                                tag_of(automaton, id);
       plan.push_back({open_question(Kind::HistorySensitive, automaton.describe(id) + (sends ? "" : " validated"),
                                     interaction->span, name, claim),
                       [role, id](Context& context, Obligation& o) { return check_assertion(context, role, id, o); }});

@@ -14,7 +14,8 @@ void show_broken_invariant(Context& context, const Loop& loop, TransitionId id, 
   const Automaton& automaton = context.automaton;
   Execution execution = execute(automaton, run, context.solver.oracle()).value();
   Step step{id, {}};
-  for (const Variable& variable : automaton.positional_payload(id)) step.payload.push_back(default_value(variable.sort));
+  for (const Variable& variable : automaton.positional_payload(id))
+    step.payload.push_back(default_value(variable.sort));
   const std::size_t before = execution.trace().size();
   if (execution.take(step) != Execution::Outcome::InvariantBroken)
     throw GaveUp("a run was found, but could not be confirmed by evaluating it");
@@ -27,9 +28,9 @@ void show_broken_invariant(Context& context, const Loop& loop, TransitionId id, 
   conclude(obligation, Verdict::Fails, fmt::format("the invariant of {} can be broken here", loop.name));
   obligation.evidence.push_back({"after", execution.trace()});
   const std::string found = values_in_words(broken, values);
-  obligation.notes.push_back({fmt::format("{} needs {}{}", loop.name, to_string(conjoin(broken)),
-                                          found.empty() ? "" : ", but here " + found),
-                              loop.span});
+  obligation.notes.push_back(
+      {fmt::format("{} needs {}{}", loop.name, to_string(conjoin(broken)), found.empty() ? "" : ", but here " + found),
+       loop.span});
   context.troubled_runs.push_back(run);
 }
 
@@ -60,7 +61,8 @@ void plan_invariants(const Automaton& automaton, Plan& plan) {
       const Iteration& iteration = transition.iterations[index];
       const Loop& loop = automaton.loops()[iteration.loop];
       std::string subject = loop.name + " [";
-      for (const Term& argument : iteration.arguments) subject += (subject.back() == '[' ? "" : ", ") + to_string(argument);
+      for (const Term& argument : iteration.arguments)
+        subject += (subject.back() == '[' ? "" : ", ") + to_string(argument);
       subject += "]";
       way_in += std::to_string(iteration.loop) + subject;
       if (loop.invariant.is_true() || !planned.emplace(transition.source, way_in).second) continue;

@@ -32,7 +32,8 @@ std::string state_subject(const Automaton& automaton, StateId state) {
   constexpr std::size_t kMostNamed = 3;
   const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
   std::string subject = automaton.describe(outgoing[0]);
-  for (std::size_t i = 1; i < std::min(outgoing.size(), kMostNamed); ++i) subject += " | " + tag_of(automaton, outgoing[i]);
+  for (std::size_t i = 1; i < std::min(outgoing.size(), kMostNamed); ++i)
+    subject += " | " + tag_of(automaton, outgoing[i]);
   return outgoing.size() > kMostNamed ? subject + " | ..." : subject;
 }
 

@@ -11,7 +11,8 @@ RunSearch as_run_search(Finding finding) {
                    std::move(finding.method),
                    std::move(finding.excluded_by),
                    std::move(finding.invariants),
-                   std::move(finding.queries), std::move(finding.inputs)};
+                   std::move(finding.queries),
+                   std::move(finding.inputs)};
   for (Move& move : finding.moves) search.run.push_back({move.edge, std::move(move.inputs)});
   std::ranges::sort(search.excluded_by);
   search.excluded_by.erase(std::unique(search.excluded_by.begin(), search.excluded_by.end()), search.excluded_by.end());
@@ -61,7 +62,8 @@ Engine& ProtocolEngine::engine() {
 }
 
 // The engine evaluates simplified guards, so the run is followed once more on the assertions as they were written.
-RunSearch ProtocolEngine::confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition, const std::vector<Variable>& inputs) {
+RunSearch ProtocolEngine::confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition,
+                                    const std::vector<Variable>& inputs) {
   if (finding.status == Reachability::Reachable && last) finding.moves.push_back({*last, finding.inputs});
   RunSearch search = as_run_search(std::move(finding));
   if (search.status != Reachability::Reachable) return search;

@@ -39,7 +39,7 @@ class ProtocolEngine {
  private:
   Engine& engine();
   RunSearch confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition,
- const std::vector<Variable>& inputs = {});
+                      const std::vector<Variable>& inputs = {});
 
   const Automaton& automaton_;
   Solver& solver_;

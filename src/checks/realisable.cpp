@@ -1,0 +1,208 @@
+// Realisability: the projected system has no run that the protocol lacks. The first such run ends in a message of some
+// sender and receiver, so it is enough to look at one pair of roles at a time.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "automaton/offers.hpp"
+#include "automaton/replay.hpp"
+#include "checks/system/pair_walk.hpp"
+#include "checks/system/projected_system.hpp"
+#include "checks/wording.hpp"
+
+namespace pavane {
+namespace {
+
+using RolePair = std::array<RoleId, 2>;
+
+// Turns what the engine has found into a story, and believes nothing that it has not checked: `replay` must refuse the
+// run, and each role must have a run of the protocol, accepted by the evaluator, that gives it its view.
+class Story {
+ public:
+  Story(Context& context, const ViewAnswer& found) : context_(context), automaton_(context.automaton) {
+    const LabelId label = found.tag;
+    messages_ = found.seen;
+    add_known(found.run);
+    std::optional<Step> last;
+    for (std::size_t side = 0; side < 2; ++side) {
+      for (const TransitionId id : offered_at(automaton_, found.situation.believed.at(side), label)) {
+        Run belief = found.beliefs.at(side);
+        belief.push_back({id, found.inputs});
+        if (add_known(belief) && !last) last = belief.back();
+      }
+    }
+    messages_.push_back(last.value_or(Step{example_of(automaton_, label), found.inputs}));
+  }
+
+  // Returns why not, if the story cannot be told.
+  std::optional<std::string> tell(Obligation& obligation) {
+    const ReplayResult result =
+        replay(automaton_, trace_of_messages(automaton_, messages_), context_.reorder, context_.solver.oracle());
+    if (result.outcome == ReplayResult::Outcome::Undecided) return result.reason;
+    if (result.outcome == ReplayResult::Outcome::Allowed)
+      return "a run goes wrong if one of two overlapping branches is taken, and not if the other is";
+    messages_.resize(result.step + 1);
+    const Interaction& last = automaton_.interaction(messages_.back().transition);
+    std::vector<Evidence> evidence{{"the roles can run", trace_of_messages(automaton_, messages_)}};
+    std::vector<RoleId> roles{last.sender, last.receiver};
+    for (RoleId role = 0; role < automaton_.roles().size(); ++role) {
+      if (!last.involves(role)) roles.push_back(role);
+    }
+    for (const RoleId role : roles) {
+      const auto belief = belief_of(role);
+      if (!belief)
+        return fmt::format("{} may run ahead of a branch that the values have closed",
+                           automaton_.describe(messages_.back().transition));
+      if (last.involves(role)) evidence.push_back({context_.role(role) + " believes", context_.trace_of(*belief)});
+    }
+    conclude(obligation, Verdict::Fails,
+             fmt::format("{} can send {} to {} when the protocol does not allow it", context_.role(last.sender),
+                         tag_of(automaton_, messages_.back().transition), context_.role(last.receiver)));
+    obligation.span = last.span;
+    obligation.role = context_.role(last.sender);
+    obligation.evidence = std::move(evidence);
+    obligation.notes.push_back({result.reason, result.span});
+    context_.troubled_runs.push_back(messages_);
+    return std::nullopt;
+  }
+
+ private:
+  bool add_known(const Run& run) {
+    const bool is_run = execute(automaton_, run, context_.solver.oracle()).has_value();
+    if (is_run) known_.push_back(run);
+    return is_run;
+  }
+
+  // The beginning of a run that gives the role the view, if it has one.
+  std::optional<Run> up_to_view(const Run& run, RoleId role, const Run& view) const {
+    std::size_t length = 0;
+    for (const Step& seen : view) {
+      while (length < run.size() && !automaton_.transition(run[length].transition).involves(role)) ++length;
+      if (length == run.size() || automaton_.label(run[length].transition) != automaton_.label(seen.transition) ||
+          run[length].payload != seen.payload)
+        return std::nullopt;
+      ++length;
+    }
+    return Run(run.begin(), run.begin() + static_cast<std::ptrdiff_t>(length));
+  }
+
+  std::optional<Run> belief_of(RoleId role) {
+    const Run view = messages_of(automaton_, messages_, role);
+    for (const Run& run : known_) {
+      if (auto belief = up_to_view(run, role, view)) return belief;
+    }
+    const ViewAnswer found = ProjectedSystem(context_).belief(role, view);
+    if (found.status != Reachability::Reachable || !add_known(found.beliefs[0])) return std::nullopt;
+    return up_to_view(known_.back(), role, view);
+  }
+
+  Context& context_;
+  const Automaton& automaton_;
+  Run messages_;
+  std::vector<Run> known_;
+};
+
+// Asks about the beliefs of the roles in `observers`. Leaving one of the pair out only allows more.
+ViewAnswer examine(Context& context, const PairWalk& walk, const std::vector<RoleId>& observers) {
+  const Automaton& automaton = context.automaton;
+  std::vector<std::uint32_t> ends;
+  for (const auto& [node, suspicions] : walk.suspicions()) ends.push_back(node);
+  const auto aims = [&](const Situation& situation) {
+    std::vector<Aim> result;
+    for (const auto& [label, allowed] : walk.suspicions().at(situation.node)) {
+      std::vector<Term> parts;
+      for (std::size_t i = 0; i < observers.size(); ++i)
+        parts.push_back(willingness(automaton, situation.believed.at(i), label, i));
+      parts.push_back(negate(allowed));
+      result.push_back({automaton.positional_payload(example_of(automaton, label)), conjoin(parts), label});
+    }
+    return result;
+  };
+  return search_views(automaton, {walk.track(), observers, ends, aims}, context.solver, context.record_queries);
+}
+
+// Returns whether the obligation has failed. Throws GaveUp if it cannot clear the suspicions either.
+bool confirms_suspicion(Context& context, const PairWalk& walk, RolePair pair, Obligation& obligation) {
+  if (walk.suspicions().empty()) return false;
+  ViewAnswer found = examine(context, walk, {pair[0], pair[1]});
+  for (const RoleId alone : pair) {
+    if (found.status != Reachability::Unknown) break;
+    if (ViewAnswer simpler = examine(context, walk, {alone}); simpler.status == Reachability::Unreachable)
+      found = std::move(simpler);
+  }
+  const auto giving_up = [&](const std::string& reason) {
+    const LabelId label = walk.suspicions().begin()->second[0].label;
+    return GaveUp(fmt::format("only the values could keep {} from coming out of turn, and {}",
+                              context.automaton.describe(example_of(context.automaton, label)), reason));
+  };
+  if (found.status == Reachability::Unknown) throw giving_up(found.method);
+  if (found.status == Reachability::Unreachable) {
+    obligation.method = "by walking the protocol beside each pair of roles; values rule out what the labels leave open";
+    std::ranges::move(found.queries, std::back_inserter(obligation.queries));
+    return false;
+  }
+  if (const auto trouble = Story(context, found).tell(obligation)) throw GaveUp(*trouble);
+  obligation.method = "by walking the protocol beside the two roles, and replaying the run that was found";
+  obligation.queries = std::move(found.queries);
+  return true;
+}
+
+bool pair_goes_wrong(Context& context, RolePair pair, Obligation& obligation) {
+  Lookahead lookahead(context, pair);
+  for (const bool thorough : {false, true}) {
+    const PairWalk walk(context, pair, lookahead, thorough);
+    if (confirms_suspicion(context, walk, pair, obligation)) return true;
+    if (!walk.exact())
+      throw GaveUp(fmt::format("a message between {} and {} can run ahead of a loop that changes what it asserts",
+                               context.role(pair[0]), context.role(pair[1])));
+    if (!walk.calls_for_thorough_walk()) break;
+  }
+  return false;
+}
+
+// The pairs that exchange messages, but for those that are plainly safe, in order of their first message.
+std::vector<RolePair> pairs_to_walk(Context& context) {
+  const Automaton& automaton = context.automaton;
+  // With one path, two roles that are both ready for each other have counted their way to the same message.
+  const bool counts_along = context.reorder && !has_choice(automaton) && context.holds(Kind::Invariant);
+  Numbering<RolePair> pairs;
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    if (!automaton.transition(id).interaction) continue;
+    const RoleId sender = automaton.interaction(id).sender;
+    const RoleId receiver = automaton.interaction(id).receiver;
+    if (context.views().sees_everything(sender) || context.views().sees_everything(receiver)) continue;
+    if (counts_along && context.knowledge().evaluates_unaided(sender, id)) continue;
+    pairs.number({std::min(sender, receiver), std::max(sender, receiver)});
+  }
+  std::vector<RolePair> result;
+  for (std::uint32_t i = 0; i < pairs.size(); ++i) result.push_back(pairs[i]);
+  return result;
+}
+
+bool check_realisability(Context& context, Obligation& obligation) {
+  const std::vector<RolePair> pairs = pairs_to_walk(context);
+  obligation.method = pairs.empty() ? "in each message, one of the roles knows where the protocol stands"
+                                    : "by walking the protocol beside each pair of roles";
+  std::optional<std::string> trouble;
+  for (const RolePair& pair : pairs) {
+    try {
+      if (pair_goes_wrong(context, pair, obligation)) return true;
+    } catch (const GaveUp& stop) {
+      context.solver.deadline().throw_if_passed();
+      if (!trouble) trouble = stop.what();
+    }
+  }
+  if (trouble) throw GaveUp(*trouble);
+  accept_claim(obligation);
+  return true;
+}
+
+}  // namespace
+
+void plan_realisability(const Automaton& automaton, Plan& plan) {
+  plan.push_back({open_question(Kind::Realisable, automaton.name(), automaton.span(), "",
+                                "roles that act on what they have seen do only what the protocol allows"),
+                  check_realisability});
+}
+
+}  // namespace pavane

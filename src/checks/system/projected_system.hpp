@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "checks/context.hpp"
+
+namespace pavane {
+
+// Questions about the projected system after given messages, with their values. A message is a step of any interaction
+// with its label. Each answer is exact, or Unknown.
+class ProjectedSystem {
+ public:
+  explicit ProjectedSystem(Context& context) : context_(context) {}
+
+  // Is there a run of the protocol that gives the role this view? It is the first of the beliefs.
+  ViewAnswer belief(RoleId role, const Run& messages);
+  // Is there one after which the role may stop?
+  ViewAnswer belief_in_end(RoleId role, const Run& messages);
+  // Is there a payload that both roles of the label are willing to pass next? It is the inputs.
+  ViewAnswer next(const Run& messages, LabelId label);
+  // The sizes of all the products so far.
+  std::size_t cost() const { return cost_; }
+
+ private:
+  ViewAnswer ask(std::vector<RoleId> observers, const Run& messages,
+                 std::function<std::vector<Aim>(const Situation&)> aims);
+
+  Context& context_;
+  std::size_t cost_ = 0;
+};
+
+// The steps of a run that are interactions, of any role or of one.
+Run messages_of(const Automaton& automaton, const Run& run, std::optional<RoleId> role = {});
+Trace trace_of_messages(const Automaton& automaton, const Run& messages);
+
+}  // namespace pavane

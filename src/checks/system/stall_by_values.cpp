@@ -1,0 +1,108 @@
+#include <algorithm>
+#include <map>
+
+#include "automaton/offers.hpp"
+#include "checks/system/projected_system.hpp"
+#include "checks/system/stall.hpp"
+
+namespace pavane {
+namespace {
+
+constexpr std::size_t kMostPlayCost = 30'000;
+constexpr std::size_t kMostQuestionsPerStart = 40;
+constexpr std::size_t kMostStarts = 4;
+constexpr int kMostVisitsToAPosition = 8;
+
+// A depth-first search, in which the engine says which messages both roles are willing to pass.
+class Playout {
+ public:
+  explicit Playout(Context& context) : context_(context), automaton_(context.automaton), system_(context) {}
+
+  std::optional<Stall> from(const Run& start) {
+    questions_left_ = kMostQuestionsPerStart;
+    if (start.size() > kMostPlayCost / 8) return std::nullopt;
+    Run messages = start;
+    Position position(automaton_.roles().size());
+    for (const Step& message : messages) position = after(position, automaton_.label(message.transition)).value();
+    return play(messages, position);
+  }
+
+ private:
+  using Position = std::vector<ViewState>;
+
+  std::optional<Position> after(Position position, LabelId label) {
+    const Interaction& interaction = automaton_.interaction(example_of(automaton_, label));
+    for (const RoleId role : {interaction.sender, interaction.receiver}) {
+      const auto next = context_.views().of(role).after(position[role], label);
+      if (!next) return std::nullopt;
+      position[role] = *next;
+    }
+    return position;
+  }
+
+  std::optional<Stall> play(Run& messages, const Position& position) {
+    if (++visits_[position] > kMostVisitsToAPosition) return std::nullopt;
+    std::vector<std::pair<LabelId, Position>> options;
+    for (RoleId role = 0; role < position.size(); ++role) {
+      for (const ViewAutomaton::Move& move : context_.views().of(role).moves(position[role])) {
+        if (automaton_.interaction(example_of(automaton_, move.label)).sender != role) continue;
+        if (auto next = after(position, move.label)) options.emplace_back(move.label, std::move(*next));
+      }
+    }
+    std::ranges::stable_sort(options, {}, [&](const auto& option) { return visits_[option.second]; });
+    bool stopped = true;
+    for (const auto& [label, next] : options) {
+      if (questions_left_ == 0 || system_.cost() > kMostPlayCost) return std::nullopt;
+      --questions_left_;
+      ViewAnswer answer = system_.next(messages, label);
+      stopped = stopped && answer.status == Reachability::Unreachable;
+      if (answer.status == Reachability::Unknown) questions_left_ /= 4;
+      if (answer.status != Reachability::Reachable) continue;
+      messages.push_back({example_of(automaton_, label), std::move(answer.inputs)});
+      if (auto stall = play(messages, next)) return stall;
+      messages.pop_back();
+    }
+    return stopped ? stall_at(messages, position) : std::nullopt;
+  }
+
+  std::optional<Stall> stall_at(const Run& messages, const Position& position) {
+    Stall stall{messages, {}, {}};
+    for (RoleId role = 0; role < position.size(); ++role) {
+      ViewAutomaton& view = context_.views().of(role);
+      const auto may_stop = [&](StateId state) { return view.may_stop_at(state); };
+      if (std::ranges::all_of(view.entries(position[role]), may_stop)) continue;
+      if (!view.is_final(position[role]) || system_.belief_in_end(role, messages).status == Reachability::Unreachable)
+        stall.waiting.push_back(role);
+    }
+    return stall.waiting.empty() ? std::nullopt : std::optional(std::move(stall));
+  }
+
+  Context& context_;
+  const Automaton& automaton_;
+  ProjectedSystem system_;
+  std::map<Position, int> visits_;
+  std::size_t questions_left_ = 0;
+};
+
+}  // namespace
+
+std::optional<Stall> search_deadlock_by_values(Context& context) {
+  const Automaton& automaton = context.automaton;
+  // A role that knows the whole run knows that it is stuck, and nothing happens without it.
+  Stall stuck{messages_of(automaton, context.stuck_run.value_or(Run())), {}, {}};
+  for (RoleId role = 0; role < automaton.roles().size() && context.stuck_run; ++role) {
+    if (context.knowledge().knows_everything(role)) stuck.waiting.push_back(role);
+  }
+  if (!stuck.waiting.empty()) return stuck;
+
+  Playout playout(context);
+  const std::vector<Run>& runs = context.troubled_runs;
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    // The last is that of realisability, if it failed.
+    if (i + 1 >= kMostStarts && i + 1 < runs.size()) continue;
+    if (auto stall = playout.from(messages_of(automaton, runs[i]))) return stall;
+  }
+  return playout.from({});
+}
+
+}  // namespace pavane
