@@ -28,7 +28,8 @@ struct Loop {
   std::string name;  // as written, so inlining may repeat it
   std::vector<LoopParameter> parameters;
   Term invariant;
-  StateId head = 0;
+  // Only the loop's own iterations enter it. There is none if the loop opens a branch and no run comes round again.
+  std::optional<StateId> head;
   Span span;
 };
 
