@@ -1,5 +1,7 @@
 #include "syntax/source.hpp"
 
+#include <algorithm>
+
 namespace pavane {
 
 SourceFile::SourceFile(std::string path, std::string text) : path_(std::move(path)), text_(std::move(text)) {
@@ -7,12 +9,31 @@ SourceFile::SourceFile(std::string path, std::string text) : path_(std::move(pat
   for (auto end = text_.find('\n'); end != std::string::npos; end = text_.find('\n', end + 1)) {
     line_starts_.push_back(end + 1);
   }
+  for (std::uint32_t offset = 0; offset < text_.size(); ++offset) {
+    if ((text_[offset] & 0xC0) == 0x80) trailing_bytes_.push_back(offset);
+  }
 }
 
 std::string_view SourceFile::line(int number) const {
   if (number < 1 || number > line_count()) return {};
   const std::string_view rest = std::string_view(text_).substr(line_starts_[static_cast<std::size_t>(number) - 1]);
   return rest.substr(0, rest.find('\n'));
+}
+
+int SourceFile::line_of(std::size_t offset) const {
+  return static_cast<int>(std::ranges::upper_bound(line_starts_, offset) - line_starts_.begin());
+}
+
+int SourceFile::column_of(std::size_t offset) const {
+  const std::size_t start = line_starts_[static_cast<std::size_t>(line_of(offset)) - 1];
+  const auto trailing =
+      std::ranges::lower_bound(trailing_bytes_, offset) - std::ranges::lower_bound(trailing_bytes_, start);
+  return static_cast<int>(offset - start) - static_cast<int>(trailing) + 1;
+}
+
+Span span_of(const SourcePointer& file, ByteRange range) {
+  return {file, file->line_of(range.begin), file->column_of(range.begin), file->line_of(range.end),
+          file->column_of(range.end)};
 }
 
 }  // namespace pavane

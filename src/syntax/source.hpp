@@ -8,6 +8,14 @@
 
 namespace pavane {
 
+// Offsets into a file's text. The end is exclusive.
+struct ByteRange {
+  std::uint32_t begin = 0;
+  std::uint32_t end = 0;
+
+  std::uint32_t size() const { return end - begin; }
+};
+
 // A file after decoding: UTF-8, with lines that end in '\n'.
 class SourceFile {
  public:
@@ -17,12 +25,17 @@ class SourceFile {
   const std::string& text() const { return text_; }
   int line_count() const { return static_cast<int>(line_starts_.size()); }
   std::string_view line(int number) const;  // from 1, without its end; empty if there is none
+  int line_of(std::size_t offset) const;
+  int column_of(std::size_t offset) const;
 
  private:
   std::string path_;
   std::string text_;
   std::vector<std::size_t> line_starts_;
+  std::vector<std::uint32_t> trailing_bytes_;  // of multi-byte characters, so that a column costs no scan of its line
 };
+
+using SourcePointer = std::shared_ptr<const SourceFile>;
 
 // Lines and columns count from 1, in code points, and the end is exclusive. Line 0 means the whole file.
 struct Span {
@@ -32,6 +45,8 @@ struct Span {
   int end_line = 0;
   int end_column = 0;
 };
+
+Span span_of(const SourcePointer& file, ByteRange range);
 
 enum class Severity : std::uint8_t { Error, Warning };
 

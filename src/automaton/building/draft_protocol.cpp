@@ -1,0 +1,252 @@
+// Drafts a Scribble protocol. Each statement leads from a node of its own to the node of whatever follows it.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "automaton/building/arguments.hpp"
+#include "automaton/building/steps.hpp"
+#include "syntax/limits.hpp"
+
+namespace pavane::building {
+namespace {
+
+// Where a `continue` or a recursive `do` leads.
+struct Reentry {
+  std::string_view name;
+  NodeId head = 0;
+  std::optional<LoopId> loop;  // none for a plain cycle
+};
+
+// The instances of one protocol that are being inlined. Recursion is in tail position, so they share their exit.
+struct Unfolding {
+  NodeId exit = 0;
+  std::map<std::string, Reentry, std::less<>> by_key;
+};
+
+struct Frame {
+  const Instance& instance;
+  std::vector<Reentry> loops;  // innermost last
+};
+
+struct Leg {
+  NodeId from = 0;
+  NodeId to = 0;
+  Place place;
+};
+
+class ProtocolDrafter {
+ public:
+  ProtocolDrafter(Draft& draft, std::unordered_set<const ast::Protocol*>& called, Allowance& allowance,
+                  DiagnosticLog& log)
+      : draft_(draft), called_(called), allowance_(allowance), log_(log) {}
+
+  void run(const Instance& instance) {
+    const ast::Protocol& protocol = instance.protocol();
+    const Place place{&instance.setting(), protocol.name.range};
+    draft_.parts.name = protocol.name.text;
+    draft_.parts.span = place.span();
+    draft_.parts.reorderable = true;
+    draft_.initial = draft_.add_node(place);
+    const NodeId end = draft_.add_node({place.setting, {protocol.body.range.end - 1, protocol.body.range.end}});
+    unfold(instance, instance, {}, {draft_.initial, end, place});
+  }
+
+ private:
+  void unfold(const Instance& callee, const Instance& caller, const std::vector<ast::ArgumentGroup>& arguments,
+              Leg leg) {
+    const ast::Protocol& protocol = callee.protocol();
+    const Reentry reentry = open_loop(protocol.name, protocol.state, callee, leg);
+    // By itself, a protocol whose state has no initial values is only looked over for errors.
+    const bool unfilled = &callee == &caller && protocol.has_unfilled_parameter();
+    if (!reentry.loop) {
+      expect_no_arguments(reentry, arguments, leg);
+    } else if (unfilled) {
+      jump({leg.from, reentry.head, leg.place});
+    } else if (arguments.empty()) {
+      enter(reentry, leg);
+    } else {
+      come_round(reentry, arguments, caller, leg);
+    }
+    Unfolding& unfolding = unfoldings_[&protocol];
+    unfolding.exit = leg.to;
+    const auto entry = unfolding.by_key.emplace(callee.key(), reentry).first;
+    Frame frame{callee};
+    body(protocol.body, frame, reentry, leg);
+    unfolding.by_key.erase(entry);
+  }
+
+  Reentry open_loop(const ast::Name& name, const ast::LoopState& state, const Instance& instance, const Leg& leg) {
+    if (state.empty()) return {name.text, leg.from};
+    std::vector<std::vector<RoleId>> trackers;
+    for (const ast::Parameter& parameter : state.parameters) {
+      std::vector<RoleId>& roles = trackers.emplace_back();
+      for (const ast::Name& tracker : parameter.trackers) roles.push_back(instance.role(tracker, log_).value_or(0));
+    }
+    const NodeId head = draft_.add_node(leg.place);
+    return {name.text, head, draft_.add_loop(name, state, instance.setting(), head, std::move(trackers), log_)};
+  }
+
+  void enter(const Reentry& reentry, const Leg& leg) {
+    const DraftLoop& loop = draft_.loops[*reentry.loop];
+    if (auto values = initial_values(loop, log_)) {
+      draft_.add_iteration(leg.from, reentry.head, leg.place, {*reentry.loop, std::move(*values), loop.setting}, log_);
+    }
+  }
+
+  void come_round(const Reentry& reentry, const std::vector<ast::ArgumentGroup>& arguments, const Instance& caller,
+                  const Leg& leg) {
+    if (reentry.loop) {
+      auto values = arrange_arguments(arguments, draft_.loops[*reentry.loop], caller, log_);
+      return draft_.add_iteration(leg.from, reentry.head, leg.place,
+                                  {*reentry.loop, std::move(values), &caller.setting()}, log_);
+    }
+    expect_no_arguments(reentry, arguments, leg);
+    jump({leg.from, reentry.head, leg.place});
+  }
+
+  void expect_no_arguments(const Reentry& reentry, const std::vector<ast::ArgumentGroup>& arguments, const Leg& leg) {
+    if (const std::size_t given = all_values(arguments).size(); given > 0) {
+      log_.error(leg.place.span(), fmt::format("{} has no parameters, but is given {}", in_quotes(reentry.name),
+                                               count_of(given, "argument")));
+    }
+  }
+
+  // A head is apart from its body's first statement, which may be the head of a plain loop.
+  void body(const ast::Block& statements, Frame& frame, const Reentry& reentry, const Leg& leg) {
+    const NodeId start = draft_.add_node(leg.place);
+    jump({reentry.head, start, leg.place});
+    block(statements, frame, {start, leg.to, leg.place});
+  }
+
+  void block(const ast::Block& block, Frame& frame, const Leg& leg) {
+    if (++depth_ > limits::kInlinedNesting) {
+      refuse(leg.place,
+             fmt::format("calls and blocks are nested too deeply once 'do' is inlined: the limit is {} levels",
+                         limits::kInlinedNesting));
+    }
+    if (block.statements.empty()) jump(leg);
+    NodeId from = leg.from;
+    for (const ast::Statement& statement : block.statements) {
+      if (log_.full()) throw Refused{};
+      const Place place{&frame.instance.setting(), statement.range};
+      spend(statement.own_size);
+      draft_.nodes[from].place = place;
+      const NodeId to = &statement == &block.statements.back() ? leg.to : draft_.add_node(place);
+      std::visit([&](const auto& form) { add(form, frame, {from, to, place}); }, statement.form);
+      from = to;
+    }
+    --depth_;
+  }
+
+  void add(const ast::Message& message, Frame& frame, const Leg& leg) {
+    const auto [signature, setting, tag] = frame.instance.signature(message.signature);
+    const auto sender = frame.instance.role(message.sender, log_);
+    Send send{sender.value_or(0), 0,         tag,    declare_variables(signature->payload, *setting, log_),
+              &message,           signature, setting};
+    NodeId from = leg.from;
+    for (const ast::Name& name : message.receivers) {
+      const auto receiver = frame.instance.role(name, log_);
+      if (receiver && receiver == sender) report_self_send(name, frame.instance.setting(), log_);
+      if (send.repeats || signature != &message.signature) charge(signature->range.size(), leg.place);
+      send.receiver = receiver.value_or(0);
+      const NodeId to = &name == &message.receivers.back() ? leg.to : draft_.add_node(leg.place);
+      const EdgeId edge = draft_.add_edge({std::exchange(from, to), to, leg.place, send});
+      send.repeats = send.repeats.value_or(edge);
+    }
+  }
+
+  void add(const ast::Choice& choice, Frame& frame, const Leg& leg) {
+    draft_.nodes[leg.from].is_choice = true;
+    draft_.nodes[leg.from].chooser = frame.instance.role(choice.chooser, log_);
+    for (const ast::Block& branch : choice.branches) {
+      const Place opening{leg.place.setting, {branch.range.begin, branch.range.begin + 1}};
+      spend(sizeof "or{}");
+      const NodeId start = draft_.add_node(opening);
+      jump({leg.from, start, opening});
+      block(branch, frame, {start, leg.to, opening});
+    }
+  }
+
+  void add(const ast::Recursion& recursion, Frame& frame, const Leg& leg) {
+    const Reentry reentry = open_loop(recursion.loop, recursion.state, frame.instance, leg);
+    if (reentry.loop) enter(reentry, leg);
+    frame.loops.push_back(reentry);
+    body(recursion.body, frame, reentry, leg);
+    frame.loops.pop_back();
+  }
+
+  void add(const ast::Continue& continuation, Frame& frame, const Leg& leg) {
+    const ast::Name& name = continuation.loop;
+    const auto found = std::find_if(frame.loops.rbegin(), frame.loops.rend(),
+                                    [&](const Reentry& loop) { return loop.name == name.text; });
+    if (found != frame.loops.rend()) return come_round(*found, continuation.arguments, frame.instance, leg);
+    std::vector<std::string> names;
+    for (const Reentry& loop : frame.loops) names.emplace_back(loop.name);
+    log_.error(frame.instance.setting().span(name.range),
+               fmt::format("there is no loop {} round this 'continue'", in_quotes(name.text)),
+               names.empty() ? fmt::format("a loop is written 'rec {} {{ ... }}'", name.text)
+                             : suggest_among(name.text, names, "loops here"));
+  }
+
+  void add(const ast::Call& call, Frame& frame, const Leg& leg) {
+    const auto callee = Instance::called(frame.instance, call, draft_, log_);
+    if (!callee) return;
+    called_.insert(&callee->protocol());
+    const Unfolding& unfolding = unfoldings_[&callee->protocol()];
+    if (!unfolding.by_key.empty() && unfolding.exit != leg.to) {
+      return log_.error(leg.place.span(),
+                        fmt::format("a recursive call of {} that is not in tail position is not supported",
+                                    in_quotes(call.callee.text)),
+                        "nothing may follow a recursive 'do', here or in the protocols that lead to it");
+    }
+    const auto repeated = unfolding.by_key.find(callee->key());
+    if (repeated != unfolding.by_key.end()) return come_round(repeated->second, call.arguments, frame.instance, leg);
+    const bool outermost = !inlining_;
+    if (outermost) inlining_ = leg.place;
+    spend(callee->protocol().header_size);
+    unfold(*callee, frame.instance, call.arguments, leg);
+    if (outermost) inlining_.reset();
+  }
+
+  void jump(const Leg& leg) { draft_.add_edge({leg.from, leg.to, leg.place, Jump{}}); }
+
+  void spend(std::size_t bytes) {
+    if (inlining_) charge(bytes, *inlining_);
+  }
+
+  void charge(std::size_t bytes, Place place) {
+    if (bytes > allowance_.inlined_bytes) {
+      refuse(place, fmt::format("the file grows too large when this is written out: the limit is {} MB of copies",
+                                limits::kInlinedBytes >> 20));
+    }
+    allowance_.inlined_bytes -= bytes;
+  }
+
+  [[noreturn]] void refuse(Place place, std::string message) {
+    log_.error(place.span(), std::move(message),
+               "each 'do' is replaced by a copy of its protocol; a 'rec' loop needs no copies");
+    throw Refused{};
+  }
+
+  Draft& draft_;
+  std::unordered_set<const ast::Protocol*>& called_;
+  Allowance& allowance_;
+  DiagnosticLog& log_;
+  std::unordered_map<const ast::Protocol*, Unfolding> unfoldings_;
+  std::optional<Place> inlining_;  // the outermost call
+  std::size_t depth_ = 0;
+};
+
+}  // namespace
+
+void draft_protocol(const Module& module, const ast::Protocol& protocol, Draft& draft,
+                    std::unordered_set<const ast::Protocol*>& called, Allowance& allowance, DiagnosticLog& log) {
+  const std::size_t errors_before = log.error_count();
+  ProtocolDrafter(draft, called, allowance, log).run(Instance(module, protocol, draft, log));
+  if (log.error_count() > errors_before) return;
+  warn_of_unreachable(draft, "this is never reached, and is not checked",
+                      "every path before it ends in 'continue' or in a recursive 'do'", log);
+}
+
+}  // namespace pavane::building

@@ -1,0 +1,145 @@
+#include "automaton/load.hpp"
+
+#include <algorithm>
+
+#include "automaton/building/steps.hpp"
+#include "support/deep_stack.hpp"
+#include "syntax/decode.hpp"
+#include "syntax/limits.hpp"
+#include "syntax/parse.hpp"
+#include "syntax/pragmas.hpp"
+
+namespace pavane {
+namespace {
+
+class FileLoader {
+ public:
+  FileLoader(const LoadOptions& options, LoadedFile& loaded, DiagnosticLog& log)
+      : options_(options), loaded_(loaded), log_(log) {}
+
+  void run() {
+    try {
+      if (is_dot(*loaded_.source)) {
+        load_dot();
+      } else {
+        load_scribble();
+      }
+    } catch (const building::Refused&) {
+      loaded_.protocols.clear();
+    } catch (const std::bad_alloc&) {
+      loaded_.protocols.clear();
+      log_.error({loaded_.source}, "there is not enough memory to read the file");
+    }
+  }
+
+ private:
+  void load_dot() {
+    const auto graph = parse_dot(loaded_.source, log_);
+    if (!graph || !has_requested({graph->name})) return;
+    building::Draft draft;
+    if (succeeds([&] { draft_graph(*graph, draft, allowance_, log_); })) finish(draft);
+  }
+
+  void load_scribble() {
+    const std::deque<Module> modules = load_modules(loaded_.source, options_.import_directories, log_);
+    if (modules.empty()) return;
+    const Module& module = modules.front();
+    const ast::Module& tree = module.tree();
+    if (tree.protocols.empty() && !tree.name && tree.imports.empty() && tree.types.empty()) {
+      return log_.error({tree.file}, "the file is empty: it has no protocol",
+                        "a protocol reads 'global protocol P(role A, role B) { m() from A to B; }'");
+    }
+    const Pragmas pragmas = interpret_pragmas(tree.pragmas, tree.file, log_);
+    std::vector<std::string> names;
+    for (const ast::Protocol& protocol : tree.protocols) names.push_back(protocol.name.text);
+    if (!has_requested(names)) return;
+    for (const ast::Protocol& protocol : tree.protocols) {
+      if (options_.protocol ? *options_.protocol == protocol.name.text : stands_alone(protocol))
+        load_protocol(module, protocol, pragmas);
+    }
+    if (!options_.protocol) look_over_the_rest(module);
+  }
+
+  static bool stands_alone(const ast::Protocol& protocol) {
+    return !protocol.auxiliary && !protocol.has_unfilled_parameter();
+  }
+
+  void load_protocol(const Module& module, const ast::Protocol& protocol, const Pragmas& pragmas) {
+    if (protocol.has_unfilled_parameter()) {
+      return log_.error(span_of(loaded_.source, protocol.name.range),
+                        in_quotes(protocol.name.text) + " has a parameter that only a 'do' can fill",
+                        "choose a protocol that calls it");
+    }
+    building::Draft draft;
+    draft.parts.receiver_validates = pragmas.receiver_validates;
+    if (succeeds([&] { draft_protocol(module, protocol, draft, called_, allowance_, log_); })) finish(draft);
+  }
+
+  // A protocol that nothing calls may use its callers' variables, so only its other names can be checked.
+  void look_over_the_rest(const Module& module) {
+    const std::vector<ast::Protocol>& protocols = module.tree().protocols;
+    for (const ast::Protocol& protocol : protocols) {
+      if (stands_alone(protocol) || called_.contains(&protocol)) continue;
+      building::Draft draft;
+      draft_protocol(module, protocol, draft, called_, allowance_, log_);
+    }
+    if (std::ranges::none_of(protocols, stands_alone)) {
+      log_.warn({loaded_.source}, "the file has no protocol to check",
+                protocols.empty() ? "" : "one that is 'aux' or has parameters is checked where 'do' calls it");
+    }
+  }
+
+  void finish(building::Draft& draft) {
+    const bool sound = succeeds([&] {
+      check_guards(draft, log_);
+      check_variables(draft, log_);
+    });
+    if (sound) loaded_.protocols.push_back(std::make_shared<const Automaton>(flatten(draft, allowance_, log_)));
+  }
+
+  bool has_requested(const std::vector<std::string>& names) {
+    if (!options_.protocol || std::ranges::find(names, *options_.protocol) != names.end()) return true;
+    loaded_.lacks_requested_protocol = true;
+    log_.error({loaded_.source}, "the file has no protocol " + in_quotes(*options_.protocol),
+               suggest_among(*options_.protocol, names, "protocols"));
+    return false;
+  }
+
+  bool succeeds(const std::function<void()>& step) {
+    const std::size_t errors_before = log_.error_count();
+    step();
+    if (log_.full()) throw building::Refused{};
+    return log_.error_count() == errors_before;
+  }
+
+  const LoadOptions& options_;
+  LoadedFile& loaded_;
+  DiagnosticLog& log_;
+  building::Allowance allowance_{limits::kInlinedBytes, limits::kTransitions};
+  std::unordered_set<const ast::Protocol*> called_;
+};
+
+LoadedFile load_source(SourcePointer source, const LoadOptions& options, DiagnosticLog& log) {
+  LoadedFile loaded{std::move(source)};
+  if (log.error_count() == 0) run_on_deep_stack([&] { FileLoader(options, loaded, log).run(); });
+  loaded.diagnostics = log.sorted(loaded.source);
+  return loaded;
+}
+
+}  // namespace
+
+bool LoadedFile::has_errors() const {
+  return std::ranges::any_of(diagnostics, [](const Diagnostic& d) { return d.severity == Severity::Error; });
+}
+
+LoadedFile load_file(const std::string& path, const LoadOptions& options) {
+  DiagnosticLog log;
+  return load_source(read_source(path, log), options, log);
+}
+
+LoadedFile load_text(const std::string& path, std::string bytes, const LoadOptions& options) {
+  DiagnosticLog log;
+  return load_source(decode_source(path, std::move(bytes), log), options, log);
+}
+
+}  // namespace pavane

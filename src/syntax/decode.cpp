@@ -1,0 +1,124 @@
+#include "syntax/decode.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <iconv.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <system_error>
+
+#include "syntax/limits.hpp"
+
+namespace pavane {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+
+struct WideEncoding {
+  std::string_view mark;
+  const char* name;
+};
+
+constexpr std::array<WideEncoding, 4> kWideEncodings{{{"\xFF\xFE\0\0"sv, "UTF-32LE"},
+                                                      {"\0\0\xFE\xFF"sv, "UTF-32BE"},
+                                                      {"\xFF\xFE", "UTF-16LE"},
+                                                      {"\xFE\xFF", "UTF-16BE"}}};
+
+// By its byte-order mark, or else by the zero beside the first character, which is ASCII in every protocol.
+const char* wide_encoding(std::string_view bytes) {
+  for (const auto& [mark, name] : kWideEncodings) {
+    if (bytes.starts_with(mark)) return name;
+  }
+  if (bytes.size() < 2 || (bytes[0] == 0) == (bytes[1] == 0)) return nullptr;
+  return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+}
+
+std::optional<std::string> convert(std::string& bytes, const char* from, const char* to) {
+  iconv_t converter = iconv_open(to, from);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string text(4 * bytes.size(), '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = text.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left != 0) return std::nullopt;
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+bool is_utf8(std::string& bytes) {
+  return std::ranges::all_of(bytes, [](char c) { return (c & 0x80) == 0; }) || convert(bytes, "UTF-8", "UTF-32LE");
+}
+
+std::optional<std::string> to_utf8(std::string bytes) {
+  if (const char* encoding = wide_encoding(bytes)) return convert(bytes, encoding, "UTF-8");
+  if (is_utf8(bytes)) return bytes;
+  if (bytes.starts_with(kUtf8Mark)) bytes.erase(0, kUtf8Mark.size());
+  // Other code pages use the five bytes that Windows-1252 leaves out; Latin-1 has them all.
+  auto text = convert(bytes, "WINDOWS-1252", "UTF-8");
+  return text ? text : convert(bytes, "ISO-8859-1", "UTF-8");
+}
+
+std::string with_plain_line_ends(std::string_view text) {
+  while (text.starts_with(kUtf8Mark)) text.remove_prefix(kUtf8Mark.size());
+  if (text.ends_with('\x1A')) text.remove_suffix(1);  // the end-of-file mark of DOS
+  std::string plain;
+  plain.reserve(text.size());
+  for (auto end = text.find('\r'); end != std::string_view::npos; end = text.find('\r')) {
+    plain += text.substr(0, end);
+    text.remove_prefix(end + 1);
+    if (!text.starts_with('\n') && !text.starts_with("\r\n")) plain += '\n';
+  }
+  return plain += text;
+}
+
+SourcePointer refuse_file(const std::string& path, std::string message, std::string hint, DiagnosticLog& log) {
+  auto empty = std::make_shared<const SourceFile>(path, "");
+  log.error({empty}, std::move(message), std::move(hint));
+  return empty;
+}
+
+// Stops just past the size limit. Returns the error number, or 0.
+int read_bytes(int descriptor, std::string& bytes) {
+  std::array<char, 1 << 16> buffer;
+  while (bytes.size() <= limits::kFileBytes) {
+    const ssize_t count = read(descriptor, buffer.data(), buffer.size());
+    if (count == 0) break;
+    if (count < 0 && errno != EINTR) return errno;
+    if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));
+  }
+  return 0;
+}
+
+}  // namespace
+
+SourcePointer decode_source(const std::string& path, std::string bytes, DiagnosticLog& log) {
+  if (bytes.size() > limits::kFileBytes) {
+    return refuse_file(path, fmt::format("the file is too large: the limit is {} MB", limits::kFileMegabytes), "", log);
+  }
+  const auto text = to_utf8(std::move(bytes));
+  if (!text || text->find('\0') != std::string::npos) {
+    return refuse_file(path, "this is a binary file, not text", "a protocol is Scribble or DOT, saved as plain text",
+                       log);
+  }
+  return std::make_shared<const SourceFile>(path, with_plain_line_ends(*text));
+}
+
+SourcePointer read_source(const std::string& path, DiagnosticLog& log) {
+  const bool piped = path == "-";
+  const int descriptor = piped ? STDIN_FILENO : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  std::string bytes;
+  const int error = descriptor < 0 ? errno : read_bytes(descriptor, bytes);
+  if (descriptor >= 0 && !piped) close(descriptor);
+  if (error != 0) return refuse_file(path, "cannot read the file: " + std::generic_category().message(error), "", log);
+  return decode_source(path, std::move(bytes), log);
+}
+
+}  // namespace pavane

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+
+// What the readers refuse. docs/language.md states each of these.
+namespace pavane::limits {
+
+constexpr std::size_t kFileMegabytes = 8;
+constexpr std::size_t kFileBytes = kFileMegabytes << 20;
+// Of brackets and blocks, and of the operators in one expression.
+constexpr std::size_t kNesting = 1000;
+// Of blocks and calls together, once `do` is inlined.
+constexpr std::size_t kInlinedNesting = 10'000;
+// Of the text that `do` writes out, over all of a file's protocols.
+constexpr std::size_t kInlinedBytes = kFileBytes;
+// Of a file's automata together. An iteration on the way to a message counts as one more.
+constexpr std::size_t kTransitions = 1'000'000;
+// Errors shown for one file, and likewise warnings.
+constexpr std::size_t kDiagnostics = 50;
+
+}  // namespace pavane::limits

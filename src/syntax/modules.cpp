@@ -1,0 +1,158 @@
+#include "syntax/modules.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+
+#include "support/spelling.hpp"
+#include "syntax/decode.hpp"
+#include "syntax/parse.hpp"
+
+namespace pavane {
+namespace {
+
+namespace fs = std::filesystem;
+
+// An alias that names a built-in sort is that sort. Otherwise the host language's type says, if it is a familiar one.
+Sort declared_sort(const ast::TypeDeclaration& type) {
+  constexpr std::array<std::string_view, 18> kHostIntegers{"short", "byte",  "bigint", "biginteger", "int8",   "int16",
+                                                           "int32", "int64", "uint8",  "uint16",     "uint32", "uint64",
+                                                           "i32",   "i64",   "u32",    "u64",        "isize",  "usize"};
+  constexpr std::array<std::string_view, 7> kHostReals{"decimal", "bigdecimal", "single", "float32",
+                                                       "float64", "f32",        "f64"};
+  Sort own = Sort::named(type.alias.text);
+  if (own.kind != Sort::Opaque) return own;
+  const std::string host = lower_case(type.external.substr(type.external.rfind('.') + 1));
+  if (std::ranges::find(kHostIntegers, host) != kHostIntegers.end()) return Sort::Int;
+  if (std::ranges::find(kHostReals, host) != kHostReals.end()) return Sort::Real;
+  const Sort familiar = Sort::named(host);
+  return familiar.kind == Sort::Opaque ? own : familiar;
+}
+
+// The module a.b.C lies in ROOT/a/b.
+std::vector<fs::path> search_path(const ast::Module& importer, const std::vector<std::string>& import_directories) {
+  const fs::path folder = fs::path(importer.file->path()).parent_path();
+  fs::path root = folder;
+  for (const char c : importer.name ? importer.name->text : "") {
+    if (c == '.') root /= "..";
+  }
+  std::vector<fs::path> folders{root.lexically_normal()};
+  folders.insert(folders.end(), import_directories.begin(), import_directories.end());
+  folders.push_back(folder);
+  return folders;
+}
+
+std::optional<fs::path> find_import(const ast::Module& importer, const ast::Import& import,
+                                    const std::vector<std::string>& import_directories, DiagnosticLog& log) {
+  std::string relative = import.path.text;
+  std::ranges::replace(relative, '.', '/');
+  const std::vector<fs::path> folders = search_path(importer, import_directories);
+  for (const fs::path& folder : folders) {
+    for (const char* extension : {".scr", ".nuscr"}) {
+      const fs::path candidate = (folder / (relative + extension)).lexically_normal();
+      std::error_code absent;
+      if (fs::is_regular_file(candidate, absent)) return candidate;
+    }
+  }
+  log.error(span_of(importer.file, import.path.range), "cannot find the module " + in_quotes(import.path.text),
+            fmt::format("there is no {}; name the folder that holds it with -I",
+                        in_quotes((folders.front() / (relative + ".scr")).lexically_normal().string())));
+  return std::nullopt;
+}
+
+fs::path identity_of(const fs::path& path) {
+  std::error_code absent;
+  return fs::canonical(path, absent);
+}
+
+}  // namespace
+
+Module::Module(ast::Module tree, DiagnosticLog& log) : tree_(std::move(tree)) {
+  const auto report_twice = [&](const ast::Name& name, std::string_view kind) {
+    log.error(span_of(tree_.file, name.range), fmt::format("the {} {} is declared twice", kind, in_quotes(name.text)),
+              "rename one of them");
+  };
+  for (const ast::Protocol& protocol : tree_.protocols) {
+    if (!protocols_.emplace(protocol.name.text, &protocol).second) report_twice(protocol.name, "protocol");
+  }
+  for (const ast::TypeDeclaration& type : tree_.types) {
+    const Sort sort = declared_sort(type);
+    if (sorts_.emplace(type.alias.text, sort).first->second != sort) report_twice(type.alias, "type");
+  }
+}
+
+void Module::add_import(const ast::Import& import, const Module& imported, DiagnosticLog& log) {
+  imports_.emplace(import.path.text, &imported);
+  if (import.alias && imports_.emplace(import.alias->text, &imported).first->second != &imported) {
+    log.error(span_of(tree_.file, import.alias->range), in_quotes(import.alias->text) + " already names another module",
+              "choose another alias");
+  }
+}
+
+std::pair<const Module*, std::string_view> Module::split(std::string_view name) const {
+  const std::size_t dot = name.rfind('.');
+  if (dot == std::string_view::npos) return {this, name};
+  const std::string_view qualifier = name.substr(0, dot);
+  const auto imported = imports_.find(qualifier);
+  if (imported != imports_.end()) return {imported->second, name.substr(dot + 1)};
+  const bool own =
+      tree_.name && (tree_.name->text == qualifier || tree_.name->text.ends_with("." + std::string(qualifier)));
+  return {own ? this : nullptr, name.substr(dot + 1)};
+}
+
+Module::Callee Module::find_protocol(std::string_view name) const {
+  const auto [module, simple] = split(name);
+  if (module == nullptr) return {};
+  const auto found = module->protocols_.find(simple);
+  return found == module->protocols_.end() ? Callee{} : Callee{module, found->second};
+}
+
+Sort Module::sort_named(std::string_view name) const {
+  const auto [module, simple] = split(name);
+  if (module == nullptr) return Sort::named(name);
+  const auto found = module->sorts_.find(simple);
+  return found == module->sorts_.end() ? Sort::named(simple) : found->second;
+}
+
+std::string_view Module::tag_named(std::string_view name) const {
+  const auto [module, simple] = split(name);
+  return module != nullptr && module->sorts_.contains(simple) ? simple : name;
+}
+
+std::vector<std::string> Module::protocol_names() const {
+  std::vector<std::string> names;
+  for (const ast::Protocol& protocol : tree_.protocols) names.push_back(protocol.name.text);
+  for (const auto& [qualifier, module] : imports_) {
+    for (const ast::Protocol& protocol : module->tree_.protocols)
+      names.push_back(fmt::format("{}.{}", qualifier, protocol.name.text));
+  }
+  return names;
+}
+
+std::deque<Module> load_modules(const SourcePointer& file, const std::vector<std::string>& import_directories,
+                                DiagnosticLog& log) {
+  std::deque<Module> modules;
+  const std::size_t errors_before = log.error_count();
+  const auto add = [&](const SourcePointer& source) -> const Module* {
+    auto tree = parse_scribble(source, log);
+    return tree ? &modules.emplace_back(std::move(*tree), log) : nullptr;
+  };
+  std::map<fs::path, const Module*> by_file{{identity_of(file->path()), add(file)}};
+  for (std::size_t next = 0; next < modules.size(); ++next) {  // NOLINT(modernize-loop-convert): it grows
+    Module& importer = modules[next];
+    for (const ast::Import& import : importer.tree().imports) {
+      if (log.full()) break;
+      const auto path = find_import(importer.tree(), import, import_directories, log);
+      if (!path) continue;
+      const auto [entry, fresh] = by_file.try_emplace(identity_of(*path));
+      if (fresh) entry->second = add(read_source(path->string(), log));
+      if (entry->second != nullptr) importer.add_import(import, *entry->second, log);
+    }
+  }
+  if (log.error_count() > errors_before) modules.clear();
+  return modules;
+}
+
+}  // namespace pavane

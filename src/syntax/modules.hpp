@@ -1,0 +1,50 @@
+// A Scribble file with all that it imports, and what names mean in each.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "syntax/ast.hpp"
+#include "syntax/diagnostic_log.hpp"
+
+namespace pavane {
+
+class Module {
+ public:
+  struct Callee {
+    const Module* module = nullptr;
+    const ast::Protocol* protocol = nullptr;
+  };
+
+  // Logs names that are declared twice.
+  Module(ast::Module tree, DiagnosticLog& log);
+  Module(const Module&) = delete;
+  Module& operator=(const Module&) = delete;
+
+  const ast::Module& tree() const { return tree_; }
+  void add_import(const ast::Import& import, const Module& imported, DiagnosticLog& log);
+
+  // Each name may be qualified by a module's name or alias.
+  Callee find_protocol(std::string_view name) const;  // null if there is none
+  Sort sort_named(std::string_view name) const;
+  std::string_view tag_named(std::string_view name) const;
+  std::vector<std::string> protocol_names() const;  // with the imported ones
+
+ private:
+  // The module that a name's qualifier stands for, or null, and the rest of the name.
+  std::pair<const Module*, std::string_view> split(std::string_view name) const;
+
+  ast::Module tree_;
+  std::map<std::string_view, const Module*> imports_;
+  std::unordered_map<std::string_view, const ast::Protocol*> protocols_;
+  std::unordered_map<std::string_view, Sort> sorts_;
+};
+
+// The first is that of `file`. There are none after an error, which is logged.
+std::deque<Module> load_modules(const SourcePointer& file, const std::vector<std::string>& import_directories,
+                                DiagnosticLog& log);
+
+}  // namespace pavane

@@ -1,0 +1,28 @@
+// From text to trees. Each function logs its errors and then returns nothing. All may run on several threads at once.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "syntax/ast.hpp"
+#include "syntax/diagnostic_log.hpp"
+#include "syntax/dot_graph.hpp"
+#include "syntax/excerpt.hpp"
+
+namespace pavane {
+
+// By its first word, or else by its extension.
+bool is_dot(const SourceFile& file);
+
+std::optional<ast::Module> parse_scribble(const SourcePointer& file, DiagnosticLog& log);
+std::optional<ast::DotGraph> parse_dot(const SourcePointer& file, DiagnosticLog& log);
+
+std::optional<ast::EdgeLabel> parse_edge_label(const Excerpt& text, DiagnosticLog& log);
+std::optional<ast::LoopLabel> parse_loop_label(const Excerpt& text, DiagnosticLog& log);
+std::optional<std::vector<ast::Name>> parse_name_list(const Excerpt& text, DiagnosticLog& log);
+
+std::optional<ast::Expression> parse_expression(const Excerpt& text, DiagnosticLog& log);
+std::optional<std::vector<ast::Expression>> parse_expression_list(const Excerpt& text, DiagnosticLog& log);
+std::optional<std::vector<ast::Binding>> parse_bindings(const Excerpt& text, DiagnosticLog& log);
+
+}  // namespace pavane

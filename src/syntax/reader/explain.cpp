@@ -1,0 +1,192 @@
+#include "syntax/reader/explain.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+#include "support/spelling.hpp"
+
+namespace pavane::reader {
+namespace {
+
+using Explanation = std::optional<Diagnostic>;
+
+Diagnostic error_at(const Mismatch& m, std::size_t token, std::string message, std::string hint = {}) {
+  return {Severity::Error, m.tokens.span(m.tokens.range(m.tokens.get(token))), std::move(message), std::move(hint)};
+}
+
+bool is_word(std::string_view text) { return !text.empty() && std::isalpha(static_cast<unsigned char>(text[0])) != 0; }
+
+struct Unsupported {
+  std::string_view word;
+  std::string_view construct;
+  std::string_view hint;
+};
+
+constexpr std::string_view kConnected = "every role is connected from the start, so send a plain message instead";
+constexpr std::string_view kParallel =
+    "write the messages in sequence: those that share no role may overtake each other";
+constexpr std::string_view kNested = "declare the protocol at the top level, and call it with 'do'";
+constexpr std::array<Unsupported, 10> kUnsupported{{
+    {"connect", "'connect' is", kConnected},
+    {"disconnect", "'disconnect' is", "every role stays connected to the end, so leave it out"},
+    {"wrap", "'wrap' is", "it concerns the transport, so leave it out"},
+    {"par", "parallel composition ('par') is", kParallel},
+    {"parallel", "parallel composition ('parallel') is", kParallel},
+    {"interruptible", "'interruptible' is", "offer the interrupt as a branch of a choice"},
+    {"nested", "nested protocols are", kNested},
+    {"calls", "nested protocols ('calls') are", kNested},
+    {"new", "nested protocols ('new' roles) are", kNested},
+    {"local", "local protocols are", "give the global protocol; 'pavane project' derives the local ones"},
+}};
+
+Explanation unsupported_construct(const Mismatch& m) {
+  const std::string_view found = m.tokens.text(m.offending);
+  if (found == "@" && m.expects("')'")) {
+    return error_at(m, m.offending, "delegation (a payload such as Protocol@Role) is not supported");
+  }
+  // Only a statement's first word, or the word that broke it, can be a keyword: elsewhere it is a name.
+  const bool labels_message = m.tokens.text(m.start + 1) == "(" || m.tokens.text(m.start + 1) == "from";
+  for (const auto& [word, construct, hint] : kUnsupported) {
+    const bool opens = m.tokens.text(m.start) == word && !labels_message;
+    if (opens || (found == word && !lacks_semicolon(m))) {
+      return error_at(m, opens ? m.start : m.offending, fmt::format("{} not supported", construct), std::string(hint));
+    }
+  }
+  return std::nullopt;
+}
+
+Explanation missing_semicolon(const Mismatch& m) {
+  if (!lacks_semicolon(m)) return std::nullopt;
+  std::size_t last = m.offending - 1;
+  while (last > 0 && m.tokens.text(last).starts_with('@')) --last;
+  const std::uint32_t end = m.tokens.range(m.tokens.get(last)).end;
+  return Diagnostic{Severity::Error, m.tokens.span({end, end}), "missing ';' after " + in_quotes(m.tokens.text(last)),
+                    "end the statement with a semicolon"};
+}
+
+Explanation misspelling_of(const Mismatch& m, std::size_t token, const std::vector<std::string>& keywords) {
+  const std::string_view word = m.tokens.text(token);
+  if (!is_word(word) || std::ranges::find(keywords, word) != keywords.end()) return std::nullopt;
+  const auto keyword = closest_name(word, keywords);
+  if (!keyword) return std::nullopt;
+  if (lower_case(word) == *keyword) {
+    return error_at(m, token, fmt::format("keywords are lower case, and {} is not", in_quotes(word)),
+                    did_you_mean(word, keywords));
+  }
+  return error_at(m, token, fmt::format("expected '{}', found {}", *keyword, in_quotes(word)),
+                  did_you_mean(word, keywords));
+}
+
+Explanation misspelt_keyword(const Mismatch& m) {
+  std::vector<std::string> keywords;
+  for (const std::string& word : m.expected) {
+    if (word.starts_with('\'') && is_word(word.substr(1))) keywords.push_back(word.substr(1, word.size() - 2));
+  }
+  if (auto found = misspelling_of(m, m.offending, keywords)) return found;
+  if (m.offending == 0) return std::nullopt;
+  // A misspelt keyword reads as a name, and the error comes a token later.
+  const std::size_t before = m.offending - 1;
+  const std::string_view found = m.tokens.text(m.offending);
+  if (before == m.start && m.language == Language::Scribble) {
+    if (found == "{") return misspelling_of(m, before, {"or"});
+    if (found == "at") return misspelling_of(m, before, {"choice"});
+    return misspelling_of(m, before, {"rec", "continue", "do"});
+  }
+  if (m.tokens.text(before).size() < 3 || !is_word(found)) return std::nullopt;
+  if (m.language == Language::Scribble && m.tokens.text(before - 1) == "global")
+    return misspelling_of(m, before, {"protocol"});
+  if (m.tokens.text(before - 1) == "role" || m.tokens.text(before - 1) == "from") return std::nullopt;
+  return misspelling_of(m, before, {"not", "exists", "forall", "continue"});
+}
+
+// A word such as `and` where an operator belongs.
+Explanation foreign_operator(const Mismatch& m) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 6> kOperators{
+      {{"and", "&&"}, {"or", "||"}, {"implies", "=>"}, {"->", "=>"}, {"mod", "%"}, {"div", "/"}}};
+  if (m.language == Language::Dot || m.expects("NAME") || m.expects("'from'") || m.expects("'to'") || m.expects("';'"))
+    return std::nullopt;
+  const std::string_view found = m.tokens.text(m.offending);
+  for (const auto& [word, sign] : kOperators) {
+    if (lower_case(found) == word && m.offending > m.start + 1) {
+      return error_at(m, m.offending, in_quotes(found) + " is not an operator",
+                      fmt::format("did you mean '{}'?", sign));
+    }
+  }
+  return std::nullopt;
+}
+
+std::string_view end_of(const Mismatch& m) {
+  switch (m.language) {
+    case Language::Annotation:
+      return "the end of the annotation";
+    case Language::Label:
+      return "the end of the label";
+    case Language::Attribute:
+      return "the end of the attribute";
+    case Language::Expression:
+      return "the end of the input";
+    default:
+      return "the end of the file";
+  }
+}
+
+std::string describe_expected(const Mismatch& m) {
+  if (m.expects("DECIMAL")) return "an expression";
+  if (m.expects("'module'") && !m.expects("NAME")) return "'global protocol'";
+  if (m.expects("DIGRAPH")) return "'digraph'";
+  if (m.expects("NAME"))
+    return m.expects("'}'")                              ? "a statement or '}'"
+           : m.expects("'continue'") && m.offending == 0 ? "an interaction or 'continue'"
+                                                         : "a name";
+  std::vector<std::string> words;
+  for (const std::string& word : m.expected) {
+    if (word == "STRING") words.emplace_back("a quoted text");
+    if (word.starts_with('\'') && word != "'.'") words.push_back(word);
+  }
+  if (words.empty()) return m.expects("'.'") ? "'.'" : std::string(end_of(m));
+  const std::string last = words.back();
+  words.pop_back();
+  return words.empty() ? last : fmt::format("{} or {}", fmt::join(words, ", "), last);
+}
+
+std::string shape_hint(const Mismatch& m) {
+  const std::string_view found = m.tokens.text(m.offending);
+  if (found == "@") return "an annotation is written @\"x > 0\", with both its quotes";
+  if (m.language == Language::Label) return "a label reads 'A -> B: m(x: int) { x > 0 }' or 'continue r [x + 1]'";
+  if (m.language == Language::Dot) return m.expects("'='") ? "put quotes round a value that has spaces or signs" : "";
+  if (m.expects("'role'") && !m.expects("NAME")) return "roles are declared as (role A, role B)";
+  if (m.expects("'from'") || m.expects("'to'")) {
+    return m.expects("NAME") ? "" : "a message reads 'label(x: int) from A to B;'";
+  }
+  return found.empty() && m.expects("'}'") ? "a '{' is never closed" : "";
+}
+
+}  // namespace
+
+bool lacks_semicolon(const Mismatch& m) {
+  if (m.language != Language::Scribble || m.offending == 0 || !m.expects("';'")) return false;
+  const SourceFile& file = *m.tokens.excerpt().file();
+  const auto line = [&](std::size_t token) { return file.line_of(m.tokens.range(m.tokens.get(token)).begin); };
+  const std::string_view found = m.tokens.text(m.offending);
+  const std::string_view next = m.tokens.text(m.offending + 1);
+  const bool starts_statement = is_word(found) && (next == "(" || next == "from" || next == "at" ||
+                                                   found == "continue" || found == "do" || found == "rec");
+  return found.empty() || found == "}" || starts_statement || line(m.offending) > line(m.offending - 1);
+}
+
+Diagnostic explain(const Mismatch& m) {
+  if (m.language == Language::Scribble) {
+    if (auto found = unsupported_construct(m)) return *found;
+  }
+  if (m.language != Language::Dot) {
+    for (const auto cause : {missing_semicolon, foreign_operator, misspelt_keyword}) {
+      if (auto found = cause(m)) return *found;
+    }
+  }
+  const std::string_view found = m.tokens.text(m.offending);
+  const std::string shown = found.empty() ? std::string(end_of(m)) : in_quotes(found);
+  return error_at(m, m.offending, fmt::format("expected {}, found {}", describe_expected(m), shown), shape_hint(m));
+}
+
+}  // namespace pavane::reader

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "syntax/reader/syntax_errors.hpp"
+
+namespace pavane::reader {
+
+// A token that the grammar has no place for.
+struct Mismatch {
+  const Tokens& tokens;
+  Language language;
+  std::size_t start;  // the first token of its statement or declaration
+  std::size_t offending;
+  std::vector<std::string> expected;  // as the grammar spells them: 'to', NAME
+
+  bool expects(std::string_view word) const { return std::ranges::find(expected, word) != expected.end(); }
+};
+
+bool lacks_semicolon(const Mismatch& mismatch);
+// Names the likely cause, and the fix.
+Diagnostic explain(const Mismatch& mismatch);
+
+}  // namespace pavane::reader

@@ -1,0 +1,175 @@
+// Reads the rules of ScribbleParser.g4.
+#include "syntax/parse.hpp"
+#include "syntax/reader/expression_reader.hpp"
+
+namespace pavane {
+namespace reader {
+namespace {
+
+std::optional<ast::Name> optional_name(const Tokens& tokens, const antlr4::ParserRuleContext* rule) {
+  return rule == nullptr ? std::nullopt : std::optional(tokens.name(rule));
+}
+
+ast::GenericKind generic_kind(const antlr4::Token* keyword) {
+  return keyword->getType() == Grammar::SIG ? ast::GenericKind::Signature : ast::GenericKind::Type;
+}
+
+ast::LoopState read_state(const ExpressionReader& read, const Grammar::StateAnnotationContext& rule) {
+  ast::LoopState state;
+  for (const auto* located : rule.groups)
+    read.parameters(located->group, optional_name(read.tokens, located->location), state);
+  if (rule.invariant != nullptr) state.invariant = read.expression(rule.invariant);
+  return state;
+}
+
+std::vector<ast::ArgumentGroup> read_arguments(const ExpressionReader& read,
+                                               const Grammar::ArgumentAnnotationContext& rule) {
+  std::vector<ast::ArgumentGroup> groups;
+  groups.reserve(rule.groups.size());
+  for (const auto* located : rule.groups) {
+    groups.push_back({optional_name(read.tokens, located->location), read.expressions(located->group->values)});
+  }
+  return groups;
+}
+
+ast::Expression read_assertion(const ExpressionReader& read, const Grammar::WholeExpressionContext& rule) {
+  return read.expression(rule.value);
+}
+
+class ScribbleReader {
+ public:
+  explicit ScribbleReader(const ExpressionReader& read) : read_(read), tokens_(read.tokens) {}
+
+  ast::Module module(const Grammar::ScribbleFileContext& rule) const {
+    ast::Module read{tokens_.excerpt().file()};
+    if (!rule.moduleNames.empty()) read.name = tokens_.name(rule.moduleNames[0]);
+    if (rule.moduleNames.size() > 1)
+      read_.log.error(tokens_.span(tokens_.range(rule.moduleNames[1])), "a file holds only one module");
+    for (const Lexeme& hidden : tokens_.hidden()) {
+      if (hidden.getType() == Grammar::PRAGMAS) add_pragmas(hidden, read.pragmas);
+    }
+    for (const auto* import : rule.imports)
+      read.imports.push_back({tokens_.name(import->path), optional_name(tokens_, import->alias)});
+    for (const auto* type : rule.types) {
+      const std::string_view external = tokens_.text(type->external);
+      read.types.push_back(
+          {generic_kind(type->kind), std::string(external.substr(1, external.size() - 2)), tokens_.name(type->alias)});
+    }
+    for (const auto* declared : rule.protocols) read.protocols.push_back(protocol(*declared));
+    return read;
+  }
+
+ private:
+  // A pragma may have a value, after a colon; none that Pavane heeds does.
+  void add_pragmas(const Lexeme& token, std::vector<ast::Name>& pragmas) const {
+    constexpr std::string_view kBetween = "(*#), \t\n";
+    const std::string text = ascii_shadow(tokens_.text(&token));
+    for (std::size_t at = text.find_first_not_of(kBetween); at != std::string::npos;) {
+      std::size_t end = text.find_first_of(":(*#), \t\n", at);
+      const std::size_t begin = token.getStartIndex() + at;
+      if (end > at) {
+        pragmas.push_back({std::string(tokens_.text(&token).substr(at, end - at)),
+                           tokens_.excerpt().locate(begin, begin + end - at)});
+      } else {
+        end = text.find_first_of(",#", at);
+      }
+      at = text.find_first_not_of(kBetween, end);
+    }
+  }
+
+  // After an error, or if there is no annotation, the result is empty.
+  template <typename Rule, typename Read>
+  auto annotation(const antlr4::Token* token, Rule* (Grammar::*rule)(), Read read) const {
+    using Tree = std::invoke_result_t<Read, const ExpressionReader&, const Rule&>;
+    if (token == nullptr || read_.log.full()) return Tree{};
+    ByteRange inside = tokens_.range(token);
+    inside.begin += static_cast<std::uint32_t>(tokens_.text(token).find_first_of("\"'")) + 1;
+    --inside.end;
+    const Excerpt text(tokens_.excerpt().file(), {inside}, Excerpt::Quoting::Annotation);
+    return read_excerpt(text, Language::Annotation, rule, read_.log, read).value_or(Tree{});
+  }
+
+  ast::Protocol protocol(const Grammar::ProtocolDeclarationContext& rule) const {
+    ast::Protocol read{tokens_.name(rule.title)};
+    read.auxiliary =
+        std::ranges::any_of(rule.modifiers, [](const auto* word) { return word->getType() == Grammar::AUX; });
+    for (const auto* generic : rule.generics)
+      read.generics.push_back({generic_kind(generic->kind), tokens_.name(generic->title)});
+    read.roles = tokens_.names(rule.roles);
+    read.state = annotation(rule.state, &Grammar::stateAnnotation, read_state);
+    read.body = block(*rule.body);
+    read.header_size = read.body.range.begin - read.name.range.begin;
+    return read;
+  }
+
+  ast::Block block(const Grammar::BlockContext& rule) const {
+    ast::Block read{{}, tokens_.range(&rule)};
+    read.statements.resize(rule.statements.size());
+    for (std::size_t i = 0; i < rule.statements.size(); ++i) statement(*rule.statements[i], read.statements[i]);
+    return read;
+  }
+
+  void statement(const Grammar::StatementContext& rule, ast::Statement& read) const {
+    const antlr4::Token* last = rule.stop;
+    if (const auto* choice = rule.asChoice) {
+      last = choice->chooser->stop;
+      auto& branches = read.form.emplace<ast::Choice>(ast::Choice{tokens_.name(choice->chooser)}).branches;
+      for (const auto* branch : choice->branches) branches.push_back(block(*branch));
+    } else if (const auto* recursion = rule.asRecursion) {
+      last = tokens_.get(recursion->body->start->getTokenIndex() - 1);
+      read.form = ast::Recursion{tokens_.name(recursion->loop), loop_state(*recursion), block(*recursion->body)};
+    } else if (rule.asContinue != nullptr) {
+      read.form = continuation(*rule.asContinue);
+    } else if (rule.asCall != nullptr) {
+      read.form = call(*rule.asCall);
+    } else {
+      read.form = message(*rule.asMessage);
+    }
+    read.own_size = tokens_.range(rule.start, last).size();
+    while (last->getType() == Grammar::ANNOTATION || last->getType() == Grammar::SEMICOLON)
+      last = tokens_.get(last->getTokenIndex() - 1);
+    read.range = tokens_.range(rule.start, last);
+  }
+
+  ast::LoopState loop_state(const Grammar::RecursionContext& rule) const {
+    ast::LoopState state = annotation(rule.state, &Grammar::stateAnnotation, read_state);
+    for (const auto* group : rule.groups) read_.parameters(group, std::nullopt, state);
+    return state;
+  }
+
+  ast::Continue continuation(const Grammar::ContinuationContext& rule) const {
+    ast::Continue read{tokens_.name(rule.loop), read_.arguments(rule.groups)};
+    std::ranges::move(annotation(rule.state, &Grammar::argumentAnnotation, read_arguments),
+                      std::back_inserter(read.arguments));
+    return read;
+  }
+
+  ast::Call call(const Grammar::CallContext& rule) const {
+    ast::Call read{tokens_.name(rule.callee),
+                   {},
+                   tokens_.names(rule.roles),
+                   annotation(rule.state, &Grammar::argumentAnnotation, read_arguments)};
+    for (const auto* generic : rule.generics) read.generics.push_back(read_.signature(generic));
+    return read;
+  }
+
+  ast::Message message(const Grammar::MessageContext& rule) const {
+    ast::Message read{read_.signature(rule.label), tokens_.name(rule.sender), tokens_.names(rule.receivers)};
+    for (const auto* token : rule.assertions)
+      read.assertions.push_back(annotation(token, &Grammar::wholeExpression, read_assertion));
+    return read;
+  }
+
+  const ExpressionReader& read_;
+  const Tokens& tokens_;
+};
+
+}  // namespace
+}  // namespace reader
+
+std::optional<ast::Module> parse_scribble(const SourcePointer& file, DiagnosticLog& log) {
+  return read_excerpt(Excerpt(file), reader::Language::Scribble, &reader::Grammar::scribbleFile, log,
+                      [](const auto& read, const auto& rule) { return reader::ScribbleReader(read).module(rule); });
+}
+
+}  // namespace pavane

@@ -1,0 +1,92 @@
+#include "syntax/reader/syntax_errors.hpp"
+
+#include <ScribbleParser.h>
+
+#include "syntax/reader/explain.hpp"
+
+namespace pavane::reader {
+namespace {
+
+// Where the parser was looking ahead, what it expected is what its alternatives could have taken next.
+antlr4::misc::IntervalSet expected_types(antlr4::Parser& parser, const antlr4::RecognitionException& error) {
+  const auto* dead_end = dynamic_cast<const antlr4::NoViableAltException*>(&error);
+  if (dead_end == nullptr || dead_end->getDeadEndConfigs() == nullptr ||
+      dead_end->getStartToken() == dead_end->getOffendingToken()) {
+    return error.getExpectedTokens();
+  }
+  antlr4::misc::IntervalSet types;
+  for (const auto& alternative : dead_end->getDeadEndConfigs()->configs) {
+    types.addAll(parser.getATN().nextTokens(alternative->state));
+  }
+  return types;
+}
+
+std::vector<std::string> expected_words(antlr4::Parser& parser, const antlr4::RecognitionException& error) {
+  std::vector<std::string> words;
+  for (const ssize_t type : expected_types(parser, error).toList()) {
+    if (type > 0) words.push_back(parser.getVocabulary().getDisplayName(static_cast<std::size_t>(type)));
+  }
+  return words;
+}
+
+bool is_statement(const antlr4::RuleContext* rule) {
+  return rule->getRuleIndex() == pavane_grammar::ScribbleParser::RuleStatement;
+}
+
+// The first token of the innermost statement or declaration being read, or else the offending one.
+std::size_t start_of_construct(const antlr4::ParserRuleContext* rule, std::size_t offending) {
+  for (; rule->parent != nullptr; rule = static_cast<antlr4::ParserRuleContext*>(rule->parent)) {
+    if (rule->getRuleIndex() == pavane_grammar::ScribbleParser::RuleBlock && rule->start->getTokenIndex() < offending)
+      break;
+    if (is_statement(rule) || rule->parent->parent == nullptr) return rule->start->getTokenIndex();
+  }
+  return offending;
+}
+
+}  // namespace
+
+void SyntaxErrors::reportError(antlr4::Parser* parser, const antlr4::RecognitionException& error) {
+  if (std::exchange(unwinding_, true)) return;
+  offending_ = error.getOffendingToken()->getTokenIndex();
+  // Skipping a faulty statement may have left the braces unbalanced.
+  if (recovered_ &&
+      (error.getOffendingToken()->getType() == antlr4::Token::EOF || parser->getContext()->parent == nullptr)) {
+    throw ParseAbandoned{};
+  }
+  const std::size_t start = language_ == Language::Scribble ? start_of_construct(parser->getContext(), offending_) : 0;
+  const Mismatch mismatch{tokens_, language_, start, offending_, expected_words(*parser, error)};
+  lacks_semicolon_ = lacks_semicolon(mismatch);
+  Diagnostic explained = explain(mismatch);
+  log_.error(std::move(explained.span), std::move(explained.message), std::move(explained.hint));
+}
+
+void SyntaxErrors::recover(antlr4::Parser* parser, std::exception_ptr error) {
+  const antlr4::ParserRuleContext* rule = parser->getContext();
+  if (language_ != Language::Scribble || rule->parent == nullptr || log_.full()) throw ParseAbandoned{};
+  if (!is_statement(rule)) std::rethrow_exception(error);
+  // A statement that only lacks its semicolon ends where the error is, unless that is inside a block of its own.
+  const std::size_t start = rule->start->getTokenIndex();
+  tokens_.seek(lacks_semicolon_ ? offending_ : end_of_statement(start));
+  if (tokens_.index() <= start) throw ParseAbandoned{};
+  unwinding_ = false;
+  recovered_ = true;
+}
+
+std::size_t SyntaxErrors::end_of_statement(std::size_t start) const {
+  int depth = 0;
+  std::size_t at = start;
+  for (bool ended = false; !ended; ++at) {
+    const std::string_view word = tokens_.text(at);
+    if (word.empty() || (word == "}" && depth == 0)) return at;
+    if (word == "{") ++depth;
+    if (word == "}") --depth;
+    const std::string_view next = tokens_.text(at + 1);
+    const bool goes_on = next == "or" || next == "and" || next == "with" || next == "from" || next == ")" ||
+                         next == "]" || next == "," || next == "=" || next == ";";
+    ended = depth == 0 && at >= offending_ && (word == ";" || (word == "}" && !goes_on));
+  }
+  while (tokens_.text(at).starts_with('@')) ++at;
+  return at;
+}
+
+}  // namespace pavane::reader
