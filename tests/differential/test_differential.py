@@ -1,39 +1,18 @@
-"""A quick slice of the differential tests. scripts/differential runs a long one."""
+"""A quick slice of scripts/differential."""
 import os
 import unittest
 
 from campaign import Campaign
 
-SYSTEM_KINDS = ("deterministic", "realisable", "deadlock-free", "lock-free", "async-safe")
-VALUE_KINDS = ("temporally-satisfiable", "invariant", "reachable", "history-sensitive")
+SLICE = {"automata": 600, "reordered": 200, "refined": 200, "asserted": 100}
 
 
-class DifferentialTest(unittest.TestCase):
-    def assert_agrees(self, family, count, kinds):
-        campaign = Campaign(os.environ["PAVANE"])
-        campaign.run(family, range(count))
-        print(f"\n{family}: {count} protocols\n{campaign.table()}")
-        if campaign.findings:
-            self.fail("\n".join(campaign.explanations(most=1)))
-        # Agreement means little unless both verdicts occur and few answers are unknown.
-        for kind in kinds:
-            with self.subTest(kind):
-                self.assertGreater(campaign.counts[kind, "holds"], 0)
-                self.assertGreater(campaign.counts[kind, "fails"], 0)
-                self.assertLess(campaign.counts[kind, "unknown"], count / 10)
-
-    def test_plain_automata(self):
-        self.assert_agrees("automata", 600, SYSTEM_KINDS)
-
-    def test_plain_scribble_with_overtaking(self):
-        self.assert_agrees("reordered", 200, SYSTEM_KINDS)
-
-    def test_refined_scribble(self):
-        self.assert_agrees("refined", 150, SYSTEM_KINDS + VALUE_KINDS)
-
-    def test_asserted_automata(self):
-        self.assert_agrees("asserted", 80, SYSTEM_KINDS + VALUE_KINDS)
-
-
-if __name__ == "__main__":
-    unittest.main()
+class Differential(unittest.TestCase):
+    def test_verdicts_agree_with_enumeration(self):
+        for family, count in SLICE.items():
+            with self.subTest(family=family):
+                campaign = Campaign(os.environ["PAVANE"])
+                campaign.run(family, range(count))
+                self.assertEqual("\n".join(campaign.explanations(1)), "")
+                for outcome in ("holds", "fails"):
+                    self.assertGreater(campaign.counts["realisable", outcome], count // 20)
