@@ -106,21 +106,6 @@ bool all_atoms_integral(const Linear& sum) {
   return std::ranges::all_of(sum.summands, [](const Summand& s) { return s.atom.sort().kind == Sort::Int; });
 }
 
-Op mirrored(Op comparison) {
-  switch (comparison) {
-    case Op::Less:
-      return Op::Greater;
-    case Op::LessEqual:
-      return Op::GreaterEqual;
-    case Op::Greater:
-      return Op::Less;
-    case Op::GreaterEqual:
-      return Op::LessEqual;
-    default:
-      return comparison;
-  }
-}
-
 // Writes `sum comparison bound` with no minus sign before an atom: x < y rather than x - y <= -1.
 Term comparison_term(const Constraint& constraint, Op comparison, Rational bound) {
   const bool integral = constraint.range.integral();
@@ -166,6 +151,21 @@ bool is_nonlinear(const Term& term) {
   const auto varies = [](const Term& t) { return !t.is_constant(); };
   if (term.op() == Op::Multiply && std::ranges::count_if(term.arguments(), varies) > 1) return true;
   return (term.op() == Op::Divide || term.op() == Op::Modulo) && varies(term[1]);
+}
+
+Op mirrored(Op comparison) {
+  switch (comparison) {
+    case Op::Less:
+      return Op::Greater;
+    case Op::LessEqual:
+      return Op::GreaterEqual;
+    case Op::Greater:
+      return Op::Less;
+    case Op::GreaterEqual:
+      return Op::LessEqual;
+    default:
+      return comparison;
+  }
 }
 
 Op opposite(Op comparison) {

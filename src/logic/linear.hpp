@@ -46,6 +46,8 @@ Term number(const Rational& value, const Sort& sort);
 bool is_nonlinear(const Term& term);
 // The comparison that is true exactly when this one is false.
 Op opposite(Op comparison);
+// The comparison that says the same with its sides swapped.
+Op mirrored(Op comparison);
 // A fixed total order, with variables first and by name.
 bool term_before(const Term& a, const Term& b);
 

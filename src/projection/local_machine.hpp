@@ -33,6 +33,9 @@ struct LocalTransition {
 
 struct LocalState {
   bool final = false;  // the protocol may end, or go on for ever, without this role
+  // Loop parameters that have one value wherever the role may act next, each with the variable that holds it.
+  // One that is no longer read may be left out.
+  std::vector<Update> parameters;
 };
 
 // One role's deterministic, minimal, asserted machine. State 0 is the initial one.

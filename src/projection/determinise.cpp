@@ -1,0 +1,199 @@
+#include "projection/determinise.hpp"
+
+#include <algorithm>
+#include <deque>
+
+#include "logic/simplify.hpp"
+#include "projection/memory.hpp"
+#include "projection/offers.hpp"
+
+namespace pavane::projection {
+namespace {
+
+// Budgets of states, beyond a few for each of the automaton's.
+constexpr std::size_t kMostStates = 50'000;
+constexpr std::size_t kMostStatesByValue = 600;
+constexpr Closure::Settings kStoring{.name_parameters = true, .patience = 16};
+constexpr Closure::Settings kByValue{.name_parameters = false, .patience = 130};
+// A loop is taken to make new beliefs for ever once it has done so this often on one path, or in all.
+constexpr std::size_t kMostRounds = 4;
+constexpr std::size_t kMostVariants = 24;
+constexpr int kMostDecisions = 5;
+
+class Subsets {
+ public:
+  Subsets(const RoleGraph& graph, Reasoner& reasoner, Closure& closure, const Policy& policy)
+      : graph_(graph), reasoner_(reasoner), closure_(closure), policy_(policy) {}
+
+  // False if it outgrew `budget`, or went by value and was not exact.
+  bool explore(std::size_t budget) {
+    const std::vector<DraftEdge> starts = edges_for({0, {}, {}, {{graph_.automaton().initial()}}}, std::nullopt);
+    draft_.start = starts.at(0);
+    for (LocalStateId id = 0; id < nodes_.size(); ++id) {
+      if (nodes_.size() > budget + 4 * graph_.automaton().transitions().size()) return false;
+      if (policy_.by_value && approximate_) return false;
+      if (!nodes_[id].abandoned) expand(id);
+    }
+    return !(policy_.by_value && approximate_);
+  }
+
+  // The states whose beliefs did not settle. Unless there is none, the draft is incomplete.
+  const std::set<StateId>& unsettled() const { return unsettled_; }
+
+  // A role knows a parameter at a global state only if it does so in every local state that this is part of.
+  Draft draft() {
+    std::set<std::pair<StateId, std::string>> unknown;
+    for (const Node& node : nodes_) {
+      for (const auto& [state, symbol, held_in] : node.memory.parameters) {
+        if (!held_in) unknown.emplace(state, symbol);
+      }
+    }
+    for (LocalStateId id = 0; id < nodes_.size(); ++id) {
+      const Memory& memory = nodes_[id].memory;
+      std::vector<std::size_t> holders(memory.registers.size());
+      for (const auto& [state, symbol, held_in] : memory.parameters) {
+        if (!held_in) continue;
+        Register& stored = draft_.states[id].registers[*held_in];
+        stored.parameter = stored.parameter || !unknown.contains({state, symbol});
+        stored.current = ++holders[*held_in] == memory.possibilities.size();
+      }
+    }
+    return std::move(draft_);
+  }
+
+ private:
+  // The number of each possibility's belief, and the sorts of the registers.
+  using Variant = std::pair<std::vector<std::size_t>, std::vector<Sort>>;
+  // The local states that have the same global states.
+  using Variants = std::map<Variant, LocalStateId>;
+
+  struct Node {
+    Memory memory;
+    std::optional<LocalStateId> parent;
+    const Variants* variants;
+    const Variant* variant;
+    bool abandoned = false;
+  };
+
+  void expand(LocalStateId id) {
+    for (const Offer& whole : offers_from(nodes_[id].memory.possibilities, graph_, reasoner_)) {
+      for (const Offer& offer : policy_.by_value ? split_by_value(whole, graph_, reasoner_) : std::vector{whole}) {
+        for (DraftEdge& edge : edges_for(offer, id)) draft_.states[id].edges.push_back(std::move(edge));
+      }
+    }
+  }
+
+  std::vector<DraftEdge> edges_for(const Offer& offer, std::optional<LocalStateId> source) {
+    const bool final = std::ranges::any_of(offer.outcomes, [&](const Possibility& p) { return graph_.final(p.state); });
+    const SymbolNames names = [&](const Variable& symbol) {
+      return is_payload(symbol) ? written_payload(offer.origins, graph_.automaton())[payload_index(symbol)].name
+                                : nodes_[source.value()].memory.registers[register_index(symbol)].name;
+    };
+    std::vector<DraftEdge> edges;
+    decide(closure_.of(offer.outcomes), offer.guard, {}, 0, [&](const Frontier& frontier, const Term& guard) {
+      Memory memory = memorise(frontier, names, policy_, graph_, reasoner_);
+      DraftEdge edge{offer.label, 0, guard, {}, offer.origins, memory.approximations};
+      approximate_ = approximate_ || !edge.approximations.empty();
+      for (const NamedTerm& stored : memory.registers) edge.arguments.push_back(stored.value);
+      edge.target = state_for(std::move(memory), final, source);
+      edges.push_back(std::move(edge));
+    });
+    return edges;
+  }
+
+  // Calls `emit` for each side of the conditions that decide what to store.
+  void decide(const Frontier& frontier, const Term& guard, const Term& decided, int depth,
+              const std::function<void(const Frontier&, const Term&)>& emit) {
+    const auto condition =
+        depth < kMostDecisions ? deciding_condition(frontier, policy_, graph_, reasoner_) : std::nullopt;
+    if (!condition) return emit(frontier, guard);
+    for (const Term& side : {*condition, negate(*condition)}) {
+      const Term narrower = simplify(conjoin({guard, frontier.spelt_out(side)}));
+      if (!reasoner_.possible(narrower)) continue;
+      const Term assumed = conjoin({decided, side});
+      Frontier narrowed = frontier;
+      for (Possibility& each : narrowed.possibilities) {
+        each.belief = Belief::of(each.belief.known, reasoner_.shorten(each.belief.rest, assumed));
+      }
+      std::erase_if(narrowed.possibilities, [](const Possibility& each) { return each.belief.impossible(); });
+      decide(narrowed, narrower, assumed, depth + 1, emit);
+    }
+  }
+
+  LocalStateId state_for(Memory memory, bool final, std::optional<LocalStateId> parent) {
+    std::vector<StateId> states;
+    Variant variant;
+    for (const auto& [state, belief] : memory.possibilities) {
+      states.push_back(state);
+      variant.first.push_back(beliefs_[state].number(belief.formula(), reasoner_));
+    }
+    for (const NamedTerm& stored : memory.registers) variant.second.push_back(stored.value.sort());
+    Variants& variants = by_states_[{final, std::move(states)}];
+    const auto [entry, fresh] = variants.try_emplace(std::move(variant), nodes_.size());
+    if (!fresh) return entry->second;
+
+    DraftState& added = draft_.states.emplace_back(DraftState{final});
+    for (const NamedTerm& stored : memory.registers) added.registers.push_back({stored.name, stored.value.sort()});
+    Node& node = nodes_.emplace_back(Node{std::move(memory), parent, &variants, &entry->first});
+    if (!policy_.by_value) node.abandoned = report_unsettled(node);
+    const auto too_large = [](const Possibility& each) { return oversized(each.belief.formula()); };
+    if (policy_.by_value && std::ranges::any_of(node.memory.possibilities, too_large)) approximate_ = true;
+    return entry->second;
+  }
+
+  bool report_unsettled(const Node& node) {
+    if (node.variants->size() <= kMostRounds) return false;
+    std::vector<const Node*> earlier;
+    for (auto at = node.parent; at; at = nodes_[*at].parent) {
+      if (nodes_[*at].variants == node.variants) earlier.push_back(&nodes_[*at]);
+    }
+    if (earlier.size() < (node.variants->size() > kMostVariants ? 1 : kMostRounds)) return false;
+    bool reported = false;
+    for (std::size_t i = 0; i < node.memory.possibilities.size(); ++i) {
+      const StateId state = node.memory.possibilities[i].state;
+      if (node.variant->first[i] == earlier[0]->variant->first[i] || policy_.at(state) == Detail::Outline) continue;
+      unsettled_.insert(state);
+      reported = true;
+    }
+    return reported;
+  }
+
+  const RoleGraph& graph_;
+  Reasoner& reasoner_;
+  Closure& closure_;
+  const Policy& policy_;
+  std::deque<Node> nodes_;
+  std::map<StateId, AssertionClasses> beliefs_;
+  std::map<std::pair<bool, std::vector<StateId>>, Variants> by_states_;
+  std::set<StateId> unsettled_;
+  bool approximate_ = false;
+  Draft draft_;
+};
+
+}  // namespace
+
+Draft determinise(const RoleGraph& graph, Reasoner& reasoner) {
+  Closure closure(graph, reasoner, kStoring);
+  for (Policy policy;;) {
+    Subsets subsets(graph, reasoner, closure, policy);
+    const bool finished = subsets.explore(kMostStates);
+    if (finished && subsets.unsettled().empty()) return subsets.draft();
+    if (subsets.unsettled().empty()) {
+      throw GaveUp("the machine of " + graph.role_name() + " has more than " + std::to_string(kMostStates) + " states");
+    }
+    for (const StateId state : subsets.unsettled()) {
+      const Detail next = policy.at(state) == Detail::Formula ? Detail::Bounds : Detail::Outline;
+      policy.details[state] = next;
+    }
+  }
+}
+
+std::optional<Draft> determinise_by_value(const RoleGraph& graph, Reasoner& reasoner) {
+  Closure closure(graph, reasoner, kByValue);
+  const Policy policy{.by_value = true};
+  Subsets subsets(graph, reasoner, closure, policy);
+  if (!subsets.explore(kMostStatesByValue)) return std::nullopt;
+  return subsets.draft();
+}
+
+}  // namespace pavane::projection

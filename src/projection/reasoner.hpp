@@ -1,0 +1,70 @@
+#pragma once
+
+#include <unordered_map>
+#include <vector>
+
+#include "projection/label_equivalence.hpp"
+#include "projection/symbols.hpp"
+
+namespace pavane::projection {
+
+// The solver as projection asks it. What it cannot decide counts as possible, which may cost a state or an edge
+// that is never used, and never changes the machine's traces. Throws GaveUp once the deadline has passed.
+class Reasoner {
+ public:
+  explicit Reasoner(Solver& solver) : solver_(solver), labels_(solver) {}
+
+  const Deadline& deadline() const { return solver_.deadline(); }
+
+  Answer check(const Term& formula);
+  bool possible(const Term& formula);
+  bool implies(const Term& premise, const Term& conclusion);
+  Answer difference(const Term& left, const Term& right);
+
+  // `exists` over the free variables that pass the test, eliminated where the solver can.
+  Term forget(const Term& formula, SymbolTest test) { return forget(formula, symbols_in(formula, test)); }
+  Term forget(const Term& formula, const std::vector<Variable>& variables);
+
+  // A formula that agrees with this one wherever `context` is true, without the comparisons that make no difference.
+  Term shorten(const Term& formula, const Term& context);
+  // The candidates that follow from `premise`.
+  std::vector<Term> consequences(const Term& premise, std::vector<Term> candidates);
+
+ private:
+  Term without_idle_parts(const Term& formula, const Term& context);
+  bool hopeless(const Term& formula) const;
+  Answer noted(Answer answer);
+
+  Solver& solver_;
+  LabelEquivalence labels_;
+  std::unordered_map<Term, bool> possible_;
+  int undecided_ = 0;
+};
+
+// Numbers formulas so that equivalent ones share a number. A formula is not compared with each earlier one: the
+// values that told those apart form a decision tree, which leads to the only one it can be equivalent to.
+class AssertionClasses {
+ public:
+  std::size_t number(const Term& formula, Reasoner& reasoner);
+
+ private:
+  struct Node {
+    std::vector<Term> formulas;  // of a leaf
+    Valuation test;              // of any other node
+    std::size_t if_false = 0;    // the other child comes next; 0 in a leaf
+  };
+
+  std::size_t classify(const Term& formula, Reasoner& reasoner);
+
+  std::vector<Node> nodes_{1};
+  std::unordered_map<Term, std::size_t> numbers_;
+};
+
+// Facts worth trying as invariants where a formula is tested: its conjuncts, and bounds at and beside its own.
+std::vector<Term> suggested_facts(const Term& formula);
+// Its conjuncts, with each equation of numbers as two bounds.
+std::vector<Term> separate_facts(const Term& formula);
+// Whether it has grown past what is worth carrying further.
+bool oversized(const Term& term);
+
+}  // namespace pavane::projection
