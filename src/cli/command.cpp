@@ -5,6 +5,8 @@ namespace pavane {
 std::vector<Command> all_commands() {
   std::vector<Command> commands;
   commands.push_back(check_command());
+  commands.push_back(graph_command());
+  commands.push_back(project_command());
   return commands;
 }
 

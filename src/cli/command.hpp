@@ -45,6 +45,8 @@ struct Command {
 
 // Each is in a file of its own name.
 Command check_command();
+Command graph_command();
+Command project_command();
 
 // In the order of --help.
 std::vector<Command> all_commands();

@@ -1,0 +1,29 @@
+#include "cli/drawing_arguments.hpp"
+
+namespace pavane {
+namespace {
+
+ExitStatus run_graph(const DrawingArguments& arguments) {
+  vet_output(arguments.output, {arguments.path});
+  const auto automaton = load_one_protocol(arguments.path, arguments.load);
+  if (!automaton) return ExitStatus::BadInput;
+  write_output(arguments.output, draw(*automaton, arguments.format()));
+  return ExitStatus::Success;
+}
+
+}  // namespace
+
+Command graph_command() {
+  const auto arguments = std::make_shared<DrawingArguments>();
+  return {
+      .name = "graph",
+      .summary = "Draw a protocol's global automaton",
+      .details =
+          "The automaton has the order as written, and its DOT can be checked in turn. SVG needs the program dot of "
+          "Graphviz.",
+      .options = arguments->options(),
+      .run = [arguments] { return run_graph(*arguments); },
+  };
+}
+
+}  // namespace pavane

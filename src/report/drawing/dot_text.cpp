@@ -1,0 +1,134 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <set>
+
+#include "report/characters.hpp"
+#include "report/drawing/picture.hpp"
+
+namespace pavane::drawing {
+namespace {
+
+constexpr std::size_t kLongestShownLine = 120;
+constexpr std::size_t kMostShownLines = 24;
+constexpr std::string_view kLit = R"(class="lit", color="#c62828", fontcolor="#c62828", penwidth=2.5)";
+
+// A backslash would begin one of Graphviz's own escapes, such as \N.
+std::string dot_escaped(std::string_view text) {
+  std::string escaped;
+  for (const char c : text) {
+    if (c == '"' || c == '\\') escaped += '\\';
+    escaped += c;
+  }
+  return escaped;
+}
+
+std::string dot_string(std::string_view text) { return '"' + dot_escaped(text) + '"'; }
+
+std::string dot_identifier(const std::string& name) {
+  static const std::set<std::string> keywords{"node", "edge", "graph", "digraph", "subgraph", "strict"};
+  std::string lower;
+  for (const unsigned char c : name) lower += static_cast<char>(std::tolower(c));
+  const bool number = lower.find_first_not_of("0123456789") == std::string::npos;
+  const bool word = lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") == std::string::npos &&
+                    lower[0] > '9' && !keywords.contains(lower);
+  return !name.empty() && (number || word) ? name : dot_string(name);
+}
+
+class DotWriter {
+ public:
+  DotWriter(const Picture& picture, DotUse use) : picture_(picture), layout_(use == DotUse::Layout) {}
+
+  std::string text(const std::string& id_prefix) {
+    text_ = fmt::format("digraph {} {{\n", layout_ ? "automaton" : dot_identifier(picture_.name));
+    std::vector<std::string> graph = meaning(picture_.attributes);
+    if (layout_) graph.push_back(fmt::format(R"(id={}, tooltip=" ")", dot_string(id_prefix)));
+    graph.push_back("label=" + label(picture_.caption) + ", labelloc=t, fontname=Helvetica, nodesep=0.5");
+    statement("graph", graph);
+    statement("node", {"shape=circle, fontname=Helvetica, fontsize=12, width=0.45, margin=0.04"});
+    statement("edge", {"fontname=Helvetica, fontsize=11"});
+    std::string start = "start";
+    while (std::ranges::count(picture_.nodes, start, &Picture::Node::name) > 0) start += '_';
+    statement(start, {"shape=point, width=0.1"});
+    for (std::size_t id = 0; id < picture_.nodes.size(); ++id) node(id);
+    statement(start + " -> " + node_id(picture_.initial),
+              picture_.start_label.empty() ? Lines{} : Lines{"label=" + label(picture_.start_label, true)});
+    for (const Picture::Arrow& each : picture_.arrows) arrow(each);
+    return text_ + "}\n";
+  }
+
+ private:
+  // Graphviz copies identifiers into SVG less carefully than labels, so it is given none of the user's.
+  std::string node_id(std::size_t id) const {
+    return layout_ ? std::to_string(id) : dot_identifier(picture_.nodes[id].name);
+  }
+
+  // Graphviz reads entities such as &lt; in a label.
+  static std::string shown(const std::string& line) {
+    std::string text;
+    for (const char c : shortened(printable(line), kLongestShownLine)) text += c == '&' ? "&amp;" : std::string(1, c);
+    return text;
+  }
+
+  // The spaces keep an edge's text off its line.
+  std::string label(Lines lines, bool beside_edge = false) const {
+    if (layout_ && lines.size() > kMostShownLines) {
+      lines.resize(kMostShownLines);
+      lines.back() = "…";
+    }
+    for (std::string& line : lines)
+      line = dot_escaped(!layout_ ? line : beside_edge ? "  " + shown(line) + "  " : shown(line));
+    return fmt::format("\"{}\"", fmt::join(lines, "\\n"));
+  }
+
+  std::vector<std::string> meaning(const Attributes& attributes) const {
+    std::vector<std::string> parts;
+    for (const auto& [key, value] : attributes) {
+      if (!layout_) parts.push_back(key + "=" + dot_string(value));
+    }
+    return parts;
+  }
+
+  void statement(const std::string& subject, const std::vector<std::string>& attributes) {
+    text_ += attributes.empty() ? fmt::format("  {};\n", subject)
+                                : fmt::format("  {} [{}];\n", subject, fmt::join(attributes, ", "));
+  }
+
+  void node(std::size_t id) {
+    constexpr std::size_t kLongestInCircle = 5;
+    const Picture::Node& node = picture_.nodes[id];
+    std::vector<std::string> attributes = meaning(node.attributes);
+    Lines lines{node.name};
+    lines.insert(lines.end(), node.caption.begin(), node.caption.end());
+    if (layout_ || !node.caption.empty()) attributes.push_back("label=" + label(lines));
+    if (!node.caption.empty() || node.name.size() > kLongestInCircle) {
+      attributes.emplace_back(R"(shape=box, style=rounded, margin="0.15,0.08")");
+      if (node.final) attributes.emplace_back("peripheries=2");
+    } else if (node.final) {
+      attributes.emplace_back("shape=doublecircle");
+    }
+    if (node.lit) attributes.emplace_back(kLit);
+    statement(node_id(id), attributes);
+  }
+
+  void arrow(const Picture::Arrow& arrow) {
+    std::vector<std::string> attributes{"label=" + label(arrow.label, true)};
+    std::ranges::move(meaning(arrow.attributes), std::back_inserter(attributes));
+    if (arrow.silent) attributes.emplace_back("style=dashed");
+    if (arrow.lit) attributes.emplace_back(kLit);
+    statement(node_id(arrow.from) + " -> " + node_id(arrow.to), attributes);
+  }
+
+  const Picture& picture_;
+  bool layout_;
+  std::string text_;
+};
+
+}  // namespace
+
+std::string dot_text(const Picture& picture, DotUse use, const std::string& id_prefix) {
+  return DotWriter(picture, use).text(id_prefix);
+}
+
+}  // namespace pavane::drawing

@@ -1,0 +1,179 @@
+#include "report/drawing/picture.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+namespace pavane::drawing {
+namespace {
+
+constexpr std::size_t kLineWidth = 40;
+
+// Breaks after a connective or a comma if there is one, or else at any space, but never inside a string.
+void add_wrapped(Lines& lines, std::string_view text) {
+  std::size_t start = 0;
+  std::size_t any_space = 0;
+  std::size_t good_space = 0;
+  bool in_string = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (in_string && text[at] == '\\') {
+      ++at;
+    } else if (text[at] == '"') {
+      in_string = !in_string;
+    } else if (text[at] == ' ' && !in_string && at > start + 2) {
+      any_space = at;
+      if (std::string_view("&|,").find(text[at - 1]) != std::string_view::npos) good_space = at;
+    }
+    const std::size_t space = good_space > start ? good_space : at > start + 2 * kLineWidth ? any_space : 0;
+    if (at > start + kLineWidth && space > start) {
+      lines.emplace_back(text.substr(start, space - start));
+      start = space + 1;
+    }
+  }
+  lines.emplace_back(text.substr(start));
+}
+
+// An unnamed payload is shown as it was written, unless something mentions it.
+std::string signature_text(const std::string& tag, const std::vector<Variable>& payload,
+                           const std::set<std::string>& mentioned) {
+  std::vector<std::string> parts;
+  for (const Variable& variable : payload) {
+    const bool unnamed = variable.name == fmt::format("_{}", parts.size() + 1) && !mentioned.contains(variable.name);
+    parts.push_back(unnamed ? variable.sort.name() : variable.name + ": " + variable.sort.name());
+  }
+  return parts.empty() && !tag.empty() ? tag : fmt::format("{}({})", tag, fmt::join(parts, ", "));
+}
+
+void add_assertion(Lines& lines, const Term& assertion) {
+  if (!assertion.is_true()) add_wrapped(lines, "{ " + to_string(assertion) + " }");
+}
+
+void add_updates(Lines& lines, const std::vector<Update>& updates) {
+  for (const Update& update : updates) add_wrapped(lines, update.variable.name + " := " + to_string(update.value));
+}
+
+void add_mentions(std::set<std::string>& names, const Term& term) {
+  for (const Variable& variable : free_variables(term)) names.insert(variable.name);
+}
+
+std::set<std::string> mentioned_in(const Automaton& automaton) {
+  std::set<std::string> names;
+  for (const Loop& loop : automaton.loops()) add_mentions(names, loop.invariant);
+  for (const Transition& transition : automaton.transitions()) {
+    if (transition.interaction) add_mentions(names, transition.interaction->assertion);
+    for (const Iteration& iteration : transition.iterations) {
+      for (const Term& argument : iteration.arguments) add_mentions(names, argument);
+    }
+  }
+  return names;
+}
+
+std::string declaration_text(const Loop& loop, const std::string& name, const std::vector<std::string>& roles) {
+  const std::string invariant = loop.invariant.is_true() ? "" : "{" + to_string(loop.invariant) + "}";
+  if (loop.parameters.empty()) return name + " " + invariant;
+  std::vector<std::string> parameters;
+  for (const auto& [variable, tracking, span] : loop.parameters) {
+    std::vector<std::string> trackers;
+    trackers.reserve(tracking.size());
+    for (const RoleId role : tracking) trackers.push_back(roles[role]);
+    const std::string located = trackers.empty() ? "" : fmt::format("<{}>", fmt::join(trackers, ", "));
+    parameters.push_back(fmt::format("{}{}: {}", variable.name, located, variable.sort.name()));
+  }
+  return fmt::format("{} [{}{}]", name, fmt::join(parameters, ", "), invariant);
+}
+
+std::string iteration_text(const Iteration& iteration, const std::string& name) {
+  std::vector<std::string> arguments;
+  arguments.reserve(iteration.arguments.size());
+  for (const Term& argument : iteration.arguments) arguments.push_back(to_string(argument));
+  return arguments.empty() ? "continue " + name : fmt::format("continue {} [{}]", name, fmt::join(arguments, ", "));
+}
+
+// A loop that is only entered with a message has no head, so a node with no edge declares it.
+void declare_loops(Picture& picture, const Automaton& automaton, const std::vector<std::string>& names) {
+  std::set<std::string> taken;
+  for (const Picture::Node& node : picture.nodes) taken.insert(node.name);
+  for (std::size_t id = 0; id < names.size(); ++id) {
+    const Loop& loop = automaton.loops()[id];
+    if (!loop.head) {
+      std::string name = names[id];
+      while (!taken.insert(name).second) name += '_';
+      picture.nodes.push_back({name});
+    }
+    Picture::Node& node = loop.head ? picture.nodes[*loop.head] : picture.nodes.back();
+    const std::string declaration = declaration_text(loop, names[id], automaton.roles());
+    node.attributes.emplace_back("rec", declaration);
+    add_wrapped(node.caption, "rec " + declaration_text({.parameters = loop.parameters}, names[id], automaton.roles()));
+    add_assertion(node.caption, loop.invariant);
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> distinct_loop_names(const Automaton& automaton) {
+  std::set<std::string> written;
+  for (const Loop& loop : automaton.loops()) written.insert(loop.name);
+  std::map<std::string, int> uses;
+  std::vector<std::string> names;
+  for (const Loop& loop : automaton.loops()) {
+    std::string name = loop.name;
+    if (int& count = uses[loop.name]; ++count > 1) {
+      while (!written.insert(name = fmt::format("{}_{}", loop.name, count)).second) ++count;
+    }
+    names.push_back(std::move(name));
+  }
+  return names;
+}
+
+Picture picture_of(const Automaton& automaton) {
+  const std::vector<std::string>& roles = automaton.roles();
+  Picture picture{.name = automaton.name(), .caption = {automaton.name()}, .initial = automaton.initial()};
+  picture.attributes.emplace_back("roles", fmt::format("{}", fmt::join(roles, ", ")));
+  if (automaton.receiver_validates()) picture.attributes.emplace_back("pragmas", "ReceiverValidateRefinements");
+  for (StateId id = 0; id < automaton.states().size(); ++id) {
+    picture.nodes.push_back({.name = automaton.states()[id].name, .final = automaton.outgoing(id).empty()});
+  }
+  const std::vector<std::string> loop_names = distinct_loop_names(automaton);
+  declare_loops(picture, automaton, loop_names);
+  const std::set<std::string> mentioned = mentioned_in(automaton);
+  for (const Transition& transition : automaton.transitions()) {
+    Picture::Arrow arrow{.from = transition.source, .to = transition.target, .silent = !transition.interaction};
+    for (const Iteration& iteration : transition.iterations) {
+      add_wrapped(arrow.label, iteration_text(iteration, loop_names[iteration.loop]) + (arrow.silent ? "" : ";"));
+    }
+    if (const auto& message = transition.interaction) {
+      add_wrapped(arrow.label, fmt::format("{} -> {}: {}", roles[message->sender], roles[message->receiver],
+                                           signature_text(message->tag, message->payload, mentioned)));
+      add_assertion(arrow.label, message->assertion);
+    }
+    if (transition.origin) arrow.attributes.emplace_back("origin", std::to_string(*transition.origin));
+    picture.arrows.push_back(std::move(arrow));
+  }
+  return picture;
+}
+
+Picture picture_of(const LocalMachine& machine) {
+  Picture picture{.name = machine.protocol + "_" + machine.role, .caption = {machine.role + " in " + machine.protocol}};
+  if (!machine.approximations.empty()) picture.caption.emplace_back("(it may allow more than the protocol does)");
+  for (const LocalState& state : machine.states) {
+    picture.nodes.push_back({.name = std::to_string(picture.nodes.size()), .final = state.final});
+  }
+  add_updates(picture.start_label, machine.initial_updates);
+  std::set<std::string> mentioned;
+  for (const LocalTransition& transition : machine.transitions) {
+    add_mentions(mentioned, transition.assertion);
+    for (const Update& update : transition.updates) add_mentions(mentioned, update.value);
+  }
+  for (const LocalTransition& transition : machine.transitions) {
+    Picture::Arrow arrow{.from = transition.source, .to = transition.target};
+    const char sign = transition.action == LocalTransition::Action::Send ? '!' : '?';
+    add_wrapped(arrow.label, fmt::format("{} {} {}", transition.peer, sign,
+                                         signature_text(transition.label, transition.payload, mentioned)));
+    add_assertion(arrow.label, transition.assertion);
+    add_updates(arrow.label, transition.updates);
+    picture.arrows.push_back(std::move(arrow));
+  }
+  return picture;
+}
+
+}  // namespace pavane::drawing
