@@ -41,7 +41,8 @@ class FileLoader {
   }
 
   void load_scribble() {
-    const std::deque<Module> modules = load_modules(loaded_.source, options_.import_directories, log_);
+    const std::deque<Module> modules =
+        load_modules(loaded_.source, options_.import_directories, loaded_.imported_paths, log_);
     if (modules.empty()) return;
     const Module& module = modules.front();
     const ast::Module& tree = module.tree();

@@ -19,7 +19,8 @@ struct LoadedFile {
   std::shared_ptr<const SourceFile> source;  // never null; its text is empty if the file could not be read
   // Each protocol that is not `aux`, has no unfilled parameter and has no input error, in the order written.
   std::vector<std::shared_ptr<const Automaton>> protocols;
-  std::vector<Diagnostic> diagnostics;  // errors and warnings, in source order
+  std::vector<Diagnostic> diagnostics;      // errors and warnings, in source order
+  std::vector<std::string> imported_paths;  // each module that was read, and each place where a missing one was sought
   bool lacks_requested_protocol = false;
 
   bool has_errors() const;

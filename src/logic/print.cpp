@@ -67,6 +67,20 @@ bool reads_as_real(const Term& term) {
 // A negative number is a literal, not a prefix operator.
 bool is_prefix(const Term& term) { return term.op() == Op::Not || term.op() == Op::Negate; }
 
+// Whether arithmetic is written as `-1 + x` or `-2 * x / 3`, where a minus that covered it all would change its value.
+bool opens_with_misleading_minus(const Term& term) {
+  bool misleading = false;
+  const Term* first = &term;
+  for (Level level = kSum;; first = &(*first)[0]) {
+    if (first->op() == Op::ToReal) continue;
+    const Level own = notation(first->op()).level;
+    if (own < level || own > kProduct) break;
+    misleading = misleading || first->op() != Op::Multiply;
+    level = own;
+  }
+  return misleading && first->is_constant() && first->sort().numeric() && as_rational(first->value()) < 0;
+}
+
 // `followed`: an operator comes after this term, with no closing parenthesis in between.
 void print(const Term& term, int least, bool followed, std::string& out);
 
@@ -104,7 +118,11 @@ void print(const Term& term, int least, bool followed, std::string& out) {
     out += self.symbol;
     print(term[0], kAtom, is_prefix(term[0]), out);
   } else {
+    const std::size_t start = out.size();
     print_infix(term, self, followed && !wrapped, out);
+    if ((wrapped || least == kBinder) && out[start] == '-' && opens_with_misleading_minus(term)) {
+      out.insert(out.find(' ', start), ")").insert(start, "(");
+    }
   }
   if (wrapped) out += ')';
 }

@@ -11,7 +11,7 @@ namespace pavane {
 // written, so that an error inside an annotation or a label points into it.
 class Excerpt {
  public:
-  enum class Quoting : std::uint8_t { Annotation, Dot };
+  enum class Quoting : std::uint8_t { Annotation, Dot, Html };
 
   explicit Excerpt(const SourcePointer& file);
   Excerpt(SourcePointer file, ByteRange range);
@@ -27,6 +27,9 @@ class Excerpt {
 
  private:
   void unescape(ByteRange piece, Quoting quoting, bool& in_string);
+  void strip_markup(ByteRange piece);
+  // Appends what the character entity at `at` stands for and returns its length, or 0 if there is none.
+  std::uint32_t append_entity(std::uint32_t at);
 
   SourcePointer file_;
   ByteRange range_;

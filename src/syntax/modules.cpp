@@ -45,20 +45,23 @@ std::vector<fs::path> search_path(const ast::Module& importer, const std::vector
 }
 
 std::optional<fs::path> find_import(const ast::Module& importer, const ast::Import& import,
-                                    const std::vector<std::string>& import_directories, DiagnosticLog& log) {
+                                    const std::vector<std::string>& import_directories, std::vector<std::string>& paths,
+                                    DiagnosticLog& log) {
   std::string relative = import.path.text;
   std::ranges::replace(relative, '.', '/');
   const std::vector<fs::path> folders = search_path(importer, import_directories);
+  std::vector<std::string> tried;
   for (const fs::path& folder : folders) {
     for (const char* extension : {".scr", ".nuscr"}) {
       const fs::path candidate = (folder / (relative + extension)).lexically_normal();
       std::error_code absent;
       if (fs::is_regular_file(candidate, absent)) return candidate;
+      tried.push_back(candidate.string());
     }
   }
+  paths.insert(paths.end(), tried.begin(), tried.end());
   log.error(span_of(importer.file, import.path.range), "cannot find the module " + in_quotes(import.path.text),
-            fmt::format("there is no {}; name the folder that holds it with -I",
-                        in_quotes((folders.front() / (relative + ".scr")).lexically_normal().string())));
+            fmt::format("there is no {}; name the folder that holds it with -I", in_quotes(tried.front())));
   return std::nullopt;
 }
 
@@ -132,7 +135,7 @@ std::vector<std::string> Module::protocol_names() const {
 }
 
 std::deque<Module> load_modules(const SourcePointer& file, const std::vector<std::string>& import_directories,
-                                DiagnosticLog& log) {
+                                std::vector<std::string>& paths, DiagnosticLog& log) {
   std::deque<Module> modules;
   const std::size_t errors_before = log.error_count();
   const auto add = [&](const SourcePointer& source) -> const Module* {
@@ -144,9 +147,10 @@ std::deque<Module> load_modules(const SourcePointer& file, const std::vector<std
     Module& importer = modules[next];
     for (const ast::Import& import : importer.tree().imports) {
       if (log.full()) break;
-      const auto path = find_import(importer.tree(), import, import_directories, log);
+      const auto path = find_import(importer.tree(), import, import_directories, paths, log);
       if (!path) continue;
       const auto [entry, fresh] = by_file.try_emplace(identity_of(*path));
+      if (fresh) paths.push_back(path->string());
       if (fresh) entry->second = add(read_source(path->string(), log));
       if (entry->second != nullptr) importer.add_import(import, *entry->second, log);
     }

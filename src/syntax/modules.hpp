@@ -43,8 +43,9 @@ class Module {
   std::unordered_map<std::string_view, Sort> sorts_;
 };
 
-// The first is that of `file`. There are none after an error, which is logged.
+// The first is that of `file`. There are none after an error, which is logged. The files that were read, and
+// those sought for a module that is missing, are added to `paths`.
 std::deque<Module> load_modules(const SourcePointer& file, const std::vector<std::string>& import_directories,
-                                DiagnosticLog& log);
+                                std::vector<std::string>& paths, DiagnosticLog& log);
 
 }  // namespace pavane

@@ -4,7 +4,7 @@
 
 namespace pavane::building {
 
-// The arguments of a `continue` or a `do` in `caller`, in the order of the loop's parameters. Groups that each name a
+// The arguments of a `continue` or a `do` in `caller`, in the order of the loop's parameters. Groups that name a
 // role, as in `A[x] B[y, z]`, go to the parameters located at that role; any others go by position.
 std::vector<const ast::Expression*> arrange_arguments(const std::vector<ast::ArgumentGroup>& groups,
                                                       const DraftLoop& loop, const Instance& caller,

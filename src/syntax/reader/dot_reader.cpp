@@ -56,7 +56,10 @@ class DotReader {
 
  private:
   Excerpt value(const Dot::IdentifierContext& rule) const {
-    if (rule.pieces.empty()) return {graph_.file, tokens_.range(&rule)};
+    const ByteRange whole = tokens_.range(&rule);
+    if (rule.start->getType() == Dot::HTML)
+      return {graph_.file, {{whole.begin + 1, whole.end - 1}}, Excerpt::Quoting::Html};
+    if (rule.pieces.empty()) return {graph_.file, whole};
     std::vector<ByteRange> pieces;
     for (const auto* piece : rule.pieces)
       pieces.push_back({tokens_.range(piece).begin + 1, tokens_.range(piece).end - 1});

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "support/spelling.hpp"
+#include "syntax/reader/expectation.hpp"
 
 namespace pavane::reader {
 namespace {
@@ -45,10 +46,16 @@ Explanation unsupported_construct(const Mismatch& m) {
   if (found == "@" && m.expects("')'")) {
     return error_at(m, m.offending, "delegation (a payload such as Protocol@Role) is not supported");
   }
+  const std::string_view first = m.tokens.text(m.start);
+  if (m.in_block && m.offending == m.start + 1 && is_word(found) &&
+      (first == "protocol" || found == "protocol" || found == "global")) {
+    return error_at(m, m.start, "nested protocols are not supported",
+                    "declare it at the top level; is a '}' missing before it?");
+  }
   // Only a statement's first word, or the word that broke it, can be a keyword: elsewhere it is a name.
   const bool labels_message = m.tokens.text(m.start + 1) == "(" || m.tokens.text(m.start + 1) == "from";
   for (const auto& [word, construct, hint] : kUnsupported) {
-    const bool opens = m.tokens.text(m.start) == word && !labels_message;
+    const bool opens = first == word && !labels_message;
     if (opens || (found == word && !lacks_semicolon(m))) {
       return error_at(m, opens ? m.start : m.offending, fmt::format("{} not supported", construct), std::string(hint));
     }
@@ -83,12 +90,16 @@ Explanation misspelt_keyword(const Mismatch& m) {
   for (const std::string& word : m.expected) {
     if (word.starts_with('\'') && is_word(word.substr(1))) keywords.push_back(word.substr(1, word.size() - 2));
   }
+  if (m.between_declarations())
+    keywords = {"global", "protocol", "aux", "module", "import", "type", "data", "sig", "explicit"};
   if (auto found = misspelling_of(m, m.offending, keywords)) return found;
   if (m.offending == 0) return std::nullopt;
   // A misspelt keyword reads as a name, and the error comes a token later.
   const std::size_t before = m.offending - 1;
   const std::string_view found = m.tokens.text(m.offending);
   if (before == m.start && m.language == Language::Scribble) {
+    if (found == "{" && m.tokens.text(before) == "else")
+      return error_at(m, before, "expected 'or', found 'else'", "did you mean 'or'?");
     if (found == "{") return misspelling_of(m, before, {"or"});
     if (found == "at") return misspelling_of(m, before, {"choice"});
     return misspelling_of(m, before, {"rec", "continue", "do"});
@@ -104,6 +115,9 @@ Explanation misspelt_keyword(const Mismatch& m) {
 Explanation foreign_operator(const Mismatch& m) {
   constexpr std::array<std::pair<std::string_view, std::string_view>, 6> kOperators{
       {{"and", "&&"}, {"or", "||"}, {"implies", "=>"}, {"->", "=>"}, {"mod", "%"}, {"div", "/"}}};
+  if (m.expects("DECIMAL") && m.tokens.text(m.offending - 1) == "=" && m.tokens.text(m.offending) == "<") {
+    return error_at(m, m.offending, "'=<' is not an operator", "did you mean '<='?");
+  }
   if (m.language == Language::Dot || m.expects("NAME") || m.expects("'from'") || m.expects("'to'") || m.expects("';'"))
     return std::nullopt;
   const std::string_view found = m.tokens.text(m.offending);
@@ -114,52 +128,6 @@ Explanation foreign_operator(const Mismatch& m) {
     }
   }
   return std::nullopt;
-}
-
-std::string_view end_of(const Mismatch& m) {
-  switch (m.language) {
-    case Language::Annotation:
-      return "the end of the annotation";
-    case Language::Label:
-      return "the end of the label";
-    case Language::Attribute:
-      return "the end of the attribute";
-    case Language::Expression:
-      return "the end of the input";
-    default:
-      return "the end of the file";
-  }
-}
-
-std::string describe_expected(const Mismatch& m) {
-  if (m.expects("DECIMAL")) return "an expression";
-  if (m.expects("'module'") && !m.expects("NAME")) return "'global protocol'";
-  if (m.expects("DIGRAPH")) return "'digraph'";
-  if (m.expects("NAME"))
-    return m.expects("'}'")                              ? "a statement or '}'"
-           : m.expects("'continue'") && m.offending == 0 ? "an interaction or 'continue'"
-                                                         : "a name";
-  std::vector<std::string> words;
-  for (const std::string& word : m.expected) {
-    if (word == "STRING") words.emplace_back("a quoted text");
-    if (word.starts_with('\'') && word != "'.'") words.push_back(word);
-  }
-  if (words.empty()) return m.expects("'.'") ? "'.'" : std::string(end_of(m));
-  const std::string last = words.back();
-  words.pop_back();
-  return words.empty() ? last : fmt::format("{} or {}", fmt::join(words, ", "), last);
-}
-
-std::string shape_hint(const Mismatch& m) {
-  const std::string_view found = m.tokens.text(m.offending);
-  if (found == "@") return "an annotation is written @\"x > 0\", with both its quotes";
-  if (m.language == Language::Label) return "a label reads 'A -> B: m(x: int) { x > 0 }' or 'continue r [x + 1]'";
-  if (m.language == Language::Dot) return m.expects("'='") ? "put quotes round a value that has spaces or signs" : "";
-  if (m.expects("'role'") && !m.expects("NAME")) return "roles are declared as (role A, role B)";
-  if (m.expects("'from'") || m.expects("'to'")) {
-    return m.expects("NAME") ? "" : "a message reads 'label(x: int) from A to B;'";
-  }
-  return found.empty() && m.expects("'}'") ? "a '{' is never closed" : "";
 }
 
 }  // namespace
@@ -184,9 +152,7 @@ Diagnostic explain(const Mismatch& m) {
       if (auto found = cause(m)) return *found;
     }
   }
-  const std::string_view found = m.tokens.text(m.offending);
-  const std::string shown = found.empty() ? std::string(end_of(m)) : in_quotes(found);
-  return error_at(m, m.offending, fmt::format("expected {}, found {}", describe_expected(m), shown), shape_hint(m));
+  return error_at(m, m.offending, describe_mismatch(m), shape_hint(m));
 }
 
 }  // namespace pavane::reader

@@ -11,7 +11,12 @@ struct Mismatch {
   std::size_t start;  // the first token of its statement or declaration
   std::size_t offending;
   std::vector<std::string> expected;  // as the grammar spells them: 'to', NAME
+  std::size_t rule;                   // the innermost that was being read, not counting those for names
+  bool in_block;
 
+  bool between_declarations() const {
+    return language == Language::Scribble && !in_block && start == offending && !expects("';'") && !expects("NAME");
+  }
   bool expects(std::string_view word) const { return std::ranges::find(expected, word) != expected.end(); }
 };
 

@@ -209,12 +209,17 @@ class Arranger {
   // nuScr lets a leading `not` or `-` cover all that follows.
   void warn_of_leading_prefix() const {
     const auto* first = rule_.operands.front();
-    if (first->prefixes.empty() || at_negative_number() || has_quantifier(first)) return;
+    if (first->prefixes.empty() || has_quantifier(first)) return;
+    // In `-1 < x` the other reading is ill-sorted, and no reader could be misled by it.
+    const auto yields_bool = [](const antlr4::Token* token) { return infix(token->getType()).tightness < kSum; };
+    if (at_negative_number() && std::ranges::any_of(rule_.operators, yields_bool)) return;
     const antlr4::Token* sign = first->prefixes.front()->start;
     const bool minus = sign->getType() == Rules::MINUS;
+    const bool real = first->literal != nullptr && first->literal->getType() == Rules::DECIMAL;
     if (!minus && sign->getType() != Rules::NOT) return;
     for (std::size_t i = 0; i < rule_.operators.size() && !has_quantifier(rule_.operands[i]); ++i) {
-      if (minus ? operator_at(i).op == Op::Multiply : operator_at(i).tightness >= kEquality) continue;
+      const bool same_either_way = operator_at(i).op == Op::Multiply || (real && operator_at(i).op == Op::Divide);
+      if (minus ? same_either_way : operator_at(i).tightness >= kEquality) continue;
       const std::string_view symbol = tokens_.text(rule_.operators[i]);
       return log_.warn(tokens_.span(tokens_.range(sign)),
                        fmt::format("'{0}a {1} b' means '({0}a) {1} b' here, but nuScr reads '{0}(a {1} b)'",

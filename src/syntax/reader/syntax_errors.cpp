@@ -33,6 +33,24 @@ bool is_statement(const antlr4::RuleContext* rule) {
   return rule->getRuleIndex() == pavane_grammar::ScribbleParser::RuleStatement;
 }
 
+const antlr4::RuleContext* parent_of(const antlr4::RuleContext* rule) {
+  return static_cast<const antlr4::RuleContext*>(rule->parent);
+}
+
+std::size_t construct(const antlr4::RuleContext* rule) {
+  using Rule = pavane_grammar::ScribbleParser;
+  const auto is_name = [](std::size_t index) {
+    return index == Rule::RuleName || index == Rule::RuleQualifiedName || index == Rule::RuleTag;
+  };
+  while (rule->parent != nullptr && is_name(rule->getRuleIndex())) rule = parent_of(rule);
+  return rule->getRuleIndex();
+}
+
+bool is_in_block(const antlr4::RuleContext* rule) {
+  while (rule != nullptr && rule->getRuleIndex() != pavane_grammar::ScribbleParser::RuleBlock) rule = parent_of(rule);
+  return rule != nullptr;
+}
+
 // The first token of the innermost statement or declaration being read, or else the offending one.
 std::size_t start_of_construct(const antlr4::ParserRuleContext* rule, std::size_t offending) {
   for (; rule->parent != nullptr; rule = static_cast<antlr4::ParserRuleContext*>(rule->parent)) {
@@ -54,7 +72,13 @@ void SyntaxErrors::reportError(antlr4::Parser* parser, const antlr4::Recognition
     throw ParseAbandoned{};
   }
   const std::size_t start = language_ == Language::Scribble ? start_of_construct(parser->getContext(), offending_) : 0;
-  const Mismatch mismatch{tokens_, language_, start, offending_, expected_words(*parser, error)};
+  const Mismatch mismatch{tokens_,
+                          language_,
+                          start,
+                          offending_,
+                          expected_words(*parser, error),
+                          construct(parser->getContext()),
+                          is_in_block(parser->getContext())};
   lacks_semicolon_ = lacks_semicolon(mismatch);
   Diagnostic explained = explain(mismatch);
   log_.error(std::move(explained.span), std::move(explained.message), std::move(explained.hint));
@@ -74,16 +98,19 @@ void SyntaxErrors::recover(antlr4::Parser* parser, std::exception_ptr error) {
 
 std::size_t SyntaxErrors::end_of_statement(std::size_t start) const {
   int depth = 0;
+  bool bracketed = false;  // where a semicolon is more likely a slip for a comma
   std::size_t at = start;
   for (bool ended = false; !ended; ++at) {
     const std::string_view word = tokens_.text(at);
     if (word.empty() || (word == "}" && depth == 0)) return at;
     if (word == "{") ++depth;
     if (word == "}") --depth;
+    if (word == "[" || word == "(") bracketed = true;
+    if (word == "]" || word == ")" || word == "from" || word == "{") bracketed = false;
     const std::string_view next = tokens_.text(at + 1);
     const bool goes_on = next == "or" || next == "and" || next == "with" || next == "from" || next == ")" ||
                          next == "]" || next == "," || next == "=" || next == ";";
-    ended = depth == 0 && at >= offending_ && (word == ";" || (word == "}" && !goes_on));
+    ended = depth == 0 && !bracketed && at >= offending_ && (word == ";" || (word == "}" && !goes_on));
   }
   while (tokens_.text(at).starts_with('@')) ++at;
   return at;

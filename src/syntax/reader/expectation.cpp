@@ -1,0 +1,112 @@
+#include "syntax/reader/expectation.hpp"
+
+#include <ScribbleParser.h>
+#include <fmt/format.h>
+
+namespace pavane::reader {
+namespace {
+
+using Rule = pavane_grammar::ScribbleParser;
+
+std::string_view end_of(const Mismatch& m) {
+  switch (m.language) {
+    case Language::Annotation:
+      return "the end of the annotation";
+    case Language::Label:
+      return "the end of the label";
+    case Language::Attribute:
+      return "the end of the attribute";
+    case Language::Expression:
+      return "the end of the input";
+    default:
+      return "the end of the file";
+  }
+}
+
+std::string describe_expected(const Mismatch& m) {
+  if (m.between_declarations()) return "'global protocol'";
+  if (m.language != Language::Dot && m.rule == Rule::RuleBlock && m.expects("'}'")) return "a statement or '}'";
+  if (m.expects("DECIMAL")) return "an expression";
+  if (m.expects("DIGRAPH")) return "'digraph'";
+  if (m.expects("NAME"))
+    return m.language == Language::Label && m.offending == 0 ? "an interaction or 'continue'" : "a name";
+  std::vector<std::string> words;
+  for (const std::string& word : m.expected) {
+    if (word == "STRING") words.emplace_back("a quoted text");
+    if (word.starts_with('\'') && word != "'.'") words.push_back(word);
+  }
+  if (words.empty()) return m.expects("'.'") ? "'.'" : std::string(end_of(m));
+  const std::string last = words.back();
+  words.pop_back();
+  return words.empty() ? last : fmt::format("{} or {}", fmt::join(words, ", "), last);
+}
+
+// Until a statement's second word, the parser cannot tell a keyword from a label.
+std::size_t intended_rule(const Mismatch& m) {
+  if (m.rule != Rule::RuleStatement) return m.rule;
+  const std::string_view first = m.tokens.text(m.start);
+  if (first == "choice") return Rule::RuleChoice;
+  if (first == "rec") return Rule::RuleRecursion;
+  if (first == "continue") return Rule::RuleContinuation;
+  return first == "do" ? Rule::RuleCall : Rule::RuleMessage;
+}
+
+std::string_view example_of(std::size_t rule) {
+  switch (rule) {
+    case Rule::RuleScribbleFile:
+    case Rule::RuleProtocolDeclaration:
+      return "a protocol reads 'global protocol P(role A, role B) { ... }'";
+    case Rule::RuleTypeDeclaration:
+      return "a declaration reads 'type <java> \"java.lang.Integer\" from \"rt.jar\" as Count;'";
+    case Rule::RuleMessage:
+      return "a message reads 'label(x: int{x > 0}) from A to B;'";
+    case Rule::RuleChoice:
+      return "a choice reads 'choice at A { ... } or { ... }'";
+    case Rule::RuleRecursion:
+    case Rule::RuleParameters:
+    case Rule::RuleParameter:
+      return "a loop with a parameter reads 'rec L [n<A>: int = 0] { ... }'";
+    case Rule::RuleContinuation:
+      return "write 'continue L;', or with arguments 'continue L [n + 1];'";
+    case Rule::RuleCall:
+      return "a call reads 'do P(A, B);'";
+    case Rule::RulePayload:
+    case Rule::RuleBinding:
+      return "a value is declared as 'x: int' or 'x: int{x > 0}', with commas between values";
+    case Rule::RulePrefix:
+      return "a quantifier has one variable, and reads 'exists v: int . v > x'";
+    default:
+      return "";
+  }
+}
+
+}  // namespace
+
+std::string describe_mismatch(const Mismatch& m) {
+  const std::string_view found = m.tokens.text(m.offending);
+  return fmt::format("expected {}, found {}", describe_expected(m),
+                     found.empty() ? std::string(end_of(m)) : in_quotes(found));
+}
+
+std::string shape_hint(const Mismatch& m) {
+  const std::string_view found = m.tokens.text(m.offending);
+  if (m.language == Language::Dot) {
+    if (found == "digraph" && m.expected.empty()) return "a file holds one graph";
+    return m.expects("'='") || (m.expects("']'") && found != "}") ? "put quotes round a value that has spaces or signs"
+                                                                  : "";
+  }
+  if (found == "@") return "an annotation is written @\"x > 0\", with both its quotes";
+  if (m.expects("DECIMAL")) {
+    const bool numeral = found == "." || (!found.empty() && std::isdigit(static_cast<unsigned char>(found[0])) != 0);
+    return numeral ? "a number is written in decimal, as 12 or 0.5" : "";
+  }
+  if (m.language == Language::Label) return "a label reads 'A -> B: m(x: int) { x > 0 }' or 'continue r [x + 1]'";
+  if (m.language == Language::Attribute && m.rule != Rule::RuleNameList)
+    return "a loop reads rec=\"r [n<A>: int{n >= 0}]\"";
+  if (m.rule == Rule::RuleBlock && found.empty()) return "a '{' is never closed";
+  if (m.rule == Rule::RuleBlock && found == ";") return "remove this ';'";
+  if (m.between_declarations() && found == "}") return "this closes nothing: remove it, or look for a missing '{'";
+  return std::string(example_of(intended_rule(m)));
+}
+
+}  // namespace pavane::reader
