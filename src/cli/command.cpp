@@ -7,6 +7,7 @@ std::vector<Command> all_commands() {
   commands.push_back(check_command());
   commands.push_back(graph_command());
   commands.push_back(project_command());
+  commands.push_back(generate_command());
   return commands;
 }
 

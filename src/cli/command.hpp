@@ -47,6 +47,7 @@ struct Command {
 Command check_command();
 Command graph_command();
 Command project_command();
+Command generate_command();
 
 // In the order of --help.
 std::vector<Command> all_commands();

@@ -1,0 +1,115 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "checks/check.hpp"
+#include "cli/common.hpp"
+#include "cli/log.hpp"
+#include "codegen/generate.hpp"
+#include "codegen/output_folder.hpp"
+#include "report/text_report.hpp"
+#include "support/files.hpp"
+
+namespace pavane {
+namespace {
+
+struct GenerateArguments {
+  std::string path;
+  LoadOptions load;
+  std::string server;
+  std::string folder;
+  std::optional<std::string> role;
+  std::string target;
+  std::string colour;
+  double timeout = 0;
+  bool force = false;
+};
+
+GenerateOptions generate_options(const Automaton& automaton, const GenerateArguments& arguments) {
+  GenerateOptions options{require_role(automaton, arguments.server)};
+  if (arguments.role) options.role = require_role(automaton, *arguments.role);
+  if (!arguments.target.empty()) options.platform = arguments.target == "node" ? Platform::Node : Platform::Browser;
+  if (options.role == options.server && options.platform == Platform::Browser) {
+    throw UsageError(fmt::format("{} is the server, so it runs on Node.js and not in a browser", arguments.server));
+  }
+  return options;
+}
+
+// Prints the report unless the protocol is verified and async-safe.
+bool verify_for_queues(const std::shared_ptr<const Automaton>& automaton, const GenerateArguments& arguments) {
+  ProtocolReport report = Checker().check(automaton, {.async = true}, deadline_after(arguments.timeout));
+  if (report.verdict() == ProtocolVerdict::Verified) return true;
+  const FileReport file{automaton->span().file, {}, {std::move(report)}};
+  write_standard_output(file_text(file, {choose_style(arguments.colour, STDOUT_FILENO)}, false));
+  return false;
+}
+
+std::string describe_changes(const FolderChanges& changes) {
+  std::string text = counted(changes.written, "file") + " written";
+  if (changes.unchanged > 0) text += fmt::format(", {} unchanged", changes.unchanged);
+  if (changes.removed > 0) text += fmt::format(", {} removed", changes.removed);
+  return text;
+}
+
+ExitStatus generate_into_folder(const Automaton& automaton, const GenerateOptions& options,
+                                const GenerateArguments& arguments) {
+  Solver solver;
+  solver.set_deadline(deadline_after(arguments.timeout));
+  try {
+    const GeneratedCode code = generate_typescript(automaton, options, solver);
+    print_diagnostics(code.warnings);
+    const FolderChanges changes = write_generated(code, arguments.folder);
+    log_note(fmt::format("generated {} in {}{}: {}", automaton.name(), arguments.folder,
+                         options.verified ? "" : ", marked UNVERIFIED", describe_changes(changes)));
+    return ExitStatus::Success;
+  } catch (const CannotGenerate& error) {
+    print_diagnostics({{Severity::Error, error.span, error.what()}});
+    return ExitStatus::BadInput;
+  } catch (const GaveUp& error) {
+    log_error(fmt::format("could not project {}: {}", automaton.name(), error.what()));
+    return ExitStatus::Unknown;
+  }
+}
+
+ExitStatus run_generate(const GenerateArguments& arguments) {
+  if (is_standard_output(arguments.folder)) throw UsageError("-o must name a folder");
+  const auto automaton = load_one_protocol(arguments.path, arguments.load);
+  if (!automaton) return ExitStatus::BadInput;
+  GenerateOptions options = generate_options(*automaton, arguments);
+  options.verified = verify_for_queues(automaton, arguments);
+  if (options.verified || arguments.force) return generate_into_folder(*automaton, options, arguments);
+  log_error(
+      fmt::format("nothing was generated: {} must be verified and async-safe, since WebSockets queue messages; "
+                  "--force overrides this",
+                  automaton->name()));
+  return ExitStatus::Violated;
+}
+
+}  // namespace
+
+Command generate_command() {
+  const auto arguments = std::make_shared<GenerateArguments>();
+  return {
+      .name = "generate",
+      .summary = "Write TypeScript endpoints that follow a protocol and enforce its contracts",
+      .details =
+          "One role is the server on Node.js; the others connect to it over WebSocket, from Node.js or from React in "
+          "a browser. Unless the protocol is verified and async-safe, it prints the report, writes nothing and exits "
+          "with status 1. It replaces only files that it wrote itself.",
+      .options =
+          {
+              {"FILE", "", &arguments->path, "The protocol, or - for standard input", {}, true},
+              {"--server", "ROLE", &arguments->server, "The role that the server plays", {}, true},
+              {"-o,--output", "DIR", &arguments->folder, "The folder to write to", {}, true},
+              protocol_option(arguments->load),
+              import_option(arguments->load),
+              {"--role", "ROLE", &arguments->role, "Write only this role's endpoint"},
+              {"--target", "TARGET", &arguments->target, "Where clients run (default: both)", {"node", "browser"}},
+              {"--force", "", &arguments->force, "Go on if the protocol is not verified, and mark the output"},
+              timeout_option(arguments->timeout),
+              colour_option(arguments->colour),
+          },
+      .run = [arguments] { return run_generate(*arguments); },
+  };
+}
+
+}  // namespace pavane

@@ -1,0 +1,226 @@
+// The server's check of one conversation, and its decision of when each message is passed on.
+//
+// A message is checked twice. On arrival, its sender's own machine must allow it: that is exactly what an honest role
+// can do over queues, so an early message is not blamed and a wrong one is refused at once. It then waits in the
+// queue from its sender to its receiver until the protocol, walked in the order written with every value in sight,
+// comes to it. There it is checked against the assertion as written, passed on, and logged.
+//
+// That walk can be held up for ever by roles that have nothing to do with the message. So a message that its receiver
+// is ready for is passed on ahead of the walk, provided that the roles' machines are known to allow nothing that
+// the protocol forbids.
+import { CancelledError, ContractError } from "./errors.js";
+import { decodePayload, fits, namePayload, Position, sortsOf } from "./machine.js";
+import type { Heading, Machine, Offer, RoleMachine } from "./machine.js";
+import type { Message } from "./types.js";
+import { encode, type Value } from "./values.js";
+import { quote, type DeliveryFrame, type SendFrame } from "./wire.js";
+
+export interface Protocol {
+  /** The machine of the role that the server plays. */
+  readonly server: RoleMachine;
+  readonly clients: readonly RoleMachine[];
+  /** The whole protocol, in the order written. */
+  readonly written: Machine;
+  /** The protocol is verified over queues, and each role's machine is exact. */
+  readonly overtaking: boolean;
+}
+
+export interface MonitorEvents {
+  readonly deliver: (frame: DeliveryFrame) => void;
+  readonly log: (step: Message) => void;
+}
+
+interface Envelope {
+  readonly offer: Offer;
+  readonly heading: Heading;
+  readonly payload: readonly Value[];
+  readonly sender: Party;
+  readonly receiver: Party;
+  delivered: boolean;
+}
+
+interface Party {
+  readonly role: string;
+  /** After all that it has sent, and all that has been passed on to it. */
+  position: Position;
+  /** Those of the same messages that are not in the log yet, in the role's own order. */
+  readonly unlogged: Envelope[];
+  /** What is held for it, by sender. */
+  readonly queues: Map<Party, Envelope[]>;
+}
+
+function breach(role: string, what: string): CancelledError {
+  return new CancelledError({ reason: "breach", role, message: `${role} ${what}` });
+}
+
+/** Runs a check, and lays what it finds at the door of `role`. */
+function blaming<Result>(role: string, check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    if (!(error instanceof ContractError)) throw error;
+    const overflow = error.reason === "overflow";
+    throw new CancelledError({
+      reason: overflow ? "limit" : "breach",
+      role,
+      message: `${role} ${overflow ? "went past a limit" : "broke the contract"}: ${error.message}`,
+      ...(error.assertion !== undefined && { assertion: error.assertion }),
+    });
+  }
+}
+
+/** The first of the overloads of a label that the payload is of the sorts of. */
+function resolve(offers: readonly Offer[], raw: readonly unknown[]): { offer: Offer; payload: Value[] } {
+  let problem: unknown;
+  for (const offer of offers) {
+    try {
+      return { offer, payload: decodePayload(offer, raw) };
+    } catch (error) {
+      problem ??= error;
+    }
+  }
+  throw problem;
+}
+
+export class Monitor {
+  readonly #parties = new Map<string, Party>();
+  readonly #events: MonitorEvents;
+  readonly #overtaking: boolean;
+  readonly #maxAhead: number;
+  /** The walk in the order written. It is given up if it falls `maxAhead` behind, to keep memory bounded. */
+  #written: Position | undefined;
+  /** How many messages have been passed on and not logged. */
+  #ahead = 0;
+
+  constructor(protocol: Protocol, maxAhead: number, events: MonitorEvents) {
+    for (const machine of [protocol.server, ...protocol.clients]) {
+      const { role } = machine;
+      this.#parties.set(role, { role, position: Position.start(machine), unlogged: [], queues: new Map() });
+    }
+    this.#written = Position.start(protocol.written);
+    this.#overtaking = protocol.overtaking;
+    this.#maxAhead = maxAhead;
+    this.#events = events;
+  }
+
+  get completed(): boolean {
+    if (this.#written) return this.#written.terminal;
+    return this.senders.length === 0 && [...this.#parties.values()].every(({ unlogged }) => unlogged.length === 0);
+  }
+
+  /** The roles whose turn it is. */
+  get senders(): string[] {
+    return [...this.#parties.values()]
+      .filter(({ role, position }) => position.state.offers.some(({ from }) => from === role))
+      .map(({ role }) => role);
+  }
+
+  isDone(role: string): boolean {
+    return this.#parties.get(role)?.position.terminal ?? true;
+  }
+
+  /** Takes a message, and passes on all that can be. Throws a CancelledError that names who is at fault. */
+  admit(role: string, frame: SendFrame): void {
+    const envelope = this.#check(role, frame);
+    const { sender, receiver } = envelope;
+    sender.unlogged.push(envelope);
+    const queue = receiver.queues.get(sender) ?? [];
+    receiver.queues.set(sender, queue);
+    queue.push(envelope);
+    while (this.#logNext() || this.#overtake());
+    this.#rejectStranded();
+  }
+
+  /** Logs what was passed on ahead of the walk. For a conversation that has been cancelled. */
+  close(): void {
+    this.#written = undefined;
+    while (this.#heads().some((envelope) => envelope.delivered && this.#tryLog(envelope)));
+  }
+
+  #check(role: string, frame: SendFrame): Envelope {
+    const { from = role, to, label } = frame;
+    if (from !== role) throw breach(role, `sent a message in the name of ${quote(from)}`);
+    const sender = this.#parties.get(role);
+    const receiver = this.#parties.get(to);
+    const offers = sender?.position.state.offers.filter((offer) => fits(offer, { ...frame, from })) ?? [];
+    if (!sender || !receiver || offers.length === 0) {
+      throw breach(role, `sent ${quote(label)} to ${quote(to)}, which the protocol does not allow here`);
+    }
+    const { offer, payload } = blaming(role, () => resolve(offers, frame.payload));
+    sender.position = blaming(role, () => sender.position.after(offer, payload));
+    return { offer, heading: { from, to, label, sorts: sortsOf(offer) }, payload, sender, receiver, delivered: false };
+  }
+
+  /** The messages that neither of their roles has anything unlogged before. */
+  #heads(): Envelope[] {
+    return [...this.#parties.values()].flatMap((party) => {
+      const [first] = party.unlogged;
+      return first?.sender === party && (first.receiver.unlogged[0] ?? first) === first ? [first] : [];
+    });
+  }
+
+  #logNext(): boolean {
+    return this.#heads().some((envelope) => this.#tryLog(envelope));
+  }
+
+  #tryLog(envelope: Envelope): boolean {
+    const { heading, payload, sender, receiver } = envelope;
+    const written = this.#written;
+    const offer = written ? written.find(heading) : envelope.offer;
+    if (!offer) return false;
+    const walked = written && blaming(sender.role, () => written.after(offer, payload));
+    if (!envelope.delivered && !this.#tryDeliver(envelope)) return false;
+    this.#written = walked;
+    sender.unlogged.shift();
+    receiver.unlogged.shift();
+    this.#ahead -= 1;
+    const { from, to, label } = heading;
+    this.#events.log({ from, to, label, payload: namePayload(offer, payload.map(encode)) });
+    return true;
+  }
+
+  #overtake(): boolean {
+    if (!this.#overtaking) return false;
+    if (this.#ahead >= this.#maxAhead) {
+      const walking = this.#written !== undefined;
+      this.#written = undefined;
+      return walking;
+    }
+    const queues = [...this.#parties.values()].flatMap((party) => [...party.queues.values()]);
+    return queues.some(([first]) => first !== undefined && this.#tryDeliver(first));
+  }
+
+  /** Passes on the first message of a queue, if its receiver is ready for it. */
+  #tryDeliver(envelope: Envelope): boolean {
+    const { heading, payload, sender, receiver } = envelope;
+    const offer = receiver.position.find(heading);
+    if (!offer) return false;
+    try {
+      receiver.position = blaming(sender.role, () => receiver.position.after(offer, payload));
+    } catch (error) {
+      // With these values the message belongs to a later state of the receiver, which must first hear from another.
+      if (error instanceof CancelledError && error.reason === "breach") return false;
+      throw error;
+    }
+    receiver.queues.get(sender)?.shift();
+    receiver.unlogged.push(envelope);
+    envelope.delivered = true;
+    this.#ahead += 1;
+    this.#events.deliver({ type: "message", ...heading, sorts: sortsOf(offer), payload: payload.map(encode) });
+    return true;
+  }
+
+  /** In a protocol that is not verified, a role can send what the others have since ruled out. */
+  #rejectStranded(): void {
+    const written = this.#written;
+    if (!written) return;
+    for (const party of this.#parties.values()) {
+      const [first] = party.unlogged;
+      if (first?.sender !== party || written.find(first.heading)) continue;
+      if (written.state.offers.every(({ from, to }) => from === party.role || to === party.role)) {
+        const { label, to } = first.heading;
+        throw breach(party.role, `sent ${quote(label)} to ${quote(to)}, which the protocol does not allow here`);
+      }
+    }
+  }
+}

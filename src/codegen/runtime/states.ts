@@ -1,0 +1,113 @@
+// The objects behind the generated state types.
+import type { Endpoint, Turn } from "./endpoint.js";
+import { ContractError, StateUsedError } from "./errors.js";
+import { decodePayload, type Offer, type Position } from "./machine.js";
+import { Rational } from "./rational.js";
+import type { Player, State } from "./types.js";
+import { encode, present, type Value } from "./values.js";
+
+type Payload = Readonly<Record<string, unknown>> | undefined;
+
+function decodeFields(offer: Offer, payload: Payload): Value[] {
+  const inOrder = offer.fields.map(([name, sort]) => (sort === "unit" ? null : payload?.[name]));
+  return decodePayload(offer, inOrder);
+}
+
+/** Adds the values that the assertion mentions. The sender may see them; the other roles may not. */
+function withValues(error: ContractError, position: Position, offer: Offer, payload: Value[]): ContractError {
+  const mentioned = new Set(error.assertion?.match(/[\p{L}\p{N}_]+/gu));
+  const values = new Map(position.readable);
+  offer.fields.forEach(([name], index) => values.set(name, payload[index] ?? null));
+  const facts = [...values]
+    .filter(([name]) => mentioned.has(name))
+    .map(([name, value]) => `${name} = ${JSON.stringify(encode(value))}`);
+  if (facts.length === 0) return error;
+  return new ContractError(error.reason, `${error.message}, but ${facts.join(", ")}`, error.assertion);
+}
+
+function allows(position: Position, offer: Offer, payload: Payload): boolean {
+  try {
+    position.after(offer, decodeFields(offer, payload));
+    return true;
+  } catch (error) {
+    if (error instanceof ContractError) return false;
+    throw error;
+  }
+}
+
+function requireUnused(turn: Turn): void {
+  if (turn.used) throw new StateUsedError(turn.position.state.name);
+}
+
+function send(endpoint: Endpoint, turn: Turn, offer: Offer, fields: Payload): Turn {
+  requireUnused(turn);
+  endpoint.conversation.signal.throwIfAborted();
+  const payload = decodeFields(offer, fields);
+  let next: Position;
+  try {
+    next = turn.position.after(offer, payload);
+  } catch (error) {
+    throw error instanceof ContractError ? withValues(error, turn.position, offer, payload) : error;
+  }
+  return endpoint.send(offer, payload, next);
+}
+
+/** A state without `receive`. Each send returns what `onSend` does. */
+function describe(endpoint: Endpoint, turn: Turn, onSend: (sendNow: () => Turn) => unknown): State {
+  const { position, last } = turn;
+  const { name, offers } = position.state;
+  const values = [...position.readable];
+  const sends = offers.filter(({ from }) => from === endpoint.machine.role);
+  const methods = (call: (offer: Offer, payload: Payload) => unknown): object =>
+    Object.fromEntries(sends.map((offer) => [offer.key ?? offer.label, (payload: Payload) => call(offer, payload)]));
+  const state: object = {
+    name,
+    last,
+    values: Object.fromEntries(values.map(([variable, value]) => [variable, present(value)])),
+    exact: Object.fromEntries(values.filter(([, value]) => value instanceof Rational)),
+    can: methods((offer, payload) => allows(position, offer, payload)),
+    send: methods((offer, payload) => onSend(() => send(endpoint, turn, offer, payload))),
+  };
+  return state as State;
+}
+
+/** A state for a view, whose sends return at once. */
+export function shownState(endpoint: Endpoint, turn: Turn): State {
+  return describe(endpoint, turn, (sendNow) => shownState(endpoint, sendNow()));
+}
+
+/** A state for code that awaits each step. */
+function awaitedState(endpoint: Endpoint, turn: Turn): State {
+  const state = describe(endpoint, turn, async (sendNow) => {
+    const next = sendNow();
+    await endpoint.until(() => endpoint.flushed || undefined);
+    return awaitedState(endpoint, next);
+  });
+  const receive = async (): Promise<object> => {
+    requireUnused(turn);
+    turn.used = true;
+    const next = await endpoint.until(() => endpoint.take());
+    return { ...next.last, next: awaitedState(endpoint, next) };
+  };
+  return Object.assign(state, { receive });
+}
+
+/** Runs a player until the conversation ends. If the player throws or stops early, the conversation is cancelled. */
+export async function play<Start, Done>(endpoint: Endpoint, player: Player<Start, Done>): Promise<Done> {
+  const { conversation } = endpoint;
+  try {
+    const done = await player(awaitedState(endpoint, endpoint.turn) as Start, conversation);
+    const { position } = endpoint.turn;
+    if (!position.terminal) {
+      conversation.signal.throwIfAborted();
+      throw new Error(`the code for ${endpoint.machine.role} returned in the state ${position.state.name}, not Done`);
+    }
+    await endpoint.until(() => endpoint.outcome === "completed" || undefined);
+    return done;
+  } catch (error) {
+    // The error's own text may hold secrets, so the other roles are not told it.
+    const assertion = error instanceof ContractError ? error.assertion : undefined;
+    conversation.cancel(assertion === undefined ? "its code failed" : `its code would have broken ${assertion}`);
+    throw error;
+  }
+}

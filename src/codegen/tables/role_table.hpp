@@ -1,0 +1,10 @@
+#pragma once
+
+#include "codegen/tables/runtime_tests.hpp"
+
+namespace pavane::codegen {
+
+// A projection with like transitions grouped, and with the names that the API gives to states, sends and values.
+RoleTable role_table(const Automaton& automaton, const LocalMachine& machine, RuntimeTests& tests);
+
+}  // namespace pavane::codegen

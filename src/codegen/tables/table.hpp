@@ -1,0 +1,71 @@
+// The machines as generated code holds them. runtime/machine.ts has the same shapes, and runs them.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "projection/local_machine.hpp"
+
+namespace pavane::codegen {
+
+struct Assignment {
+  std::vector<Update> updates;
+  Term invariant;  // as written
+  Term test;       // what can be checked of it
+};
+
+struct Branch {
+  std::vector<Assignment> before;
+  std::vector<Variable> binds;
+  Term test;
+  std::vector<Assignment> after;
+  std::size_t target = 0;
+  std::vector<Update> reveals;        // the loop parameters that the role knows at the target
+  std::vector<TransitionId> origins;  // of a role's branch
+};
+
+// Like messages of one state. The payload decides which branch is taken.
+struct Offer {
+  std::string from;
+  std::string to;
+  std::string label;
+  std::string key;  // its name in the API
+  std::vector<Variable> fields;
+  Term assertion;  // as written, for people
+  std::vector<Branch> branches;
+  bool checked = true;  // the branches' tests leave nothing out
+};
+
+struct TableState {
+  std::string name;
+  bool final = false;
+  std::vector<Variable> readable;
+  std::vector<Offer> offers;
+};
+
+struct Table {
+  std::vector<Assignment> before;
+  std::vector<Update> reveals;
+  std::size_t initial = 0;
+  std::vector<TableState> states;
+};
+
+struct RoleTable : Table {
+  std::string role;
+  std::size_t done = 0;  // the one state without offers
+  bool exact = true;     // it allows just the role's views
+
+  bool sends(const Offer& offer) const { return offer.from == role; }
+  // Whether the role, waiting here, may be told that the conversation is over.
+  bool may_end(const TableState& state) const;
+};
+
+// The written assertions of like transitions as one formula, over the payload names of the first.
+Term written_assertion(const Automaton& automaton, const std::vector<TransitionId>& like);
+
+// What a branch requires, with its payload called `fields`, in terms of the values before it.
+Term branch_condition(const Branch& branch, const std::vector<Variable>& fields);
+// What some branch requires, over the offer's own fields.
+Term offer_condition(const Offer& offer);
+
+}  // namespace pavane::codegen

@@ -1,0 +1,23 @@
+// The files of runtime/ and templates/, which the build puts inside the program.
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace pavane::codegen {
+
+// By path, such as "runtime/wire.ts".
+std::map<std::string_view, std::string_view> runtime_files();
+
+// The paths of the runtime's files that these modules need, directly or not.
+std::set<std::string_view> runtime_imported_by(std::vector<std::string_view> modules);
+
+using Blanks = std::map<std::string, std::string, std::less<>>;
+
+// templates/NAME.ts.in with each {{blank}} filled in. One that is not given is left empty.
+std::string fill(std::string_view name, const Blanks& blanks);
+
+}  // namespace pavane::codegen
