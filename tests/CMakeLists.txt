@@ -27,3 +27,5 @@ foreach(module ${modules})
   set_tests_properties(${test} PROPERTIES TIMEOUT 900 ENVIRONMENT
                                           "PAVANE=$<TARGET_FILE:pavane>;PAVANE_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
+
+add_subdirectory(typescript)

@@ -1,0 +1,20 @@
+# The tests of generated TypeScript. The first installs npm's packages and generates the code that the others use.
+function(pavane_typescript_test name)
+  add_test(NAME typescript_${name} COMMAND ${ARGN} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(typescript_${name} PROPERTIES TIMEOUT 900 ENVIRONMENT "PAVANE=$<TARGET_FILE:pavane>")
+  if(name STREQUAL "generate")
+    set_tests_properties(typescript_${name} PROPERTIES FIXTURES_SETUP typescript)
+  else()
+    set_tests_properties(typescript_${name} PROPERTIES FIXTURES_REQUIRED typescript)
+  endif()
+endfunction()
+
+foreach(script generate typecheck eslint)
+  pavane_typescript_test(${script} npm run --silent ${script})
+endforeach()
+
+file(GLOB modules CONFIGURE_DEPENDS *.test.ts)
+foreach(module ${modules})
+  cmake_path(GET module STEM name)
+  pavane_typescript_test(${name} node --import tsx --test-reporter spec ${module})
+endforeach()

@@ -1,0 +1,31 @@
+// Generates the code that the tests and the examples import.
+import { rmSync, writeFileSync } from "node:fs";
+import { join, parse } from "node:path";
+import { generate, GENERATED, pavane, ROOT, TESTS, type Generated } from "./support/pavane.js";
+
+interface Report {
+  readonly protocols: readonly { readonly file: string; readonly roles: string[]; readonly verdict: string }[];
+}
+
+const folders = [join(ROOT, "protocols"), join(TESTS, "protocols")];
+const report = JSON.parse(pavane("check", "--async", "--format", "json", ...folders).stdout) as Report;
+const all = report.protocols
+  .filter(({ verdict }) => verdict === "verified")
+  .map(({ file, roles }): Generated => ({ name: parse(file).name, file, roles }));
+
+rmSync(GENERATED, { recursive: true, force: true });
+for (const { name, file, roles } of all) generate(file, roles[0] ?? "", join(GENERATED, name));
+generate(join(TESTS, "unverified/blind-bid.scr"), "House", join(GENERATED, "blind-bid"), "--force");
+const wallet = join(ROOT, "protocols/online-wallet.scr");
+generate(wallet, "Wallet", join(GENERATED, "only-node"), "--role", "Wallet");
+generate(wallet, "Wallet", join(GENERATED, "only-browser"), "--role", "Customer", "--target", "browser");
+writeFileSync(join(GENERATED, "index.json"), JSON.stringify(all));
+
+for (const [example, protocol, server] of [
+  ["adder", "adder", "Server"],
+  ["negotiation", "negotiation", "Seller"],
+  ["wallet", "online-wallet", "Wallet"],
+] as const) {
+  generate(join(ROOT, "protocols", `${protocol}.scr`), server, join(ROOT, "examples", example, "generated"));
+}
+console.log(`Generated ${all.map(({ name }) => name).join(", ")} and the examples.`);

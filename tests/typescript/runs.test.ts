@@ -1,0 +1,34 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { allows, GENERATED, ROOT, TESTS, type Generated } from "./support/pavane.js";
+import { loadRoles, playRandomly } from "./support/random-runs.js";
+
+const CONVERSATIONS = 25;
+const all = JSON.parse(readFileSync(join(GENERATED, "index.json"), "utf8")) as Generated[];
+
+test("every protocol that is meant to be verified and async-safe was generated", () => {
+  for (const folder of [join(ROOT, "protocols"), join(TESTS, "protocols")]) {
+    for (const name of readdirSync(folder).filter((entry) => /\.(scr|dot)$/.test(entry))) {
+      const file = join(folder, name);
+      const meant = folder.startsWith(TESTS) || /^\/\/ flags:.*--async/m.test(readFileSync(file, "utf8"));
+      assert.ok(!meant || all.some((generated) => generated.file === file), `${file} was not generated`);
+    }
+  }
+});
+
+for (const { name, file } of all) {
+  test(`random runs of ${name} finish, and pavane replay accepts their logs`, async () => {
+    const logs = await playRandomly(file, join(GENERATED, name), CONVERSATIONS);
+
+    const machines = (await loadRoles(join(GENERATED, name))).map(({ machine }) => machine);
+    const offers = machines.flatMap(({ states }) => states.flatMap((state) => state.offers));
+    const labels = new Set(offers.map(({ label }) => label));
+    const taken = new Set(logs.flat().map(({ label }) => label));
+    assert.ok(taken.size >= 0.75 * labels.size, `the runs took only ${[...taken].join(", ")}`);
+
+    const [log = []] = logs;
+    assert.ok(!allows(file, [...log, ...log.slice(-1)]), "replay accepts a message after the end");
+  });
+}

@@ -1,0 +1,55 @@
+// Runs the program that $PAVANE names, or else build/pavane.
+import assert from "node:assert/strict";
+import { spawnSync, type SpawnSyncReturns } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
+export const TESTS = join(ROOT, "tests/typescript");
+export const GENERATED = join(TESTS, "generated");
+export const PAVANE = resolve(process.env["PAVANE"] ?? join(ROOT, "build/pavane"));
+
+/** What generate.ts has written to GENERATED/name. The first role is the server. */
+export interface Generated {
+  readonly name: string;
+  readonly file: string;
+  readonly roles: readonly string[];
+}
+
+export function pavane(...args: string[]): SpawnSyncReturns<string> {
+  const done = spawnSync(PAVANE, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
+  if (done.error) throw done.error;
+  return done;
+}
+
+export function generate(file: string, server: string, folder: string, ...more: string[]): void {
+  const { status, stdout, stderr } = pavane("generate", file, "--server", server, "-o", folder, ...more);
+  assert.equal(status, 0, stdout + stderr);
+}
+
+/** It is removed when the process ends. */
+export function temporaryFolder(): string {
+  const folder = mkdtempSync(join(tmpdir(), "pavane-test-"));
+  process.on("exit", () => {
+    rmSync(folder, { recursive: true, force: true });
+  });
+  return folder;
+}
+
+export function assertReplays(protocol: string, log: string): void {
+  const { status, stdout, stderr } = pavane("replay", protocol, log);
+  assert.equal(status, 0, `${log}: ${stdout}${stderr}`);
+}
+
+let scratch: string | undefined;
+
+/** Whether the verifier allows these steps. */
+export function allows(protocol: string, steps: readonly object[]): boolean {
+  const log = join((scratch ??= temporaryFolder()), "steps.jsonl");
+  writeFileSync(log, steps.map((step) => `${JSON.stringify(step)}\n`).join(""));
+  const { status, stdout, stderr } = pavane("replay", protocol, log);
+  assert.ok(status === 0 || status === 1, stdout + stderr);
+  return status === 0;
+}

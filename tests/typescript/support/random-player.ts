@@ -1,0 +1,92 @@
+// Plays any role of any protocol through its generated API, with payloads that it finds by trying.
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Offer, RoleMachine } from "../../../src/codegen/runtime/machine.js";
+import type { Message } from "../../../src/codegen/runtime/types.js";
+import type { Random } from "./random.js";
+
+type Payload = Record<string, unknown>;
+
+export interface LooseState {
+  readonly name: string;
+  readonly last: Message;
+  readonly send: Partial<Record<string, (payload: Payload) => Promise<LooseState>>>;
+  readonly can: Partial<Record<string, (payload: Payload) => boolean>>;
+  readonly receive: () => Promise<{ readonly label: string; readonly next: LooseState }>;
+}
+
+const ATTEMPTS = [4, 40, 400];
+
+export class RandomPlayer {
+  /** What it has sent and received. */
+  readonly view: Message[] = [];
+  readonly #machine: RoleMachine;
+  readonly #random: Random;
+  readonly #numbers = new Set([0]);
+  readonly #strings = new Set(["", "a", "long enough 🙂"]);
+
+  /** The protocol's text suggests values. */
+  constructor(machine: RoleMachine, source: string, random: Random) {
+    this.#machine = machine;
+    this.#random = random;
+    for (const [digits] of source.matchAll(/\d+/g)) this.#numbers.add(Number(digits));
+    for (const [text] of source.matchAll(/(?<!@)"(?:[^"\\\n]|\\.)*"/g)) this.#strings.add(JSON.parse(text) as string);
+  }
+
+  async play(start: LooseState): Promise<LooseState> {
+    let state = start;
+    while (state.name !== "Done") {
+      if (this.#random.below(3) === 0) await sleep(this.#random.below(4));
+      state = Object.keys(state.send).length > 0 ? await this.#send(state) : (await state.receive()).next;
+      if (state.last.label !== "$end") this.#remember(state.last);
+    }
+    return state;
+  }
+
+  #remember(message: Message): void {
+    this.view.push(message);
+    for (const value of Object.values(message.payload)) {
+      if (typeof value === "string") this.#strings.add(value);
+      if (typeof value === "number" && Number.isInteger(value)) this.#numbers.add(value);
+    }
+  }
+
+  #candidates(sort: string): readonly unknown[] {
+    if (sort === "bool") return [true, false];
+    if (sort === "unit") return [null];
+    if (sort !== "int" && sort !== "real") return [...this.#strings];
+    const near = [...this.#numbers].flatMap((number) => [number - 1, number, number + 1, -number || 0]);
+    return [...new Set(sort === "int" ? near : [...near, 0.25, 1.5])];
+  }
+
+  /** Picks every field at random but the last, which an assertion often fixes, and searches for that one. */
+  #findPayload({ fields }: Offer, can: (payload: Payload) => boolean, attempts: number): Payload | undefined {
+    const last = fields.at(-1);
+    if (!last) return can({}) ? {} : undefined;
+    const [name, sort] = last;
+    const options = this.#random.shuffled(this.#candidates(sort));
+    if (sort === "int") options.push(...Array.from({ length: attempts * 5 }, (_, index) => index - attempts));
+    for (let attempt = 0; attempt < (fields.length > 1 ? attempts : 1); attempt++) {
+      const others = fields.map(([field, of]) => [field, this.#random.pick(this.#candidates(of))] as const);
+      const numbers = others.map(([, value]) => value).filter((value) => typeof value === "number");
+      const sums = numbers.flatMap((left) => [...numbers, ...this.#numbers].map((right) => left + right));
+      for (const value of [...options, ...sums]) {
+        const payload = Object.fromEntries([...others, [name, value]]) as Payload;
+        if (can(payload)) return payload;
+      }
+    }
+    return undefined;
+  }
+
+  #send(state: LooseState): Promise<LooseState> {
+    const offers = this.#machine.states.find(({ name }) => name === state.name)?.offers ?? [];
+    for (const attempts of ATTEMPTS) {
+      for (const offer of this.#random.shuffled(offers)) {
+        const key = offer.key ?? offer.label;
+        const [can, send] = [state.can[key], state.send[key]];
+        const payload = can && this.#findPayload(offer, can, attempts);
+        if (payload && send) return send(payload);
+      }
+    }
+    throw new Error(`${this.#machine.role} can send nothing in ${state.name} after ${JSON.stringify(this.view)}`);
+  }
+}
