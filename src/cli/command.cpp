@@ -8,6 +8,7 @@ std::vector<Command> all_commands() {
   commands.push_back(graph_command());
   commands.push_back(project_command());
   commands.push_back(generate_command());
+  commands.push_back(repl_command());
   return commands;
 }
 

@@ -48,6 +48,7 @@ Command check_command();
 Command graph_command();
 Command project_command();
 Command generate_command();
+Command repl_command();
 
 // In the order of --help.
 std::vector<Command> all_commands();
