@@ -20,7 +20,8 @@ Word = tuple[Label, ...]
 
 
 def written_graph(runs: Runs) -> Graph:
-    graph: Graph = explore([0], lambda state: [(e.message.label, e.target) for e in runs.automaton.outgoing[state]])
+    outgoing = runs.automaton.outgoing
+    graph: Graph = explore([0], lambda state: dict.fromkeys((e.message.label, e.target) for e in outgoing[state]))
     return graph
 
 

@@ -141,8 +141,8 @@ void Branching::explain(const FaultySpan& span, RoleId chooser, Obligation& obli
   const auto wording = [](Confusion::Cause of) -> std::string_view {
     switch (of) {
       case Confusion::Cause::UnawarePartner:
-        return "{0} is not told which branch {1} takes: its part first differs at {2}, and {3} has not been told by "
-               "then";
+        return "{0} is not told which branch {1} takes: its part first differs at {2}, and {3} has not by then "
+               "been told in both";
       case Confusion::Cause::InBothBranches:
         return "{0} is not clearly told which branch {1} takes: {2} should tell it, but occurs in both branches";
       case Confusion::Cause::OnlyMore:

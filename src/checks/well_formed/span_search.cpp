@@ -9,6 +9,8 @@
 #include <map>
 #include <set>
 
+#include "checks/well_formed/outlook.hpp"
+
 namespace pavane::well_formed {
 namespace {
 
@@ -163,7 +165,7 @@ class SpanSearch {
   bool leave(Growth& growth, int side) {
     const NodeId node = growth.paths[side].at;
     const Path& other = growth.paths[1 - side];
-    if (!graph_.nodes[node].explored) throw GaveUp("the work limit was reached");
+    if (!graph_.nodes[node].explored) throw GaveUp(kOutOfWork);
     if (other.phase == Phase::Waiting && flow_.component(node) > flow_.component(other.at)) return false;
     const std::vector<Offer>& offers = graph_.offers(node);
     if (offers.size() > 1 && is_safe(growth)) return false;
@@ -180,94 +182,61 @@ class SpanSearch {
            (terrain_.is_contested(target, choice_) && lists_.contains(path.claims, target, budget_));
   }
 
+  struct Closure {
+    bool closes = false;
+    bool repeats = false;      // the path has closed a cycle by this offer before
+    std::vector<Offer> cycle;  // but for the offer itself; the latest first
+  };
+
+  Closure closure_by(const Path& path, const Offer& offer) {
+    if (!may_close_cycle(path, offer.target)) return {};
+    Closure found{.closes = path.at == offer.target};
+    for (auto at = path.last_step; at != 0 && !found.repeats; at = steps_[at].previous) {
+      const PathStep& step = steps_[at];
+      budget_.spend();
+      if (flow_.component(step.source) != flow_.component(path.at)) break;
+      found.repeats = step.closes_cycle && step.source == path.at && step.offer.transition == offer.transition;
+      if (!found.closes) found.cycle.push_back(step.offer);
+      found.closes = found.closes || step.source == offer.target;
+    }
+    return found;
+  }
+
   // A path goes round each cycle once. It may then be caught there, if its last node leads nowhere else.
   bool take(Growth& growth, int side, const Offer& offer) {
     const Path& path = growth.paths[side];
-    std::vector<Offer> cycle;
-    bool closes = false;
-    if (may_close_cycle(path, offer.target)) {
-      closes = path.at == offer.target;
-      for (auto at = path.last_step; at != 0; at = steps_[at].previous) {
-        const PathStep& step = steps_[at];
-        budget_.spend();
-        if (flow_.component(step.source) != flow_.component(path.at)) break;
-        if (step.closes_cycle && step.source == path.at && step.offer.transition == offer.transition) return false;
-        if (!closes) cycle.push_back(step.offer);
-        closes = closes || step.source == offer.target;
-      }
-    }
-    const bool caught = closes && growth.paths[1 - side].phase != Phase::Waiting &&
-                        std::ranges::all_of(graph_.offers(path.at),
-                                            [&](const Offer& way) { return may_close_cycle(path, way.target); });
-    extend(growth, side, offer, closes);
-    if (caught) {
+    const Closure closure = closure_by(path, offer);
+    const auto turns_back = [&](const Offer& way) { return may_close_cycle(path, way.target); };
+    const bool caught = closure.closes && growth.paths[1 - side].phase != Phase::Waiting &&
+                        std::ranges::all_of(graph_.offers(path.at), turns_back);
+    if (caught && closure.repeats) finish(fork(growth), side, Phase::Ended);
+    // A confused role stays so, and then any way to complete the span will do.
+    if (closure.repeats && !growth.awareness.confusion()) return false;
+    extend(growth, side, offer, closure.closes);
+    if (caught && !closure.repeats) {
       Growth& stuck = fork(growth);
-      for (auto again = cycle.rbegin(); again != cycle.rend(); ++again) extend(stuck, side, *again, false);
+      for (auto again = closure.cycle.rbegin(); again != closure.cycle.rend(); ++again) {
+        extend(stuck, side, *again, false);
+      }
       finish(stuck, side, Phase::Ended);
     }
     return true;
   }
 
-  // A message with an unaware partner that may be the role's first from the node.
-  std::optional<TransitionId> unaware_contact(const std::vector<TransitionId>& contacts, RoleId role,
-                                              const Awareness& awareness) const {
-    for (const TransitionId id : contacts) {
-      const RoleId partner = partner_of(role, terrain_.automaton().interaction(id));
-      if (awareness.standing(partner) != Awareness::Standing::Aware) return id;
-    }
-    return std::nullopt;
+  static std::array<PathEnd, 2> ends_of(const Growth& growth) {
+    const auto end = [](const Path& path) { return PathEnd{path.at, path.finished(), path.phase != Phase::Ended}; };
+    return {end(growth.paths[0]), end(growth.paths[1])};
   }
 
-  bool meets_only_the_aware(const Path& path, RoleId role, const Awareness& awareness) {
-    if (path.phase == Phase::Ended) return true;
-    const auto contacts = terrain_.first_contacts(path.at, role);
-    return contacts && !unaware_contact(*contacts, role, awareness);
-  }
-
-  bool cannot_be_confused(const Growth& growth, RoleId role) {
-    const auto& [one, other] = growth.paths;
-    const auto standing = growth.awareness.standing(role);
-    if (standing == Awareness::Standing::Uneven) return false;
-    if (standing == Awareness::Standing::Aware || standing == Awareness::Standing::InOnePath) return true;
-    const auto may_act = [&](const Path& path) { return !path.finished() && terrain_.role_may_follow(path.at, role); };
-    if (!may_act(one) && !may_act(other)) return true;
-    return standing == Awareness::Standing::Unseen && (one.finished() || other.finished()) &&
-           meets_only_the_aware(one, role, growth.awareness) && meets_only_the_aware(other, role, growth.awareness);
-  }
-
-  // Whether every way to complete the span is free of faults.
   bool is_safe(const Growth& growth) {
-    const Awareness& awareness = growth.awareness;
-    if (awareness.confusion() || (awareness.technicality() && !found_)) return false;
-    budget_.spend(1 + terrain_.automaton().roles().size() / 4);
-    for (const int side : {0, 1}) {
-      const Path& path = growth.paths[side];
-      const auto may_come = [&](LabelId l) { return terrain_.is_repeated(l) && terrain_.label_may_follow(path.at, l); };
-      if (!path.finished() && std::ranges::any_of(awareness.barred_from(side), may_come)) return false;
-    }
-    for (RoleId role = 0; role < terrain_.automaton().roles().size(); ++role) {
-      if (!cannot_be_confused(growth, role)) return false;
-    }
-    return std::ranges::all_of(awareness.absentees(), [&](const auto& absent) {
-      return meets_only_the_aware(growth.paths[absent.second], absent.first, awareness);
-    });
-  }
-
-  std::optional<Confusion> confusion_afterwards(const Growth& growth) {
-    for (const auto& [role, side] : growth.awareness.absentees()) {
-      if (growth.paths[side].phase == Phase::Ended) continue;
-      const auto contacts = terrain_.first_contacts(growth.paths[side].at, role);
-      if (!contacts) throw GaveUp("the work limit was reached");
-      if (const auto id = unaware_contact(*contacts, role, growth.awareness)) {
-        return Confusion{Confusion::Cause::ResumesUnaware, role, *id};
-      }
-    }
-    return std::nullopt;
+    if (growth.awareness.confusion() || (growth.awareness.technicality() && !found_)) return false;
+    return Outlook(terrain_, growth.awareness, ends_of(growth), budget_).is_clear();
   }
 
   void judge(const Growth& growth) {
+    const Outlook outlook(terrain_, growth.awareness, ends_of(growth), budget_);
     auto confusion = growth.awareness.confusion();
-    if (!confusion) confusion = confusion_afterwards(growth);
+    if (!confusion) confusion = outlook.confusion_afterwards();
     serious_ = confusion.has_value();
     if (!confusion && !found_) confusion = growth.awareness.technicality();
     if (!confusion) return;
@@ -279,6 +248,7 @@ class SpanSearch {
       }
       std::ranges::reverse(path);
     }
+    found_->confusion = outlook.root_cause(*confusion, found_->paths);
   }
 
   Terrain& terrain_;
@@ -294,44 +264,12 @@ class SpanSearch {
   bool serious_ = false;
 };
 
-// Branches are interchangeable if they run straight to the same node and differ only in labels that occur nowhere
-// else, or that only the choosers see. Two of each sort stand for all, so a wide choice does not cost its square.
-std::vector<Offer> representatives(const Terrain& terrain, const std::vector<Offer>& branches, WorkBudget& budget) {
-  if (branches.size() <= 2) return branches;
-  const Automaton& automaton = terrain.automaton();
-  const Interaction& first = automaton.interaction(branches.front().transition);
-  const auto among_first = [&](const Offer& offer) {
-    const Interaction& message = automaton.interaction(offer.transition);
-    return first.involves(message.sender) && first.involves(message.receiver);
-  };
-  const bool two_choosers = std::ranges::all_of(branches, among_first);
-  std::map<std::vector<std::uint32_t>, int> counts;
-  std::vector<Offer> kept;
-  for (const Offer& branch : branches) {
-    std::vector<std::uint32_t> shape;
-    for (Offer offer = branch;; offer = terrain.graph().offers(offer.target).front()) {
-      budget.spend();
-      const Interaction& message = automaton.interaction(offer.transition);
-      const LabelId label = automaton.label(offer.transition);
-      if (!two_choosers || !among_first(offer)) {
-        shape.insert(shape.end(), {message.sender, message.receiver, terrain.is_repeated(label) ? label + 1 : 0});
-      }
-      if (terrain.is_join(offer.target) || terrain.graph().offers(offer.target).size() != 1) {
-        shape.push_back(offer.target);
-        break;
-      }
-    }
-    if (++counts[shape] <= 2) kept.push_back(branch);
-  }
-  return kept;
-}
-
 }  // namespace
 
 std::optional<FaultySpan> find_faulty_span(Terrain& terrain, NodeId choice, const std::vector<Offer>& branches,
                                            WorkBudget& budget) {
-  if (!terrain.flow().connected(choice)) throw GaveUp("the work limit was reached");
-  const std::vector<Offer> compared = representatives(terrain, branches, budget);
+  if (!terrain.flow().connected(choice)) throw GaveUp(kOutOfWork);
+  const std::vector<Offer> compared = terrain.representatives(branches);
   SpanSearch search(terrain, choice, budget);
   try {
     for (std::size_t second = 1; second < compared.size(); ++second) {

@@ -52,6 +52,8 @@ Terrain::Prospects Terrain::prospects(NodeId from, NodeId goal, NodeId choice) {
                (complete_ && flow_.component(node) > flow_.component(goal))) {
       found.may_avoid = true;
     } else if (std::exchange(visited_in_search_[node], this_search) != this_search) {
+      // It can stop here, and wait for a path that comes round through the goal.
+      if (flow_.component(node) == flow_.component(goal) && is_contested(node, choice)) found.may_avoid = true;
       for (const Offer& offer : graph_.offers(node)) {
         queue.push_back(offer.target);
         if (offer.target != goal && flow_.rank(offer.target) <= flow_.rank(node)) found.may_avoid = true;
@@ -59,6 +61,37 @@ Terrain::Prospects Terrain::prospects(NodeId from, NodeId goal, NodeId choice) {
     }
   }
   return found;
+}
+
+// Branches are interchangeable if they run straight to the same node and differ only in labels that occur nowhere
+// else, or that only the choosers see.
+std::vector<Offer> Terrain::representatives(const std::vector<Offer>& branches) {
+  if (branches.size() <= 2) return branches;
+  const Interaction& first = automaton_.interaction(branches.front().transition);
+  const auto among_first = [&](const Offer& offer) {
+    const Interaction& message = automaton_.interaction(offer.transition);
+    return first.involves(message.sender) && first.involves(message.receiver);
+  };
+  const bool two_choosers = std::ranges::all_of(branches, among_first);
+  std::map<std::vector<std::uint32_t>, int> counts;
+  std::vector<Offer> kept;
+  for (const Offer& branch : branches) {
+    std::vector<std::uint32_t> shape;
+    for (Offer offer = branch;; offer = graph_.offers(offer.target).front()) {
+      budget_.spend();
+      const Interaction& message = automaton_.interaction(offer.transition);
+      const LabelId label = automaton_.label(offer.transition);
+      if (!two_choosers || !among_first(offer)) {
+        shape.insert(shape.end(), {message.sender, message.receiver, is_repeated(label) ? label + 1 : 0});
+      }
+      if (is_join(offer.target) || graph_.offers(offer.target).size() != 1) {
+        shape.push_back(offer.target);
+        break;
+      }
+    }
+    if (++counts[shape] <= 2) kept.push_back(branch);
+  }
+  return kept;
 }
 
 std::map<RoleId, Terrain::Witnesses> Terrain::find_contacts(RoleId role) {

@@ -34,6 +34,9 @@ class Terrain {
   bool label_may_follow(NodeId node, LabelId label) const { return may_follow(node, label_horizons_[label]); }
   bool role_may_follow(NodeId node, RoleId role) const { return may_follow(node, role_horizons_[role]); }
 
+  // Two of each set of interchangeable branches, so that a wide choice does not cost its square.
+  std::vector<Offer> representatives(const std::vector<Offer>& branches);
+
   // For each partner, a message with it that is the role's first on some path from the node.
   // Nothing if such a path leaves the explored part of the graph.
   std::optional<std::vector<TransitionId>> first_contacts(NodeId node, RoleId role);

@@ -6,6 +6,8 @@
 
 namespace pavane::well_formed {
 
+inline constexpr const char* kOutOfWork = "the work limit was reached";
+
 // Counts steps instead of time, so that the same input always gets the same answer.
 class WorkBudget {
  public:
@@ -17,7 +19,7 @@ class WorkBudget {
     if (++calls_ % kCallsBetweenLooksAtTheClock == 0) deadline_.throw_if_passed();
     if (steps > left_) {
       left_ = 0;
-      throw GaveUp("the work limit was reached");
+      throw GaveUp(kOutOfWork);
     }
     left_ -= steps;
   }

@@ -97,7 +97,7 @@ void run_invariant(Request& request) {
   if (name.empty() ? names.empty() : std::ranges::count(names, name.text()) == 0) {
     name.reject(
         fmt::format("{} has no loop {}with parameters", automaton.name(), name.empty() ? "" : "'" + name.text() + "' "),
-        suggestion(name.view(), names, "those that have some are"));
+        suggestion(name.view(), names, "the loops with parameters are"));
   }
   for (LoopId id = 0; id < automaton.loops().size(); ++id) {
     if (name.empty() || automaton.loops()[id].name == name.view()) tell_loop(request, id);
