@@ -1,2 +1,3 @@
 pkg_check_modules(EDIT REQUIRED IMPORTED_TARGET GLOBAL libedit)
-pavane_folder(repl pavane_report PkgConfig::EDIT)
+pavane_folder(repl pavane_report)
+target_link_libraries(pavane_repl PRIVATE PkgConfig::EDIT)
