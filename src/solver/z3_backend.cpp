@@ -18,6 +18,14 @@ z3::config& limited(z3::config&& config) {
   return config;
 }
 
+// Or Z3 would catch Ctrl-C itself during a query, and the program would never hear of it.
+constexpr const char* kCatchesInterrupts = "ctrl_c";
+
+z3::solver leaving_signals_alone(z3::solver solver) {
+  solver.set(kCatchesInterrupts, false);
+  return solver;
+}
+
 bool needs_full_solver(const Term& formula) { return formula.has_quantifier() || has_subterm(formula, is_nonlinear); }
 
 std::string explain(const std::string& reason) {
@@ -67,6 +75,7 @@ class Spacer {
         bad_(context.function("?bad", 0, nullptr, context.bool_sort())) {
     z3::params settings(context);
     settings.set("engine", "spacer");
+    settings.set(kCatchesInterrupts, false);
     // Slicing gives wrong answers (Z3 issue 7466), and inlining would hide the relations whose lemmas we want.
     for (const char* transformation :
          {"xform.slice", "xform.inline_linear", "xform.inline_eager", "xform.subsumption_checker"})
@@ -139,7 +148,7 @@ class Spacer {
 
 struct Z3Backend::Session {
   z3::context context{limited(z3::config())};
-  z3::solver warm{context, z3::solver::simple()};
+  z3::solver warm = leaving_signals_alone({context, z3::solver::simple()});
   Watchdog watchdog{[this] { Z3_interrupt(context); }};
 };
 
@@ -171,7 +180,7 @@ auto Z3Backend::attempt(Work work) -> std::optional<decltype(work(std::declval<S
 Answer Z3Backend::check(const Term& formula, const std::vector<Variable>& wanted) {
   const auto answer = attempt([&](Session& session) {
     if (needs_full_solver(formula)) {
-      z3::solver full(session.context);
+      z3::solver full = leaving_signals_alone(session.context);
       return decide(full, formula, wanted);
     }
     const Scope scope(session.warm);
