@@ -42,3 +42,11 @@ def can_avoid(graph):
         if not forced:
             return avoiding
         avoiding -= forced
+
+
+def leading_to(successors, ends):
+    predecessors = {}
+    for node, targets in successors.items():
+        for target in targets:
+            predecessors.setdefault(target, []).append(node)
+    return closure(ends, lambda node: predecessors.get(node, ()))

@@ -1,7 +1,7 @@
 """The projected system: every role does whatever fits its view, and two interact when both are willing."""
 from functools import cached_property
 
-from graphs import can_avoid, explore
+from graphs import can_avoid, closure, explore, leading_to
 
 MOST_STATES = 5000
 
@@ -74,4 +74,24 @@ class System:
             marked = {state: [(role in event.label.roles, after) for event, after in moves]
                       for state, moves in self.graph.items()}
             locks |= {state for state in can_avoid(marked) if state[index] not in self.final[index]}
+            locks |= {state for state in self._shut_out(role) if self._is_expected(index, state[index])}
         return locks
+
+    def _shut_out(self, role):
+        """The states from which the system can go on for ever, but never again with the role."""
+        may_act = leading_to({state: [after for _, after in moves] for state, moves in self.graph.items()},
+                             [state for state, moves in self.graph.items()
+                              if any(role in event.label.roles for event, _ in moves)])
+        return can_avoid({state: [(False, after) for _, after in moves] or [(True, state)]
+                          for state, moves in self.graph.items() if state not in may_act})
+
+    def _is_expected(self, index, local):
+        """Whether every path of the other roles' messages can still be extended to one of this role's."""
+        role, automaton = self.roles[index], self.runs.automaton
+        ahead = closure({each.state for each in self.views[index].possible[local]},
+                        lambda state: [edge.target for edge in automaton.outgoing[state] if not edge.involves(role)])
+        return all(any(edge.involves(role) for later in closure([state], self._targets)
+                       for edge in automaton.outgoing[later]) for state in ahead)
+
+    def _targets(self, state):
+        return [edge.target for edge in self.runs.automaton.outgoing[state]]

@@ -56,7 +56,11 @@ class LabelProduct {
       return result;
     }
     result.complete = moves_.size() == states_.size();
-    for (RoleId role = 0; role < roles_ && !result.lock; ++role) result.lock = lock_of(role);
+    for (RoleId role = 0; role < roles_ && !result.lock; ++role) {
+      work_ += states_.size();
+      if (work_ > 2 * kMostStallWork) return {};
+      result.lock = lock_of(role);
+    }
     return result;
   }
 
@@ -98,16 +102,38 @@ class LabelProduct {
     return messages;
   }
 
-  // With no deadlock, a lock is a cycle of the other roles' messages while this one is not final.
+  // The states from which the role may act again, counting those that have not been looked at.
+  std::vector<bool> with_turn_to_come(RoleId role) const {
+    struct Way {
+      std::uint32_t source;
+      std::uint32_t target;
+    };
+    std::vector<Way> ways;
+    std::vector<std::uint32_t> turns;
+    for (std::uint32_t state = 0; state < moves_.size(); ++state) {
+      for (const Link& move : moves_[state]) {
+        ways.push_back({state, move.state});
+        if (move.state >= moves_.size() || interaction(move.label).involves(role)) turns.push_back(state);
+      }
+    }
+    return nodes_leading_to(states_.size(), ways, std::move(turns));
+  }
+
+  // With no deadlock, a lock is a cycle of the other roles' messages, while this one is not final or expects a turn
+  // that can no longer come.
   std::optional<Stall> lock_of(RoleId role) {
     context_.solver.deadline().throw_if_passed();
     const auto leaves_out = [&](const Link& move) {
       return move.state < moves_.size() && !interaction(move.label).involves(role);
     };
+    const std::vector<bool> may_act = with_turn_to_come(role);
+    const auto waits = [&](std::uint32_t state) {
+      return !is_final(state, role) || (!may_act[state] && context_.views().of(role).is_expected(states_[state][role]));
+    };
     enum Colour : std::uint8_t { kNew, kOnPath, kDone };
     std::vector<Colour> colours(moves_.size(), kNew);
     for (std::uint32_t root = 0; root < moves_.size(); ++root) {
-      if (colours[root] != kNew || is_final(root, role)) continue;
+      if (colours[root] != kNew || !waits(root)) continue;
       std::vector<std::pair<std::uint32_t, std::size_t>> path{{root, 0}};  // with the number of moves tried
       while (!path.empty()) {
         auto& [state, tried] = path.back();

@@ -85,6 +85,17 @@ bool ViewAutomaton::is_final(ViewState view) {
   return std::ranges::any_of(entries(view), [&](StateId state) { return may_stop_at(state); });
 }
 
+bool ViewAutomaton::is_expected(ViewState view) {
+  if (may_act_.empty()) {
+    std::vector<StateId> turns;
+    for (const Transition& transition : automaton_.transitions()) {
+      if (transition.involves(role_)) turns.push_back(transition.source);
+    }
+    may_act_ = nodes_leading_to(automaton_.states().size(), automaton_.transitions(), std::move(turns));
+  }
+  return std::ranges::all_of(possible(view), [&](StateId state) { return may_act_[state]; });
+}
+
 Views::Views(const Automaton& automaton, const Deadline& deadline)
     : automaton_(automaton), deadline_(deadline), views_(automaton.roles().size()), parts_(views_.size()) {
   for (const Transition& transition : automaton.transitions()) {

@@ -36,6 +36,9 @@ class ViewAutomaton {
   // Whether some path from a global state ends, or goes on for ever, without the role.
   bool may_stop_at(StateId state);
   bool is_final(ViewState view);
+  // Whether its turn can still come, however the other roles go on. A final role may be so, outside a loop with an
+  // exit.
+  bool is_expected(ViewState view);
 
  private:
   struct Expansion {
@@ -52,6 +55,7 @@ class ViewAutomaton {
   std::deque<Expansion> expansions_;
   std::vector<bool> seen_;
   std::vector<bool> may_stop_;
+  std::vector<bool> may_act_;
   std::size_t stored_ = 0;
 };
 
