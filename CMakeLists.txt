@@ -3,6 +3,7 @@ project(Pavane VERSION 0.1.0 DESCRIPTION "A verifier for message-passing protoco
 
 option(PAVANE_TESTS "Build the tests" ON)
 option(PAVANE_UNITY "Compile each folder as one unit, which makes a full build much quicker" ON)
+option(PAVANE_FUZZ "Build the fuzzer, as scripts/fuzz does" OFF)
 option(PAVANE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -26,6 +27,10 @@ pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmpxx)
 pkg_check_modules(Z3 REQUIRED IMPORTED_TARGET z3)
 
 add_subdirectory(src)
+
+if(PAVANE_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()
 
 if(PAVANE_TESTS)
   enable_testing()

@@ -104,7 +104,7 @@ std::string shape_hint(const Mismatch& m) {
   if (m.language == Language::Attribute && m.rule != Rule::RuleNameList)
     return "a loop reads rec=\"r [n<A>: int{n >= 0}]\"";
   if (m.rule == Rule::RuleBlock && found.empty()) return "a '{' is never closed";
-  if (m.rule == Rule::RuleBlock && found == ";") return "remove this ';'";
+  if (m.rule == Rule::RuleBlock && found == ";" && m.expects("'}'")) return "remove this ';'";
   if (m.between_declarations() && found == "}") return "this closes nothing: remove it, or look for a missing '{'";
   return std::string(example_of(intended_rule(m)));
 }

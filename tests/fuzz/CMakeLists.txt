@@ -1,0 +1,5 @@
+add_executable(fuzz_readers readers.cpp)
+pavane_compile_settings(fuzz_readers)
+target_include_directories(fuzz_readers PRIVATE ../unit)
+target_link_libraries(fuzz_readers PRIVATE pavane_automaton)
+target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
