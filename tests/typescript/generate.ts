@@ -1,15 +1,9 @@
 // Generates the code that the tests and the examples import.
 import { rmSync, writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
-import { generate, GENERATED, pavane, ROOT, TESTS, type Generated } from "./support/pavane.js";
+import { checkAsync, generate, GENERATED, ROOT, TESTS, type Generated } from "./support/pavane.js";
 
-interface Report {
-  readonly protocols: readonly { readonly file: string; readonly roles: string[]; readonly verdict: string }[];
-}
-
-const folders = [join(ROOT, "protocols"), join(TESTS, "protocols")];
-const report = JSON.parse(pavane("check", "--async", "--format", "json", ...folders).stdout) as Report;
-const all = report.protocols
+const all = checkAsync(join(ROOT, "protocols"), join(TESTS, "protocols"))
   .filter(({ verdict }) => verdict === "verified")
   .map(({ file, roles }): Generated => ({ name: parse(file).name, file, roles }));
 

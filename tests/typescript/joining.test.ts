@@ -2,7 +2,10 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
 import { test } from "node:test";
+import { WebSocketServer } from "ws";
 import * as Customer from "./generated/online-wallet/Customer/node.js";
 import * as Vendor from "./generated/online-wallet/Vendor/node.js";
 import * as Wallet from "./generated/online-wallet/Wallet/node.js";
@@ -137,6 +140,33 @@ test("the number of conversations is bounded, and an id that is used again gets 
   for (const id of ["a", "b", "a"]) await Customer.connect(server.at(id), customer(WRONG_PIN));
   await waiting.expect({ type: "end" });
   assert.deepEqual(readdirSync(logDirectory).sort(), ["a.2.jsonl", "a.jsonl", "b.jsonl"]);
+});
+
+test("protocols share an HTTP server by path, and a path that is nobody's is closed", async (context) => {
+  const http = createServer().listen(0, "127.0.0.1");
+  await once(http, "listening");
+  context.after(() => http.close());
+  const limits = { joinMs: 1000 };
+  const first = await startWallet(context, { server: http, path: "/first", limits });
+  const second = await startWallet(context, { server: http, path: "/second", limits });
+  const holder = await joinRaw(first, "c", "Customer");
+  await Customer.connect(second.at("c"), customer(WRONG_PIN));
+  const astray = { url: first.url.replace("first", "third"), conversation: "c" };
+  await assert.rejects(Customer.connect(astray, customer(PIN)), { reason: "disconnect", message: /not be reached/ });
+  await signIn(holder);
+});
+
+test("a client gives up on a server that has stopped pinging", async (context) => {
+  const silent = new WebSocketServer({ host: "127.0.0.1", port: 0 });
+  await once(silent, "listening");
+  context.after(() => {
+    silent.close();
+  });
+  silent.on("connection", (socket) => {
+    socket.send(JSON.stringify({ type: "joined", window: 1, maxFrameBytes: 1000, heartbeatMs: 10 }));
+  });
+  const url = `ws://127.0.0.1:${String((silent.address() as AddressInfo).port)}`;
+  await assert.rejects(Vendor.connect({ url, conversation: "c" }, vendor), { reason: "disconnect", message: /lost/ });
 });
 
 test("a limit that makes no sense is an error", async (context) => {

@@ -27,13 +27,15 @@ const DEFAULTS: Limits = {
 };
 
 export function withDefaults(given: Partial<Limits> = {}): Limits {
-  const limits = { ...DEFAULTS, ...given };
-  for (const [name, value] of Object.entries(limits)) {
+  const limits = { ...DEFAULTS };
+  for (const [name, value] of Object.entries<number | undefined>(given)) {
+    if (value === undefined) continue;
     if (!Object.hasOwn(DEFAULTS, name)) throw new RangeError(`there is no limit named ${name}`);
     // Node.js runs a timer of 2^31 ms or more at once.
     if (!Number.isInteger(value) || value < 1 || value >= 2 ** 31) {
       throw new RangeError(`the limit ${name} must be a positive integer below 2^31, not ${String(value)}`);
     }
+    limits[name as keyof Limits] = value;
   }
   return limits;
 }

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { mkdirSync } from "node:fs";
 import { createServer, type IncomingMessage, type Server as HttpServer } from "node:http";
 import type { Server as HttpsServer } from "node:https";
+import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { WebSocketServer } from "ws";
 import { Connection, type Doorkeeper } from "./connection.js";
@@ -102,6 +103,15 @@ function urlOf(http: HttpServer | HttpsServer, path = ""): string {
   return `${"setSecureContext" in http ? "wss" : "ws"}://${host}:${String(bound.port)}${path}`;
 }
 
+/** On a shared server, another path may belong to another listener, or to none. */
+function leaveToOthers(stream: Socket, patienceMs: number): void {
+  const written = stream.bytesWritten;
+  stream.on("error", () => stream.destroy());
+  setTimeout(() => {
+    if (stream.bytesWritten === written) stream.destroy();
+  }, patienceMs).unref();
+}
+
 /** Gives the clients a moment to read why they are being closed. */
 async function closeSockets(sockets: WebSocketServer): Promise<void> {
   for (const socket of sockets.clients) socket.close(1001);
@@ -131,8 +141,10 @@ export async function serve<Role extends string, Start, Done>(
   const http = options.server ?? (await listen(options.port, options.host));
 
   const upgrade = (request: IncomingMessage, stream: Duplex, head: Buffer): void => {
-    // On a shared server, another path may belong to another listener.
-    if (!sockets.shouldHandle(request) && http.listenerCount("upgrade") > 1) return;
+    if (!sockets.shouldHandle(request) && http.listenerCount("upgrade") > 1) {
+      leaveToOthers(stream as Socket, limits.joinMs);
+      return;
+    }
     sockets.handleUpgrade(request, stream, head, (socket) => {
       new Connection(socket, limits, doorkeeper(protocol, lobby, options.authorise, request));
     });

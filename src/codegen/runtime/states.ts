@@ -15,12 +15,12 @@ function decodeFields(offer: Offer, payload: Payload): Value[] {
 
 /** Adds the values that the assertion mentions. The sender may see them; the other roles may not. */
 function withValues(error: ContractError, position: Position, offer: Offer, payload: Value[]): ContractError {
-  const mentioned = new Set(error.assertion?.match(/[\p{L}\p{N}_]+/gu));
+  const mentioned = new Set(error.assertion?.match(/\w+/g));
   const values = new Map(position.readable);
   offer.fields.forEach(([name], index) => values.set(name, payload[index] ?? null));
-  const facts = [...values]
-    .filter(([name]) => mentioned.has(name))
-    .map(([name, value]) => `${name} = ${JSON.stringify(encode(value))}`);
+  const facts = [...mentioned]
+    .filter((name) => values.has(name))
+    .map((name) => `${name} = ${JSON.stringify(encode(values.get(name) ?? null))}`);
   if (facts.length === 0) return error;
   return new ContractError(error.reason, `${error.message}, but ${facts.join(", ")}`, error.assertion);
 }

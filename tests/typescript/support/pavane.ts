@@ -18,10 +18,21 @@ export interface Generated {
   readonly roles: readonly string[];
 }
 
-export function pavane(...args: string[]): SpawnSyncReturns<string> {
+function pavane(...args: string[]): SpawnSyncReturns<string> {
   const done = spawnSync(PAVANE, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
   if (done.error) throw done.error;
   return done;
+}
+
+interface Checked {
+  readonly file: string;
+  readonly roles: readonly string[];
+  readonly verdict: string;
+}
+
+export function checkAsync(...paths: string[]): Checked[] {
+  const { stdout } = pavane("check", "--async", "--format", "json", ...paths);
+  return (JSON.parse(stdout) as { protocols: Checked[] }).protocols;
 }
 
 export function generate(file: string, server: string, folder: string, ...more: string[]): void {
@@ -29,13 +40,14 @@ export function generate(file: string, server: string, folder: string, ...more: 
   assert.equal(status, 0, stdout + stderr);
 }
 
+const TEMPORARY = mkdtempSync(join(tmpdir(), "pavane-test-"));
+process.on("exit", () => {
+  rmSync(TEMPORARY, { recursive: true, force: true });
+});
+
 /** It is removed when the process ends. */
 export function temporaryFolder(): string {
-  const folder = mkdtempSync(join(tmpdir(), "pavane-test-"));
-  process.on("exit", () => {
-    rmSync(folder, { recursive: true, force: true });
-  });
-  return folder;
+  return mkdtempSync(join(TEMPORARY, "folder-"));
 }
 
 export function assertReplays(protocol: string, log: string): void {
@@ -43,11 +55,9 @@ export function assertReplays(protocol: string, log: string): void {
   assert.equal(status, 0, `${log}: ${stdout}${stderr}`);
 }
 
-let scratch: string | undefined;
-
 /** Whether the verifier allows these steps. */
 export function allows(protocol: string, steps: readonly object[]): boolean {
-  const log = join((scratch ??= temporaryFolder()), "steps.jsonl");
+  const log = join(TEMPORARY, "steps.jsonl");
   writeFileSync(log, steps.map((step) => `${JSON.stringify(step)}\n`).join(""));
   const { status, stdout, stderr } = pavane("replay", protocol, log);
   assert.ok(status === 0 || status === 1, stdout + stderr);

@@ -1,7 +1,7 @@
 // Plays any role of any protocol through its generated API, with payloads that it finds by trying.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Offer, RoleMachine } from "../../../src/codegen/runtime/machine.js";
-import type { Message } from "../../../src/codegen/runtime/types.js";
+import type { Conversation, Message } from "../../../src/codegen/runtime/types.js";
 import type { Random } from "./random.js";
 
 type Payload = Record<string, unknown>;
@@ -9,16 +9,25 @@ type Payload = Record<string, unknown>;
 export interface LooseState {
   readonly name: string;
   readonly last: Message;
+  readonly values: Payload;
   readonly send: Partial<Record<string, (payload: Payload) => Promise<LooseState>>>;
   readonly can: Partial<Record<string, (payload: Payload) => boolean>>;
   readonly receive: () => Promise<{ readonly label: string; readonly next: LooseState }>;
 }
 
 const ATTEMPTS = [4, 40, 400];
+const MOST_MESSAGES = 60;
+
+/** Why a player leaves a conversation that may go on for ever. */
+export const ENOUGH = "that is enough";
+
+export class Stuck extends Error {}
 
 export class RandomPlayer {
   /** What it has sent and received. */
   readonly view: Message[] = [];
+  /** The `values` of each of its states, the last included. */
+  readonly readings: Payload[] = [];
   readonly #machine: RoleMachine;
   readonly #random: Random;
   readonly #numbers = new Set([0]);
@@ -32,13 +41,16 @@ export class RandomPlayer {
     for (const [text] of source.matchAll(/(?<!@)"(?:[^"\\\n]|\\.)*"/g)) this.#strings.add(JSON.parse(text) as string);
   }
 
-  async play(start: LooseState): Promise<LooseState> {
+  async play(start: LooseState, conversation: Conversation): Promise<LooseState> {
     let state = start;
     while (state.name !== "Done") {
+      this.readings.push(state.values);
+      if (this.view.length >= MOST_MESSAGES) conversation.cancel(ENOUGH);
       if (this.#random.below(3) === 0) await sleep(this.#random.below(4));
       state = Object.keys(state.send).length > 0 ? await this.#send(state) : (await state.receive()).next;
       if (state.last.label !== "$end") this.#remember(state.last);
     }
+    this.readings[this.view.length] = state.values;
     return state;
   }
 
@@ -87,6 +99,6 @@ export class RandomPlayer {
         if (payload && send) return send(payload);
       }
     }
-    throw new Error(`${this.#machine.role} can send nothing in ${state.name} after ${JSON.stringify(this.view)}`);
+    throw new Stuck(`${this.#machine.role} can send nothing in ${state.name} after ${JSON.stringify(this.view)}`);
   }
 }

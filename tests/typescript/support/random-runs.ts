@@ -4,26 +4,29 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { RoleMachine } from "../../../src/codegen/runtime/machine.js";
+import type { Protocol } from "../../../src/codegen/runtime/monitor.js";
 import type { ConnectOptions } from "../../../src/codegen/runtime/node.js";
-import type { ServeOptions, Server } from "../../../src/codegen/runtime/server.js";
+import type { Outcome, ServeOptions, Server } from "../../../src/codegen/runtime/server.js";
 import type { Message, Player } from "../../../src/codegen/runtime/types.js";
+import { assertParametersRead } from "./parameters.js";
 import { assertReplays, temporaryFolder } from "./pavane.js";
-import { RandomPlayer, type LooseState } from "./random-player.js";
+import { ENOUGH, RandomPlayer, Stuck, type LooseState } from "./random-player.js";
 import { Random } from "./random.js";
 
 interface RoleModule {
+  readonly folder: string;
   readonly machine: RoleMachine;
   readonly serve?: (options: ServeOptions, player: Player<LooseState, LooseState>) => Promise<Server>;
   readonly connect?: (options: ConnectOptions, player: Player<LooseState, LooseState>) => Promise<LooseState>;
 }
 
 export async function loadRoles(folder: string): Promise<RoleModule[]> {
-  const roles = readdirSync(folder).filter((role) => existsSync(join(folder, role, "states.ts")));
-  const load = async (role: string, name: string): Promise<object> =>
-    (await import(join(folder, role, `${name}.ts`))) as object;
-  return Promise.all(
-    roles.map(async (role) => ({ ...(await load(role, "machine")), ...(await load(role, "node")) }) as RoleModule),
-  );
+  const load = async (path: string): Promise<RoleModule> => {
+    const modules = await Promise.all(["machine.ts", "node.ts"].map((name) => import(join(path, name))));
+    return Object.assign({ folder: path }, ...(modules as object[])) as RoleModule;
+  };
+  const paths = readdirSync(folder).map((name) => join(folder, name));
+  return Promise.all(paths.filter((path) => existsSync(join(path, "states.ts"))).map(load));
 }
 
 export function readLog(path: string): Message[] {
@@ -32,51 +35,77 @@ export function readLog(path: string): Message[] {
 }
 
 /** Like messages may name their fields differently, and an overloaded label is received under a longer name. */
-function assertSaw(view: readonly Message[], logged: readonly Message[]): void {
+function assertSaw(view: readonly Message[], logged: readonly Message[], completed: boolean): void {
+  const length = completed ? Infinity : Math.min(view.length, logged.length);
   const brief = ({ from, to, payload }: Message): unknown[] => [from, to, ...Object.values(payload)];
-  assert.deepEqual(view.map(brief), logged.map(brief));
-  assert.ok(view.every(({ label }, index) => label.startsWith(logged[index]?.label ?? "?")));
+  assert.deepEqual(view.slice(0, length).map(brief), logged.slice(0, length).map(brief));
+  assert.ok(view.every(({ label }, index) => label.startsWith(logged[index]?.label ?? "")));
 }
 
-/** Plays `count` conversations at once, and gives the server's log of each. */
-export async function playRandomly(file: string, folder: string, count: number): Promise<Message[][]> {
+export interface Run {
+  readonly outcome: Outcome;
+  readonly log: readonly Message[];
+}
+
+/**
+ * Plays `count` conversations at once. A verified protocol must be completed unless a player has had enough; any other
+ * may stop anywhere. Either way, each log must be a run of the protocol, and agree with what the roles saw.
+ */
+export async function playRandomly(file: string, folder: string, count: number, verified = true): Promise<Run[]> {
   const source = readFileSync(file, "utf8");
   const roles = await loadRoles(folder);
   const logDirectory = temporaryFolder();
-  const played: { id: string; role: string; view: Message[] }[] = [];
-  const serving: Promise<unknown>[] = [];
-  const play = (machine: RoleMachine, id: string, start: LooseState): Promise<LooseState> => {
-    const player = new RandomPlayer(machine, source, new Random(`${id} ${machine.role}`));
-    played.push({ id, role: machine.role, view: player.view });
-    return player.play(start);
-  };
+  const played: { id: string; role: string; player: RandomPlayer }[] = [];
+  const outcomes = new Map<string, Outcome>();
+  const errors: unknown[] = [];
+  const playing: Promise<unknown>[] = [];
+  const playerFor =
+    (machine: RoleMachine): Player<LooseState, LooseState> =>
+    (start, conversation) => {
+      const player = new RandomPlayer(machine, source, new Random(`${conversation.id} ${machine.role}`));
+      played.push({ id: conversation.id, role: machine.role, player });
+      const done = player.play(start, conversation);
+      playing.push(done);
+      return done;
+    };
 
   const host = roles.find(({ serve }) => serve);
   assert.ok(host?.serve);
-  const server = await host.serve({ logDirectory }, (start, { id }) => {
-    const done = play(host.machine, id, start);
-    serving.push(done);
-    return done;
-  });
+  const options: ServeOptions = {
+    logDirectory,
+    limits: { idleMs: verified ? 60_000 : 300 },
+    onEnd: (outcome, id) => outcomes.set(id, outcome),
+    onError: (error) => errors.push(error),
+  };
+  const server = await host.serve(options, playerFor(host.machine));
   const ids = Array.from({ length: count }, (_, index) => `run${String(index)}`);
   const joinLate = async ({ machine, connect }: RoleModule, id: string): Promise<void> => {
     await sleep(new Random(`${id} ${machine.role} joins`).below(60));
-    await connect?.({ url: server.url, conversation: id }, (start) => play(machine, id, start));
+    await connect?.({ url: server.url, conversation: id }, playerFor(machine)).catch((error: unknown) => {
+      if (!(error instanceof Error && error.name === "CancelledError")) errors.push(error);
+    });
   };
-  try {
-    await Promise.all(ids.flatMap((id) => roles.map((role) => joinLate(role, id))));
-    await Promise.all(serving);
-  } finally {
-    await server.close();
-  }
+  await Promise.all(ids.flatMap((id) => roles.map((role) => joinLate(role, id))));
+  await Promise.allSettled(playing);
+  await server.close();
+  assert.deepEqual(verified ? errors : errors.filter((error) => !(error instanceof Stuck)), []);
 
-  assert.equal(played.length, count * roles.length);
   const logOf = (id: string): string => join(logDirectory, `${id}.jsonl`);
-  for (const { id, role, view } of played) {
-    assertSaw(view, readLog(logOf(id)).filter(({ from, to }) => from === role || to === role));
-  }
   // Many runs of a small protocol are the same.
   const distinct = new Map(ids.map((id) => [readFileSync(logOf(id), "utf8"), logOf(id)]));
   for (const log of distinct.values()) assertReplays(file, log);
-  return ids.map((id) => readLog(logOf(id)));
+
+  const { protocol } = (await import(join(host.folder, "protocol.ts"))) as { protocol: Protocol };
+  return ids.map((id) => {
+    const [outcome, log] = [outcomes.get(id), readLog(logOf(id))];
+    assert.ok(outcome);
+    assert.ok(outcome.completed || !verified || outcome.message.includes(ENOUGH), JSON.stringify({ outcome, log }));
+    const players = played.filter((each) => each.id === id);
+    assert.equal(players.length, roles.length);
+    for (const { role, player } of players) {
+      assertSaw(player.view, log.filter(({ from, to }) => from === role || to === role), outcome.completed);
+      if (verified) assertParametersRead(protocol.written, log, role, player.readings);
+    }
+    return { outcome, log };
+  });
 }
