@@ -27,6 +27,7 @@ pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmpxx)
 pkg_check_modules(Z3 REQUIRED IMPORTED_TARGET z3)
 
 add_subdirectory(src)
+include(cmake/Packaging.cmake)
 
 if(PAVANE_FUZZ)
   add_subdirectory(tests/fuzz)

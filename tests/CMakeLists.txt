@@ -29,3 +29,7 @@ foreach(module ${modules})
 endforeach()
 
 add_subdirectory(typescript)
+
+# The install test builds this client against the installed library. Here it is only compiled, for the linters.
+add_library(library_client OBJECT e2e/client/client.cpp)
+pavane_compile_settings(library_client)

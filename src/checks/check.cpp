@@ -82,7 +82,8 @@ void work_on(Job& job) {
   const SolverStatistics at_start = solver.statistics();
   const auto count_queries = [&] {
     job.statistics = {solver.statistics().queries - at_start.queries,
-                      solver.statistics().z3_queries - at_start.z3_queries};
+                      solver.statistics().z3_queries - at_start.z3_queries,
+                      solver.statistics().z3_contexts - at_start.z3_contexts};
   };
   Context context(*job.automaton, solver, job.options);
   for (const Task& task : job.plan) {

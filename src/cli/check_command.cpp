@@ -6,7 +6,12 @@
 #include "cli/batch.hpp"
 #include "cli/common.hpp"
 #include "cli/log.hpp"
+#include "cli/watch.hpp"
+#include "report/html_report.hpp"
 #include "report/json_report.hpp"
+#include "report/junit_report.hpp"
+#include "report/sarif_report.hpp"
+#include "report/smt_files.hpp"
 #include "report/text_report.hpp"
 #include "support/files.hpp"
 
@@ -19,6 +24,8 @@ struct CheckArguments {
   std::string format;
   std::string output;
   std::string colour;
+  std::optional<std::string> smt_folder;
+  bool watch = false;
   bool no_pass = false;
   bool verbose = false;
   bool statistics = false;
@@ -30,6 +37,9 @@ struct CheckArguments {
 
 std::string render_report(const Report& report, const CheckArguments& arguments) {
   if (arguments.format == "json") return json_report(report);
+  if (arguments.format == "sarif") return sarif_report(report, source_root());
+  if (arguments.format == "junit") return junit_report(report);
+  if (arguments.format == "html") return html_report(report);
   return text_report(report, arguments.text_options());
 }
 
@@ -52,10 +62,11 @@ void print_statistics(const Report& report) {
       obligations += protocol.obligations.size();
       total.queries += protocol.statistics.queries;
       total.z3_queries += protocol.statistics.z3_queries;
+      total.z3_contexts += protocol.statistics.z3_contexts;
     }
   }
-  fmt::print(stderr, "stats: protocols={} obligations={} queries={} z3_queries={}\n", protocols, obligations,
-             total.queries, total.z3_queries);
+  fmt::print(stderr, "stats: protocols={} obligations={} queries={} z3_queries={} z3_contexts={}\n", protocols,
+             obligations, total.queries, total.z3_queries, total.z3_contexts);
 }
 
 Report check_once(const std::vector<Input>& inputs, const CheckArguments& arguments) {
@@ -67,16 +78,42 @@ Report check_once(const std::vector<Input>& inputs, const CheckArguments& argume
                as_it_comes ? closing_text(report, arguments.text_options().style) : render_report(report, arguments));
   if (!is_standard_output(arguments.output))
     log_note(fmt::format("wrote {}: {}", arguments.output, count_protocols(report)));
+  if (const auto& folder = arguments.smt_folder) {
+    log_note(fmt::format("wrote {} in {}", counted(write_smt_files(report, *folder), "SMT-LIB file"), *folder));
+  }
   if (arguments.statistics) print_statistics(report);
   return report;
 }
 
+std::vector<std::string> check_and_wait(const std::vector<Input>& inputs, const CheckArguments& arguments) {
+  if (is_standard_output(arguments.output) && is_capable_terminal(STDOUT_FILENO))
+    write_standard_output("\x1b[H\x1b[2J");
+  std::vector<std::string> imported;
+  for (const FileReport& file : check_once(inputs, arguments)) {
+    imported.insert(imported.end(), file.imported_paths.begin(), file.imported_paths.end());
+  }
+  log_note("watching for changes; Ctrl-C stops");
+  return imported;
+}
+
+void make_folder(const std::string& path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error) throw UsageError(fmt::format("cannot make the folder '{}': {}", path, error.message()));
+}
+
 ExitStatus run_check(CheckArguments& arguments) {
   arguments.batch.check.pass = !arguments.no_pass;
+  arguments.batch.check.record_queries = arguments.smt_folder.has_value();
   const std::vector<Input> inputs = find_inputs(arguments.paths);
   std::vector<std::string> files(inputs.size());
   std::ranges::transform(inputs, files.begin(), &Input::path);
   vet_output(arguments.output, files);
+  if (arguments.smt_folder) make_folder(*arguments.smt_folder);
+  if (arguments.watch) {
+    if (std::ranges::count(files, "-") > 0) throw UsageError("--watch cannot watch standard input");
+    watch_inputs(arguments.paths, [&](const std::vector<Input>& found) { return check_and_wait(found, arguments); });
+  }
   return exit_status(outcome_of(check_once(inputs, arguments)));
 }
 
@@ -99,11 +136,13 @@ Command check_command() {
               import_option(batch.load),
               {"--strict", "", &batch.check.strict, "Make well-sequenced and well-branched errors, not warnings"},
               {"--async", "", &batch.check.async, "Also check that the protocol works over queues"},
-              {"--no-pass", "", &arguments->no_pass, "Keep the order as written: no message overtakes another"},
+              no_pass_option(arguments->no_pass),
               timeout_option(batch.timeout),
               {"-j,--jobs", "N", &batch.jobs, "Check this many protocols at once (default: one for each core)"},
-              format_option(arguments->format, {"text", "json"}),
+              format_option(arguments->format, {"text", "json", "sarif", "junit", "html"}),
               output_option(arguments->output),
+              {"--emit-smt", "DIR", &arguments->smt_folder, "Write the queries behind each verdict here, as SMT-LIB"},
+              {"--watch", "", &arguments->watch, "Check again whenever a file is saved, until Ctrl-C"},
               colour_option(arguments->colour),
               {"-v,--verbose", "", &arguments->verbose, "List every obligation and how it was decided"},
               {"--stats", "", &arguments->statistics, "Count the solver's work, on standard error"},

@@ -31,6 +31,7 @@ struct Option {
   bool required = false;
 
   bool is_argument() const { return !names.starts_with('-'); }
+  std::vector<std::string> spellings() const;  // "-o", "--output"
 };
 
 struct Command {
@@ -49,6 +50,10 @@ Command graph_command();
 Command project_command();
 Command generate_command();
 Command repl_command();
+
+Command replay_command();
+Command completion_command();
+Command manual_command();
 
 // In the order of --help.
 std::vector<Command> all_commands();

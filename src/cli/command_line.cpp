@@ -6,10 +6,11 @@
 #include <CLI/Formatter.hpp>
 #include <charconv>
 
-#include "cli/command.hpp"
+#include "cli/common.hpp"
 #include "cli/log.hpp"
 #include "report/report.hpp"
 #include "support/files.hpp"
+#include "support/spelling.hpp"
 
 namespace pavane {
 namespace {
@@ -21,7 +22,7 @@ Number parse_number(const Option& option, const std::string& text) {
   if (error == std::errc() && end == text.data() + text.size() && !text.starts_with('-') && !std::isnan(number)) {
     return number;
   }
-  throw UsageError(fmt::format("{} needs a {}number that is not negative, not '{}'", option.names,
+  throw UsageError(fmt::format("{} needs a {}number that is not negative, not '{}'", option.spellings().back(),
                                std::is_integral_v<Number> ? "whole " : "", text));
 }
 
@@ -29,7 +30,7 @@ void assign_option(const Option& option, const std::vector<std::string>& words) 
   const std::string& word = words.back();
   if (!option.choices.empty() && std::ranges::count(option.choices, word) == 0) {
     throw UsageError(
-        fmt::format("{} is one of {}; not '{}'", option.names, CLI::detail::join(option.choices, ", "), word));
+        fmt::format("{} must be one of {}, not '{}'", option.spellings().back(), joined(option.choices, ", "), word));
   }
   const auto assign = [&]<typename Type>(Type* target) {
     if constexpr (std::is_same_v<Type, bool>) {
@@ -50,7 +51,7 @@ CLI::Option* declare_option(CLI::App& app, const Option& option) {
     return app.add_flag(option.names)->description(option.help)->disable_flag_override();
   }
   CLI::Option* declared = app.add_option(option.names)->description(option.help)->required(option.required);
-  declared->type_name(option.choices.empty() ? option.value_name : CLI::detail::join(option.choices, "|"));
+  declared->type_name(option.choices.empty() ? option.value_name : joined(option.choices, "|"));
   if (option.is_argument() && std::holds_alternative<std::vector<std::string>*>(option.target)) {
     declared->expected(1, -1)->allow_extra_args();
   }
@@ -119,11 +120,15 @@ class CommandLine {
   std::string unexpected_word() const {
     const std::string word = app_.remaining(true).front();
     const bool option = word.starts_with('-');
-    return fmt::format("{} '{}'",
-                       option     ? "unknown option"
-                       : chosen() ? "unexpected argument"
-                                  : "unknown command",
-                       word);
+    if (chosen() != nullptr && !option) return fmt::format("unexpected argument '{}'", word);
+    std::vector<std::string> known;
+    if (chosen() == nullptr) {
+      for (const Command& command : commands_) known.push_back(command.name);
+    } else {
+      for (const Option& each : chosen()->options) known.push_back(each.spellings().back());
+    }
+    const std::string hint = did_you_mean(word, known);
+    return fmt::format("unknown {} '{}'{}", option ? "option" : "command", word, hint.empty() ? "" : "; " + hint);
   }
 
   ExitStatus refuse(const std::string& message) const {

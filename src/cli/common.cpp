@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <filesystem>
 
@@ -11,15 +12,6 @@
 #include "support/files.hpp"
 
 namespace pavane {
-namespace {
-
-std::string listed(const std::vector<std::string>& names) {
-  std::string text;
-  for (const std::string& name : names) text += (text.empty() ? "" : ", ") + name;
-  return text;
-}
-
-}  // namespace
 
 Option protocol_option(LoadOptions& options) {
   return {"--protocol", "NAME", &options.protocol, "Take only the protocol with this name"};
@@ -32,6 +24,10 @@ Option import_option(LoadOptions& options) {
 
 Option output_option(std::string& path) {
   return {"-o,--output", "FILE", &path, "Write to this file, not to standard output"};
+}
+
+Option no_pass_option(bool& no_pass) {
+  return {"--no-pass", "", &no_pass, "Keep the order as written: no message overtakes another"};
 }
 
 Option timeout_option(double& seconds) {
@@ -63,24 +59,26 @@ void print_diagnostics(const std::vector<Diagnostic>& diagnostics) {
   }
 }
 
+std::string why_not_one_protocol(const LoadedFile& file) {
+  if (file.protocols.empty()) return "this file has no protocol that stands on its own";
+  std::vector<std::string> names(file.protocols.size());
+  std::ranges::transform(file.protocols, names.begin(), &Automaton::name);
+  return "this file has several protocols; choose one with --protocol: " + joined(names, ", ");
+}
+
 std::shared_ptr<const Automaton> load_one_protocol(const std::string& path, const LoadOptions& options) {
   const LoadedFile file = load_file(path, options);
   print_diagnostics(file.diagnostics);
   if (file.has_errors()) return nullptr;
   if (file.protocols.size() == 1) return file.protocols.front();
-  std::vector<std::string> names;
-  names.reserve(file.protocols.size());
-  for (const auto& protocol : file.protocols) names.push_back(protocol->name());
-  log_error(names.empty()
-                ? path + " has no protocol that stands on its own"
-                : fmt::format("{} has several protocols; choose one with --protocol: {}", path, listed(names)));
+  log_error(path + ": " + why_not_one_protocol(file));
   return nullptr;
 }
 
 RoleId require_role(const Automaton& automaton, const std::string& name) {
   if (const auto role = automaton.find_role(name)) return *role;
   throw UsageError(
-      fmt::format("{} has no role '{}'; its roles are {}", automaton.name(), name, listed(automaton.roles())));
+      fmt::format("{} has no role '{}'; its roles are {}", automaton.name(), name, joined(automaton.roles(), ", ")));
 }
 
 void vet_output(const std::string& path, const std::vector<std::string>& inputs) {
@@ -100,6 +98,12 @@ void vet_output(const std::string& path, const std::vector<std::string>& inputs)
 
 void write_output(const std::string& path, std::string_view contents) {
   is_standard_output(path) ? write_standard_output(contents) : write_whole_file(path, contents);
+}
+
+std::string joined(const std::vector<std::string>& words, std::string_view separator) {
+  std::string text;
+  for (const std::string& word : words) text.append(&word == words.data() ? "" : separator).append(word);
+  return text;
 }
 
 ExitStatus exit_status(Outcome outcome) {

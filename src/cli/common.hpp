@@ -16,6 +16,7 @@ namespace pavane {
 Option protocol_option(LoadOptions& options);                                 // --protocol NAME
 Option import_option(LoadOptions& options);                                   // -I DIR
 Option output_option(std::string& path);                                      // -o FILE
+Option no_pass_option(bool& no_pass);                                         // --no-pass
 Option timeout_option(double& seconds);                                       // --timeout SECONDS
 Option colour_option(std::string& choice);                                    // --color auto|always|never
 Option format_option(std::string& format, std::vector<std::string> choices);  // the first is the default
@@ -29,6 +30,7 @@ Style choose_style(std::string_view choice, int descriptor);
 // With their source lines, on standard error.
 void print_diagnostics(const std::vector<Diagnostic>& diagnostics);
 
+std::string why_not_one_protocol(const LoadedFile& file);
 // The file's only protocol, or the one that the options name. It prints the file's diagnostics, and gives null if
 // there is no such protocol, or an error.
 std::shared_ptr<const Automaton> load_one_protocol(const std::string& path, const LoadOptions& options);
@@ -40,6 +42,8 @@ inline bool is_standard_output(const std::string& path) { return path.empty() ||
 void vet_output(const std::string& path, const std::vector<std::string>& inputs);
 // To the file of -o, whole or not at all, or else to standard output.
 void write_output(const std::string& path, std::string_view contents);
+
+std::string joined(const std::vector<std::string>& words, std::string_view separator);
 
 ExitStatus exit_status(Outcome outcome);
 

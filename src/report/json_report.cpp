@@ -1,7 +1,5 @@
 #include "report/json_report.hpp"
 
-#include "report/json_writer.hpp"
-
 namespace pavane {
 namespace {
 
@@ -56,13 +54,6 @@ void write_trace(JsonWriter& json, const Trace& trace) {
   json.end();
 }
 
-// The file is left out if it is `usual_file`.
-void write_span(JsonWriter& json, const Span& span, const SourceFile* usual_file = nullptr) {
-  if (span.file && span.file.get() != usual_file) json.key("file").string(span.file->path());
-  json.key("line").number(span.line).key("column").number(span.column);
-  json.key("end_line").number(span.end_line).key("end_column").number(span.end_column);
-}
-
 void write_obligation(JsonWriter& json, const Obligation& obligation, const Span& place, const SourceFile* file) {
   json.object(obligation.evidence.empty() ? kOneLine : JsonWriter::Layout::Lines);
   json.key("id").string(obligation.id).key("kind").string(to_string(obligation.kind));
@@ -94,6 +85,14 @@ void write_protocol(JsonWriter& json, const ProtocolReport& report, const Source
   json.end().end();
 }
 
+}  // namespace
+
+void write_span(JsonWriter& json, const Span& span, const SourceFile* usual_file) {
+  if (span.file && span.file.get() != usual_file) json.key("file").string(span.file->path());
+  json.key("line").number(span.line).key("column").number(span.column);
+  json.key("end_line").number(span.end_line).key("end_column").number(span.end_column);
+}
+
 void write_diagnostics(JsonWriter& json, const Report& report, Severity severity) {
   json.array();
   for (const FileReport& file : report) {
@@ -107,8 +106,6 @@ void write_diagnostics(JsonWriter& json, const Report& report, Severity severity
   }
   json.end();
 }
-
-}  // namespace
 
 std::string json_report(const Report& report) {
   JsonWriter json;

@@ -12,6 +12,7 @@ struct FileReport {
   std::shared_ptr<const SourceFile> source;
   std::vector<Diagnostic> diagnostics;
   std::vector<ProtocolReport> protocols;
+  std::vector<std::string> imported_paths;
 };
 
 using Report = std::vector<FileReport>;

@@ -16,10 +16,6 @@ std::string padding(std::string_view text, std::size_t width) {
   return spaces;
 }
 
-Ink ink_of(Outcome outcome) {
-  return outcome == Outcome::Verified ? Ink::Green : outcome == Outcome::Unknown ? Ink::Yellow : Ink::Red;
-}
-
 Ink ink_of(const Obligation& obligation) {
   if (obligation.verdict == Verdict::Holds) return Ink::Green;
   return obligation.verdict == Verdict::Fails && obligation.severity == Severity::Error ? Ink::Red : Ink::Yellow;
@@ -89,6 +85,10 @@ std::string protocol_body(const ProtocolReport& report, const TextOptions& optio
 }
 
 }  // namespace
+
+Ink ink_of(Outcome outcome) {
+  return outcome == Outcome::Verified ? Ink::Green : outcome == Outcome::Unknown ? Ink::Yellow : Ink::Red;
+}
 
 std::string trace_text(const Trace& trace, std::string_view title, Style style, bool fold) {
   constexpr std::size_t kLongestTitleBeside = 8;

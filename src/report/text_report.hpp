@@ -13,6 +13,8 @@ struct TextOptions {
   bool numbered = false;  // each of `findings` starts with its number, from 1
 };
 
+Ink ink_of(Outcome outcome);
+
 // Numbered messages in columns, each with the loop parameters after it, under a title such as "after".
 std::string trace_text(const Trace& trace, std::string_view title, Style style, bool fold = true);
 // Its headline, source line, runs and notes.

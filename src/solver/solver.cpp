@@ -9,7 +9,7 @@
 
 namespace pavane {
 
-Solver::Solver() : z3_(std::make_unique<Z3Backend>(deadline_)) {}
+Solver::Solver() : z3_(std::make_unique<Z3Backend>(deadline_, statistics_)) {}
 Solver::~Solver() = default;
 
 Z3Backend& Solver::z3() {

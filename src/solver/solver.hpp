@@ -37,6 +37,7 @@ std::string to_smtlib(const SolverQuery& query);
 struct SolverStatistics {
   std::size_t queries = 0;     // all satisfiability questions
   std::size_t z3_queries = 0;  // those that needed Z3
+  std::size_t z3_contexts = 0;
 };
 
 class Z3Backend;

@@ -152,7 +152,8 @@ struct Z3Backend::Session {
   Watchdog watchdog{[this] { Z3_interrupt(context); }};
 };
 
-Z3Backend::Z3Backend(const Deadline& deadline) : deadline_(deadline) {}
+Z3Backend::Z3Backend(const Deadline& deadline, SolverStatistics& statistics)
+    : deadline_(deadline), statistics_(statistics) {}
 Z3Backend::~Z3Backend() = default;
 
 template <class Work>
@@ -160,7 +161,10 @@ auto Z3Backend::attempt(Work work) -> std::optional<decltype(work(std::declval<S
   std::optional<decltype(work(*session_))> result;
   if (!deadline_.passed()) {
     try {
-      if (!session_) session_ = std::make_unique<Session>();
+      if (!session_) {
+        session_ = std::make_unique<Session>();
+        ++statistics_.z3_contexts;
+      }
       const Watchdog::Watch watch(session_->watchdog, deadline_, kPatience);
       result = work(*session_);
     } catch (const z3::exception& error) {

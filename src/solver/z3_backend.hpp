@@ -32,7 +32,7 @@ using HornAnswer = std::vector<std::vector<Term>>;
 // One Z3 context with one warm solver. It takes simplified terms, and turns Z3's exceptions into missing answers.
 class Z3Backend {
  public:
-  explicit Z3Backend(const Deadline& deadline);
+  Z3Backend(const Deadline& deadline, SolverStatistics& statistics);
   ~Z3Backend();
 
   Answer check(const Term& formula, const std::vector<Variable>& wanted);
@@ -47,6 +47,7 @@ class Z3Backend {
   auto attempt(Work work) -> std::optional<decltype(work(std::declval<Session&>()))>;
 
   const Deadline& deadline_;
+  SolverStatistics& statistics_;
   std::unique_ptr<Session> session_;
   std::string trouble_;  // why the last attempt failed
 };
