@@ -2,7 +2,7 @@
 from collections import defaultdict
 
 from expectation import Expectation, Place, lines_of, state_lines
-from runs import enter
+from runs import enter, iterate
 
 
 def history_sensitive(runs):
@@ -34,9 +34,16 @@ def unknown_in_assertions(automaton, role, state, valuations):
 
 
 def unknown_parameters(automaton, role, state, valuations):
-    loop = automaton.heads.get(state)
-    if loop and any(role in each.trackers and varies(each.name, valuations) for each in loop.parameters):
-        yield Place(role=role)
+    """At a loop's head, and at a choice with a branch that opens the loop."""
+    sightings = [(automaton.heads[state], valuations)] if state in automaton.heads else []
+    for edge in automaton.outgoing[state]:
+        entered = valuations
+        for iteration in edge.iterations if edge.message else ():
+            entered = [iterate(iteration, values) for values in entered]
+            sightings.append((iteration.loop, entered))
+    for loop, seen in sightings:
+        if any(role in each.trackers and varies(each.name, seen) for each in loop.parameters):
+            yield Place(role=role)
 
 
 def differing_offers(runs, role, possible):

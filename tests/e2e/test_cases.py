@@ -1,4 +1,4 @@
-"""Each protocol in tests/cases and protocols/ states its own result, in comments:
+"""Each protocol in tests/cases, protocols/ and docs/obligations.md states its own result, in comments:
 
     // expect: verified | violated KIND... | error LINE      and then any of      ; warns KIND...   ; holds KIND...
     // flags: OPTIONS
@@ -6,9 +6,8 @@
 A kind after `violated` must fail as an error, and one after `warns` as a warning. Other kinds may fail as well.
 """
 import re
-import unittest
 
-from support import CASES, PROTOCOLS, check_json, obligations
+from support import CASES, PROTOCOLS, ROOT, PavaneTest, check_json, obligations
 
 OUTCOME_OF = {"violated": {"verdict": "fails", "severity": "error"},
               "warns": {"verdict": "fails", "severity": "warning"},
@@ -19,7 +18,7 @@ def directives(path):
     return dict(re.findall(r"^\s*// (expect|flags): *(.*)$", path.read_text(encoding="utf-8"), re.MULTILINE))
 
 
-class StatedResultTest(unittest.TestCase):
+class StatedResultTest(PavaneTest):
     def assert_as_stated(self, path):
         stated = directives(path)
         report = check_json(path, *stated.get("flags", "").split())
@@ -43,3 +42,12 @@ class StatedResultTest(unittest.TestCase):
 
     def test_protocols_to_learn_from(self):
         self.assert_all_as_stated(PROTOCOLS)
+
+    def test_examples_of_obligations(self):
+        page = (ROOT / "docs" / "obligations.md").read_text(encoding="utf-8")
+        examples = re.findall(r"```scribble\n(.*?)```", page, re.DOTALL)
+        for example in examples:
+            with self.subTest(example):
+                self.assert_as_stated(self.write("example.scr", example))
+        kinds = set(re.findall(r"^\| \[`([a-z-]+)`\]", page, re.MULTILINE))
+        self.assertEqual(set(re.findall(r"expect: violated ([a-z-]+)", "".join(examples))), kinds)

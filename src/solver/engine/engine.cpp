@@ -16,7 +16,6 @@ constexpr std::size_t kManyFacts = 256;
 constexpr std::size_t kFewWitnesses = 4;
 constexpr std::size_t kShortRun = 8;
 constexpr std::size_t kLongestShownRun = 500'000;
-constexpr std::size_t kMostGoalsOneByOne = 16;
 // Once the solver has given up this often, more of the same would only cost time.
 constexpr int kMostSetbacks = 3;
 
