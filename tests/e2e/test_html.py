@@ -36,7 +36,8 @@ class Page(HTMLParser):
 class HtmlTest(PavaneTest):
     def in_chromium(self, path):
         flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-                 "--disable-component-update", "--disable-sync", f"--user-data-dir={self.folder / 'profile'}",
+                 "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND",
+                 f"--user-data-dir={self.folder / 'profile'}",
                  *(["--no-sandbox"] if os.geteuid() == 0 else [])]
         return Page(subprocess.run(["chromium", *flags, "--dump-dom", path.as_uri()], capture_output=True,
                                    encoding="utf-8", timeout=120, check=True).stdout)
