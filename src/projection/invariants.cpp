@@ -5,6 +5,7 @@
 
 #include "logic/simplify.hpp"
 #include "projection/draft.hpp"
+#include "projection/plain_form.hpp"
 #include "solver/engine/flow_graph.hpp"
 
 namespace pavane::projection {
@@ -156,7 +157,7 @@ void apply_invariants(Draft& draft, Reasoner& reasoner) {
   for (LocalStateId id = 0; id < draft.states.size(); ++id) {
     std::vector<DraftEdge>& edges = draft.states[id].edges;
     std::erase_if(edges, [&](const DraftEdge& edge) { return !reasoner.possible(conjoin({facts[id], edge.guard})); });
-    for (DraftEdge& edge : edges) edge.guard = reasoner.shorten(edge.guard, facts[id]);
+    for (DraftEdge& edge : edges) edge.guard = plain_form(edge.guard, facts[id], reasoner);
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
+#include "projection/plain_form.hpp"
 #include "projection/symbols.hpp"
 
 namespace pavane::projection {
@@ -39,8 +40,9 @@ class Wording {
     constexpr std::size_t kSlack = 2;
     const Term simple = simplify(comparison);
     if (free_variables(simple).size() < free_variables(comparison).size()) return;
-    if (simple.is_comparison() && comparison.size() <= simple.size() + kSlack)
-      spellings_.try_emplace(simple, comparison);
+    if (!simple.is_comparison() || comparison.size() > simple.size() + kSlack) return;
+    spellings_.try_emplace(simple, comparison);
+    spellings_.try_emplace(without_quotients(simple), comparison);
   }
 
   // 0 without a payload variable, and more the later its last one is.

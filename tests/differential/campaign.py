@@ -1,4 +1,4 @@
-"""Checks random protocols with Pavane and compares every verdict with enumeration."""
+"""Checks random protocols with Pavane and compares every verdict and every projection with enumeration."""
 import argparse
 import json
 import os
@@ -12,9 +12,11 @@ from pathlib import Path
 from compare import Comparison
 from families import FAMILIES, enumerate_runs, generate
 from oracle import Oracle
+from projections import ProjectionCampaign
 
 BATCH = 100
 LONG_RUN = {"automata": 10000, "reordered": 4000, "refined": 3000, "asserted": 1500}
+LONG_PROJECTION_RUN = {"automata": 3000, "reordered": 500, "refined": 1500, "asserted": 1000}
 OUTCOMES = ("holds", "fails", "unknown", "not enumerated", "runs replayed")
 
 
@@ -95,13 +97,38 @@ class Campaign:
         return "\n".join(rows)
 
 
+def compare_verdicts(arguments, family):
+    """Prints the results, and gives the number of disagreements."""
+    count = arguments.count or LONG_RUN[family]
+    campaign = Campaign(arguments.pavane, arguments.show_unknown)
+    campaign.run(family, range(arguments.seed, arguments.seed + count))
+    print(f"{family}: {count} protocols, {len(campaign.findings)} disagreements\n{campaign.table()}\n", flush=True)
+    for text in campaign.explanations(arguments.show):
+        print(text, flush=True)
+    return len(campaign.findings)
+
+
+def compare_projections(arguments, family):
+    count = arguments.count or LONG_PROJECTION_RUN[family]
+    campaign = ProjectionCampaign(arguments.pavane, family, range(arguments.seed, arguments.seed + count))
+    print(campaign.summary(), flush=True)
+    for text in campaign.explanations(arguments.show):
+        print(text, flush=True)
+    return len(campaign.findings)
+
+
+PARTS = {"verdicts": compare_verdicts, "projections": compare_projections}
+
+
 def parse_arguments():
     parser = argparse.ArgumentParser(prog="scripts/differential", description=__doc__)
     parser.add_argument("--pavane", default=os.environ.get("PAVANE"), required="PAVANE" not in os.environ,
                         help="the program to test (default: $PAVANE)")
     parser.add_argument("--family", choices=FAMILIES, action="append", help="default: all")
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, help=f"protocols in each family (default: {LONG_RUN})")
+    parser.add_argument("--count", type=int, help=f"protocols in each family (default: {LONG_RUN} for verdicts, "
+                                                  f"{LONG_PROJECTION_RUN} for projections)")
+    parser.add_argument("--only", choices=PARTS, help="default: both")
     parser.add_argument("--show", type=int, default=2, help="how many disagreements of each sort to shrink and print")
     parser.add_argument("--show-unknown", action="store_true", help="treat `unknown` as a disagreement")
     return parser.parse_args()
@@ -109,15 +136,8 @@ def parse_arguments():
 
 def main():
     arguments = parse_arguments()
-    found = 0
-    for family in arguments.family or FAMILIES:
-        count = arguments.count or LONG_RUN[family]
-        campaign = Campaign(arguments.pavane, arguments.show_unknown)
-        campaign.run(family, range(arguments.seed, arguments.seed + count))
-        print(f"{family}: {count} protocols, {len(campaign.findings)} disagreements\n{campaign.table()}\n", flush=True)
-        for text in campaign.explanations(arguments.show):
-            print(text, flush=True)
-        found += len(campaign.findings)
+    parts = [PARTS[arguments.only]] if arguments.only else PARTS.values()
+    found = sum(part(arguments, family) for part in parts for family in arguments.family or FAMILIES)
     return 1 if found else 0
 
 

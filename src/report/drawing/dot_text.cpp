@@ -44,7 +44,8 @@ class DotWriter {
     text_ = fmt::format("digraph {} {{\n", layout_ ? "automaton" : dot_identifier(picture_.name));
     std::vector<std::string> graph = meaning(picture_.attributes);
     if (layout_) graph.push_back(fmt::format(R"(id={}, tooltip=" ")", dot_string(id_prefix)));
-    graph.push_back("label=" + label(picture_.caption) + ", labelloc=t, fontname=Helvetica, nodesep=0.5");
+    graph.push_back("label=" + label(picture_.caption) + ", labelloc=t, fontname=Helvetica");
+    graph.emplace_back(runs_sideways(picture_) ? "rankdir=LR" : "nodesep=0.5");
     statement("graph", graph);
     statement("node", {"shape=circle, fontname=Helvetica, fontsize=12, width=0.45, margin=0.04"});
     statement("edge", {"fontname=Helvetica, fontsize=11"});

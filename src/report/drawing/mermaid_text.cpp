@@ -35,7 +35,8 @@ std::string mermaid_label(Lines lines) {
 }  // namespace
 
 std::string mermaid_text(const Picture& picture) {
-  std::string text = "flowchart TD\n  start((\" \"))\n  style start fill:#333,stroke:#333\n";
+  std::string text = runs_sideways(picture) ? "flowchart LR\n" : "flowchart TD\n";
+  text += "  start((\" \"))\n  style start fill:#333,stroke:#333\n";
   for (std::size_t id = 0; id < picture.nodes.size(); ++id) {
     const Picture::Node& node = picture.nodes[id];
     Lines lines{node.name};

@@ -68,10 +68,8 @@ std::set<std::string> mentioned_in(const Automaton& automaton) {
   return names;
 }
 
-std::string declaration_text(const Loop& loop, const std::string& name, const std::vector<std::string>& roles) {
-  const std::string invariant = loop.invariant.is_true() ? "" : "{" + to_string(loop.invariant) + "}";
-  if (loop.parameters.empty()) return name + " " + invariant;
-  std::vector<std::string> parameters;
+Lines parameter_texts(const Loop& loop, const std::vector<std::string>& roles) {
+  Lines parameters;
   for (const auto& [variable, tracking, span] : loop.parameters) {
     std::vector<std::string> trackers;
     trackers.reserve(tracking.size());
@@ -79,7 +77,13 @@ std::string declaration_text(const Loop& loop, const std::string& name, const st
     const std::string located = trackers.empty() ? "" : fmt::format("<{}>", fmt::join(trackers, ", "));
     parameters.push_back(fmt::format("{}{}: {}", variable.name, located, variable.sort.name()));
   }
-  return fmt::format("{} [{}{}]", name, fmt::join(parameters, ", "), invariant);
+  return parameters;
+}
+
+std::string declaration_text(const Loop& loop, const std::string& name, const std::vector<std::string>& roles) {
+  const std::string invariant = loop.invariant.is_true() ? "" : "{" + to_string(loop.invariant) + "}";
+  if (loop.parameters.empty()) return name + " " + invariant;
+  return fmt::format("{} [{}{}]", name, fmt::join(parameter_texts(loop, roles), ", "), invariant);
 }
 
 std::string iteration_text(const Iteration& iteration, const std::string& name) {
@@ -103,12 +107,31 @@ void declare_loops(Picture& picture, const Automaton& automaton, const std::vect
     Picture::Node& node = loop.head ? picture.nodes[*loop.head] : picture.nodes.back();
     const std::string declaration = declaration_text(loop, names[id], automaton.roles());
     node.attributes.emplace_back("rec", declaration);
-    add_wrapped(node.caption, "rec " + declaration_text({.parameters = loop.parameters}, names[id], automaton.roles()));
+    node.caption.push_back("rec " + names[id]);
+    for (const std::string& parameter : parameter_texts(loop, automaton.roles())) add_wrapped(node.caption, parameter);
     add_assertion(node.caption, loop.invariant);
   }
 }
 
 }  // namespace
+
+// Labels are far wider than tall, so a row of many is unreadable where a column is not.
+bool runs_sideways(const Picture& picture) {
+  constexpr std::size_t kMostInRow = 8;
+  std::vector<std::vector<std::size_t>> successors(picture.nodes.size());
+  for (const Picture::Arrow& arrow : picture.arrows) successors[arrow.from].push_back(arrow.to);
+  std::set<std::size_t> seen{picture.initial};
+  std::size_t widest = 0;
+  std::size_t depth = 0;
+  for (std::vector<std::size_t> row{picture.initial}; !row.empty(); ++depth) {
+    std::vector<std::size_t> next;
+    for (const std::size_t node : row) next.insert(next.end(), successors[node].begin(), successors[node].end());
+    widest = std::max(widest, next.size());
+    std::erase_if(next, [&](std::size_t node) { return !seen.insert(node).second; });
+    row = std::move(next);
+  }
+  return widest > std::max(kMostInRow, depth);
+}
 
 std::vector<std::string> distinct_loop_names(const Automaton& automaton) {
   std::set<std::string> written;

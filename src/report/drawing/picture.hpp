@@ -43,6 +43,9 @@ struct Picture {
 Picture picture_of(const Automaton& automaton);
 Picture picture_of(const LocalMachine& machine);
 
+// Whether to lay it out from left to right, and not downwards.
+bool runs_sideways(const Picture& picture);
+
 // Each loop's name, made unique: inlining can repeat one.
 std::vector<std::string> distinct_loop_names(const Automaton& automaton);
 

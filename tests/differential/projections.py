@@ -1,0 +1,167 @@
+"""Compares each role's local machine with the automaton of its concrete views, by walking the two side by side."""
+import json
+import subprocess
+from collections import Counter, defaultdict
+from itertools import product
+
+import assertion_text
+from families import enumerate_runs, generate
+from graphs import TooLarge, explore
+from model import Label
+from random_data import WORDS
+from runs import Event
+
+MOST_PAIRS = 3000
+
+
+class Disagreement(Exception):
+    """Its arguments are the sort of fault, and the details."""
+
+
+def value_of(text, store):
+    try:
+        return assertion_text.value(assertion_text.read(text), store)
+    except (KeyError, SyntaxError) as error:
+        raise Disagreement("has a term that cannot be evaluated", f"{text}: {error!r}") from error
+
+
+def updated(store, updates):
+    return {**store, **{update["name"]: value_of(update["value"], store) for update in updates}}
+
+
+class Walk:
+    """Tries every payload of the views, and others around them, at every pair of a view and a machine's state."""
+
+    def __init__(self, runs, role, machine):
+        self.runs, self.role, self.machine = runs, role, machine
+        self.views = runs.views[role]
+        self.final = runs.automaton.final_states(role)
+        self.exact = not machine["approximations"]
+        self.sends_too_much = False
+        self.taken = set()
+        self.outgoing = defaultdict(lambda: defaultdict(list))
+        for index, each in enumerate(machine["transitions"]):
+            roles = (role, each["peer"]) if each["action"] == "send" else (each["peer"], role)
+            label = Label(*roles, each["label"], tuple(field["sort"] for field in each["payload"]))
+            self.outgoing[each["from"]][label].append(index)
+        seen = {value for moves in self.views.moves for event in moves for value in event.values if type(value) is int}
+        self.values = {"int": sorted({near for value in seen | {0, 3} for near in (value - 1, value, value + 1)}),
+                       "bool": (False, True), "string": (*WORDS, "other")}
+        start = (0, machine["initial"], tuple(sorted(updated({}, machine["initial_updates"]).items())))
+        explore([start], self.moves, MOST_PAIRS)
+
+    def moves(self, pair):
+        view, state, store = pair
+        self.check_state(view, state, dict(store))
+        allowed = self.views.moves[view]
+        tried = {Event(label, values) for label in self.outgoing[state]
+                 for values in product(*(self.values[sort] for sort in label.sorts))}
+        for event in sorted(tried | set(allowed)):
+            accepting = list(self.accepting(state, dict(store), event))
+            where = f"{event} at state {state} with {dict(store)}"
+            if len(accepting) > 1:
+                raise Disagreement("is not deterministic", where)
+            if event not in allowed:
+                if accepting and self.exact:
+                    raise Disagreement("allows too much", where)
+                self.sends_too_much |= bool(accepting) and event.label.sender == self.role
+            elif not accepting:
+                raise Disagreement("allows too little", where)
+            else:
+                index, after = accepting[0]
+                self.taken.add(index)
+                yield event, (allowed[event], self.machine["transitions"][index]["to"], tuple(sorted(after.items())))
+
+    def accepting(self, state, store, event):
+        for index in self.outgoing[state].get(event.label, ()):
+            transition = self.machine["transitions"][index]
+            bound = {**store, **{field["name"]: value for field, value in zip(transition["payload"], event.values)}}
+            if value_of(transition["assertion"], bound):
+                yield index, updated(bound, transition["updates"])
+
+    def check_state(self, view, state, store):
+        possible, local = self.views.possible[view], self.machine["states"][state]
+        if self.exact and local["final"] != any(each.state in self.final for each in possible):
+            raise Disagreement("is wrong about a final state", f"state {state} with {store}")
+        acting = [dict(each.values) for each in possible
+                  if any(step.edge.involves(self.role) for step, _ in self.runs.steps[each])]
+        for name, value in updated(store, local["parameters"]).items():
+            claimed = any(each["name"] == name for each in local["parameters"])
+            if claimed and any(values.get(name, value) != value for values in acting):
+                raise Disagreement("is wrong about a parameter", f"{name} at state {state} with {store}")
+
+    def fewest_states(self):
+        """The size of the views' minimal automaton."""
+        blocks = [any(each.state in self.final for each in possible) for possible in self.views.possible]
+        while True:
+            keys = [(block, frozenset((event, blocks[target]) for event, target in moves.items()))
+                    for block, moves in zip(blocks, self.views.moves)]
+            numbers = {key: number for number, key in enumerate(set(keys))}
+            if len(numbers) == len(set(blocks)):
+                return len(numbers)
+            blocks = [numbers[key] for key in keys]
+
+
+def compare_role(pavane, protocol, runs, role):
+    """The outcomes to count. Raises a Disagreement."""
+    def run(*arguments):
+        return subprocess.run([pavane, *arguments], input=protocol.text, capture_output=True, text=True, check=False)
+
+    done = run("project", "-", "--role", role, "--format", "json", "--no-check")
+    if done.returncode != 0:
+        raise Disagreement("was not made", f"exit status {done.returncode}: {done.stderr}")
+    machine = json.loads(done.stdout)
+    try:
+        walk = Walk(runs, role, machine)
+    except TooLarge:
+        return ["not enumerated"]
+    plain = not runs.automaton.heads and not any(
+        edge.iterations or edge.message.fields or edge.message.assertion for edge in runs.automaton.edges)
+    if plain and len(machine["states"]) != walk.fewest_states():
+        raise Disagreement("is not minimal", f"{len(machine['states'])} states, not {walk.fewest_states()}")
+    if walk.sends_too_much and run("check", "-").returncode == 0:
+        raise Disagreement("sends too much in a verified protocol", machine["approximations"][0])
+    idle = len(walk.taken) < len(machine["transitions"])
+    return ["exact" if walk.exact else "approximate", *(["with an idle transition"] if idle else [])]
+
+
+def compare(pavane, protocol, runs):
+    """The counts of outcomes, and the first fault as (sort, details), if there is one."""
+    counts = Counter()
+    for role in runs.automaton.roles:
+        try:
+            counts.update(compare_role(pavane, protocol, runs, role))
+        except Disagreement as fault:
+            return counts, (fault.args[0], f"the machine of {role} {fault.args[0]}: {fault.args[1]}")
+    return counts, None
+
+
+def shrunk(pavane, protocol, fault):
+    """A protocol with the same sort of fault, from which no single part can be dropped."""
+    for simpler in protocol.simpler():
+        runs = enumerate_runs(simpler)
+        found = runs and compare(pavane, simpler, runs)[1]
+        if found and found[0] == fault[0]:
+            return shrunk(pavane, simpler, found)
+    return protocol, fault
+
+
+class ProjectionCampaign:
+    def __init__(self, pavane, family, seeds):
+        self.pavane, self.family, self.seeds = pavane, family, seeds
+        self.counts = Counter()  # of machines
+        self.findings = []  # (seed, fault)
+        for seed in seeds:
+            counts, fault = compare(pavane, *generate(family, seed))
+            self.counts += counts
+            self.findings += [(seed, fault)] if fault else []
+
+    def summary(self):
+        machines = ", ".join(f"{count} {outcome}" for outcome, count in self.counts.most_common())
+        return (f"{self.family}, projected: {len(self.seeds)} protocols, {len(self.findings)} disagreements\n"
+                f"machines: {machines}\n")
+
+    def explanations(self, most):
+        for seed, fault in self.findings[:most]:
+            protocol, (_, details) = shrunk(self.pavane, generate(self.family, seed)[0], fault)
+            yield f"--only projections --family {self.family} --seed {seed} --count 1\n  {details}\n{protocol.text}"

@@ -1,0 +1,103 @@
+"""`pavane graph`, and the formats that it shares with `pavane project`."""
+import json
+import subprocess
+import unittest
+from collections import Counter
+from pathlib import Path
+from xml.etree import ElementTree
+
+from support import CASES, PROTOCOLS, PavaneTest
+
+WALLET = PROTOCOLS / "online-wallet.scr"
+SVG = "{http://www.w3.org/2000/svg}"
+MARKUP = r'"<b>&lt;\\N \"q\" é|%%{x}"'
+MARKED_UP = f"global protocol node(role edge, role B) {{ m(s: string{{s = {MARKUP}}}) from edge to B; }}"
+COMMANDS = [("graph",), ("project", "--role", "B")]
+
+
+def outcomes(report):
+    return Counter((each["kind"], each["verdict"], each["severity"], each.get("role")) for each in report["obligations"])
+
+
+def drawn(svg, kind):
+    """The text of each node or edge."""
+    return [" ".join(" ".join(text.text for text in group.iter(SVG + "text")).split())
+            for group in ElementTree.fromstring(svg).iter(SVG + "g") if group.get("class") == kind]
+
+
+class DrawingTest(PavaneTest):
+    def draw(self, command, source, form):
+        return self.pavane(*command, "-", "--format", form, stdin=source, status=0).stdout
+
+    def test_dot_reads_back_to_the_same_verdicts_and_graphviz_reads_it(self):
+        originals = self.check_json(CASES, PROTOCOLS, "--no-pass", "--async")["protocols"]
+        self.assertGreater(len(originals), 80)
+        (self.folder / "drawn").mkdir()
+        copies = [self.folder / f"drawn/{index:04}.dot" for index in range(len(originals))]
+        for original, copy in zip(originals, copies):
+            self.pavane("graph", original["file"], "--protocol", original["name"], "-o", copy, status=0)
+        report = self.check_json("drawn", "--async")
+        self.assertEqual(report["errors"], [])
+        for original, copy in zip(originals, report["protocols"], strict=True):
+            with self.subTest(Path(original["file"]).name):
+                self.assertEqual([copy[key] for key in ("name", "roles", "verdict")],
+                                 [original[key] for key in ("name", "roles", "verdict")])
+                self.assertEqual(outcomes(copy), outcomes(original))
+        laid_out = subprocess.run(["dot", "-Tcanon", *copies], capture_output=True, text=True, check=True)
+        self.assertEqual(laid_out.stderr, "")
+
+    def test_json_has_the_loops_and_the_messages(self):
+        graph = json.loads(self.pavane("graph", WALLET, "--format", "json", status=0).stdout)
+        [loop] = graph["loops"]
+        self.assertEqual(loop["parameters"], [{"name": "attempt", "sort": "int", "roles": ["Customer", "Wallet"]}])
+        self.assertEqual(loop["invariant"], "1 <= attempt && attempt <= 3")
+        self.assertEqual([(each["to"], each["iterations"][0]["arguments"]) for each in graph["transitions"]
+                          if each["iterations"]], [(loop["head"], ["1"]), (loop["head"], ["attempt + 1"])])
+        [pay] = [each for each in graph["transitions"] if each.get("label") == "pay"]
+        self.assertEqual((pay["sender"], pay["receiver"], pay["assertion"]), ("Customer", "Vendor", "paid = amount"))
+        self.assertEqual([state["id"] for state in graph["states"] if state["final"]], [pay["to"]])
+
+    def test_svg_shows_each_state_and_transition(self):
+        svg = self.pavane("project", WALLET, "--role", "Vendor", "--format", "svg", status=0).stdout
+        self.assertCountEqual(drawn(svg, "node"), ["", "0", "1", "2", "3"])
+        self.assertCountEqual(drawn(svg, "edge"), ["", "Wallet ? granted", "Customer ! invoice(due: int) { due > 0 }",
+                                                   "Customer ? pay(paid: int) { paid = due }", "Customer ? decline"])
+
+    def test_a_string_stays_text_in_every_format(self):
+        for command in COMMANDS:
+            with self.subTest(command[0]):
+                self.assertEqual(json.loads(self.draw(command, MARKED_UP, "json"))["transitions"][0]["assertion"],
+                                 f"s = {MARKUP}")
+                self.assertIn(f"{{ s = {MARKUP} }}", "".join(drawn(self.draw(command, MARKED_UP, "svg"), "edge")))
+                label = self.draw(command, MARKED_UP, "mermaid").splitlines()[-1].split('"', 1)[1].rsplit('"', 1)[0]
+                self.assertNotRegex(label.replace("<br>", ""), r'[<>&"|%\\]')
+        read_back = json.loads(self.draw(("graph",), self.draw(("graph",), MARKED_UP, "dot"), "json"))
+        self.assertEqual((read_back["protocol"], read_back["transitions"][0]["assertion"]), ("node", f"s = {MARKUP}"))
+
+    def test_svg_needs_a_working_graphviz(self):
+        kept = self.write("kept.svg", "mine")
+        arguments = ("graph", WALLET, "--format", "svg", "-o", kept)
+        self.assertIn("install graphviz", self.pavane(*arguments, env={"PATH": str(self.folder)}, status=2).stderr)
+        self.write("dot", "#!/bin/sh\necho '<svg'; echo 'out of ink' >&2; exit 1\n").chmod(0o755)
+        self.assertIn("out of ink", self.pavane(*arguments, env={"PATH": str(self.folder)}, status=2).stderr)
+        self.assertEqual(kept.read_text(), "mine")
+
+    def test_too_large_a_picture_is_refused(self):
+        chain = "global protocol P(role A, role B) {" + "m() from A to B;" * 5001 + "}"
+        self.assertIn("too many to draw", self.pavane("graph", "-", "--format", "svg", stdin=chain, status=2).stderr)
+
+    def test_one_of_several_protocols_is_chosen_by_name(self):
+        path = self.write("two.scr", "".join(f"global protocol {name}(role A, role B) {{ m() from A to B; }}"
+                                             for name in "PQ"))
+        self.assertIn("--protocol: P, Q", self.pavane("graph", path, status=2).stderr)
+        self.assertIn("digraph Q", self.pavane("graph", path, "--protocol", "Q", status=0).stdout)
+
+    def test_the_input_is_never_overwritten(self):
+        path = self.write("p.scr", MARKED_UP)
+        for command in COMMANDS:
+            self.pavane(*command, path, "-o", path, status=2)
+        self.assertEqual(path.read_text(encoding="utf-8"), MARKED_UP)
+
+
+if __name__ == "__main__":
+    unittest.main()
