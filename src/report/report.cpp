@@ -44,7 +44,7 @@ std::string_view to_string(Outcome outcome) {
 
 FileReport file_error(const std::string& path, std::string message, std::string hint) {
   const auto source = std::make_shared<const SourceFile>(path, "");
-  return {source, {{Severity::Error, {source}, std::move(message), std::move(hint)}}, {}};
+  return {source, {error_in(source, std::move(message), std::move(hint))}, {}};
 }
 
 const Span& place_of(const Obligation& obligation, const ProtocolReport& report) {

@@ -42,7 +42,7 @@ std::vector<Diagnostic> DiagnosticLog::sorted(const SourcePointer& first) const 
   std::ranges::stable_sort(all, {}, [&](const Diagnostic& d) {
     return std::tuple(d.span.file != first, std::string_view(d.span.file->path()), d.span.line, d.span.column);
   });
-  if (full()) all.push_back({Severity::Error, {first}, "too many errors; the rest of the file was not checked"});
+  if (full()) all.push_back(error_in(first, "too many errors; the rest of the file was not checked"));
   return all;
 }
 

@@ -36,4 +36,10 @@ Span span_of(const SourcePointer& file, ByteRange range) {
           file->column_of(range.end)};
 }
 
+Diagnostic error_in(const SourcePointer& file, std::string message, std::string hint) {
+  Diagnostic error{.message = std::move(message), .hint = std::move(hint)};
+  error.span.file = file;
+  return error;
+}
+
 }  // namespace pavane

@@ -57,4 +57,7 @@ struct Diagnostic {
   std::string hint;  // the suggested fix, if there is one
 };
 
+// An error in a file as a whole.
+Diagnostic error_in(const SourcePointer& file, std::string message, std::string hint = "");
+
 }  // namespace pavane

@@ -33,11 +33,9 @@ void read_protocol(Request& request) {
     std::vector<std::string> names;
     names.reserve(file.protocols.size());
     for (const auto& protocol : file.protocols) names.push_back(protocol->name());
-    if (names.empty()) throw Mistake({{Severity::Error, {file.source}, "no protocol here stands on its own"}});
-    throw Mistake({{Severity::Error,
-                    {file.source},
-                    "there are several protocols: " + comma_list(names),
-                    fmt::format("name one, as in 'load {} {}'", session.path, names.front())}});
+    if (names.empty()) throw Mistake({error_in(file.source, "no protocol here stands on its own")});
+    throw Mistake({error_in(file.source, "there are several protocols: " + comma_list(names),
+                            fmt::format("name one, as in 'load {} {}'", session.path, names.front()))});
   }
   session.automaton = file.protocols.front();
   session.report.reset();
