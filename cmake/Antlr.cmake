@@ -51,9 +51,13 @@ block()
   target_include_directories(pavane_grammar SYSTEM PUBLIC ${generated} ${ANTLR4_INCLUDE_DIR})
   # The generated code assigns u8"" literals to std::string.
   target_compile_options(pavane_grammar PRIVATE -w -fno-char8_t)
-  # Static, since loading the shared runtime takes longer than reading a small file.
-  get_target_property(configurations antlr4_static IMPORTED_CONFIGURATIONS)
-  list(GET configurations 0 configuration)
-  get_target_property(runtime antlr4_static IMPORTED_LOCATION_${configuration})
-  target_link_libraries(pavane_grammar PUBLIC ${runtime} ${UUID_LIBRARY})
+  # Programs take the static runtime, since loading the shared one takes longer than reading a small file. A shared
+  # library cannot: the archive is not position-independent.
+  foreach(kind static shared)
+    get_target_property(configurations antlr4_${kind} IMPORTED_CONFIGURATIONS)
+    list(GET configurations 0 configuration)
+    get_target_property(${kind}_runtime antlr4_${kind} IMPORTED_LOCATION_${configuration})
+  endforeach()
+  set(for_library $<STREQUAL:$<TARGET_PROPERTY:TYPE>,SHARED_LIBRARY>)
+  target_link_libraries(pavane_grammar INTERFACE $<IF:${for_library},${shared_runtime},${static_runtime}> ${UUID_LIBRARY})
 endblock()
