@@ -1,4 +1,4 @@
-"""Each protocol in tests/cases, protocols/ and docs/obligations.md states its own result, in comments:
+"""Each protocol in tests/cases, protocols/ and the manual states its own result, in comments:
 
     // expect: verified | violated KIND... | error LINE      and then any of      ; warns KIND...   ; holds KIND...
     // flags: OPTIONS
@@ -51,3 +51,11 @@ class StatedResultTest(PavaneTest):
                 self.assert_as_stated(self.write("example.scr", example))
         kinds = set(re.findall(r"^\| \[`([a-z-]+)`\]", page, re.MULTILINE))
         self.assertEqual(set(re.findall(r"expect: violated ([a-z-]+)", "".join(examples))), kinds)
+
+    def test_examples_of_the_language(self):
+        page = (ROOT / "docs" / "language.md").read_text(encoding="utf-8")
+        examples = re.findall(r"```(?:scribble|dot)\n(.*?)```", page, re.DOTALL)
+        self.assertTrue(examples)
+        for example in examples:
+            with self.subTest(example):
+                self.assert_as_stated(self.write("example", example))

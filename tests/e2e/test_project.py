@@ -161,24 +161,5 @@ class ProjectTest(PavaneTest):
                 self.assertEqual((len(machine["states"]), machine["approximations"]), (states, []))
 
 
-class DocumentationTest(PavaneTest):
-    def test_the_examples_of_the_manual_print_what_it_shows(self):
-        """A protocol is saved under the name on its first line, and each `$` command is followed by its output."""
-        page = (ROOT / "docs/projection.md").read_text(encoding="utf-8")
-        (self.folder / "protocols").symlink_to(PROTOCOLS)
-        for name, text in re.findall(r"```scribble\n// (\S+)\n(.*?)```", page, re.DOTALL):
-            self.write(name, f"// {name}\n{text}")
-        sessions = "".join(re.findall(r"```console\n(.*?)```", page, re.DOTALL))
-        commands = re.findall(r"^\$ pavane (.*)\n((?:[^$].*\n)*)", sessions, re.MULTILINE)
-        self.assertEqual(len(commands), page.count("\n$ "))
-        self.assertGreater(len(commands), 5)
-        for command, shown in commands:
-            with self.subTest(command):
-                done = self.pavane(*shlex.split(command), status=0)
-                pattern = "".join(r"(?:.*\n)*" if line.strip() == "…" else re.escape(line)
-                                  for line in shown.splitlines(keepends=True))
-                self.assertRegex(done.stdout + done.stderr, rf"\A{pattern}\Z")
-
-
 if __name__ == "__main__":
     unittest.main()
