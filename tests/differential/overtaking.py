@@ -25,7 +25,8 @@ class Overtaking:
 
     def after(self, positions, event):
         """Empty if the protocol refuses the event. Raises TooLarge if a loop on the way has too many values."""
-        return frozenset(settled for configuration, ahead in positions if self.permits(configuration, (*ahead, event))
+        return frozenset(settled for configuration, ahead in positions
+                         if not self._has_broken_invariant(configuration) and self.permits(configuration, (*ahead, event))
                          for settled in self._catch_up(configuration, in_normal_order(ahead, event)))
 
     def allows(self, events):
@@ -55,6 +56,10 @@ class Overtaking:
                 else:
                     complete = False
         return True, complete
+
+    def _has_broken_invariant(self, configuration):
+        edges = self.automaton.outgoing[configuration.state]
+        return bool(edges) and not edges[0].message and not self.runs.steps[configuration]
 
     def _catch_up(self, configuration, ahead):
         """Moves the configuration past the events whose turn has come."""
