@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from expressions import evaluate, free, free_in
 from graphs import TooLarge, closure, explore
-from runs import accept
+from runs import accept, bounded
 
 MOST_AHEAD = 5
 MOST_POSITIONS = 400
@@ -127,7 +127,7 @@ def meeting(message, values, ahead, index):
 
 def substituted(edge, values):
     for loop, arguments, _ in edge.iterations:
-        assigned = {name: evaluate(argument, values) for name, argument in zip(loop.names, arguments)
+        assigned = {name: bounded(evaluate(argument, values)) for name, argument in zip(loop.names, arguments)
                     if free(argument) <= values.keys()}
         values = {name: value for name, value in values.items() if name not in loop.names} | assigned
     return values

@@ -4,11 +4,12 @@ from itertools import product
 from typing import NamedTuple, Optional
 
 from expressions import evaluate
-from graphs import closure, explore
+from graphs import TooLarge, closure, explore
 from model import Edge, Label
 
 MOST_CONFIGURATIONS = 600
 MOST_VIEWS = 600
+LARGEST_VALUE = 2**53
 
 
 class Event(NamedTuple):
@@ -27,9 +28,16 @@ class Step(NamedTuple):
     event: Optional[Event]  # None for an iteration
 
 
+def bounded(value):
+    """A loop that squares a parameter would fill the memory long before it had too many configurations."""
+    if isinstance(value, int) and abs(value) > LARGEST_VALUE:
+        raise TooLarge()
+    return value
+
+
 def iterate(iteration, values):
     loop, arguments, _ = iteration
-    return {**values, **{name: evaluate(argument, values) for name, argument in zip(loop.names, arguments)}}
+    return {**values, **{name: bounded(evaluate(argument, values)) for name, argument in zip(loop.names, arguments)}}
 
 
 def enter(edge, values):
