@@ -13,6 +13,10 @@ namespace {
 // Budgets of states, beyond a few for each of the automaton's.
 constexpr std::size_t kMostStates = 50'000;
 constexpr std::size_t kMostStatesByValue = 600;
+// Stored bounds and listed values are refinements that can run away, so each has a budget of the reasoner's work.
+constexpr std::size_t kWorkOnBounds = 100'000;
+constexpr std::size_t kWorkOnValues = 2'000'000;
+constexpr std::size_t kWorkForEachTransition = 1000;
 constexpr Closure::Settings kStoring{.name_parameters = true, .patience = 16};
 constexpr Closure::Settings kByValue{.name_parameters = false, .patience = 130};
 // A loop is taken to make new beliefs for ever once it has done so this often on one path, or in all.
@@ -31,7 +35,8 @@ class Subsets {
     draft_.start = starts.at(0);
     for (LocalStateId id = 0; id < nodes_.size(); ++id) {
       if (nodes_.size() > budget + 4 * graph_.automaton().transitions().size()) return false;
-      if (policy_.by_value && approximate_) return false;
+      if (policy_.by_value && (approximate_ || has_spent(kWorkOnValues))) return false;
+      if (has_spent(kWorkOnBounds) && give_up_bounds()) return false;
       if (!nodes_[id].abandoned) expand(id);
     }
     return !(policy_.by_value && approximate_);
@@ -74,6 +79,20 @@ class Subsets {
     const Variant* variant;
     bool abandoned = false;
   };
+
+  bool has_spent(std::size_t work) const {
+    return reasoner_.work() - work_at_start_ > work + kWorkForEachTransition * graph_.automaton().transitions().size();
+  }
+
+  // False if none are stored.
+  bool give_up_bounds() {
+    bool stored = false;
+    for (const auto& [state, detail] : policy_.details) {
+      if (detail == Detail::Bounds) unsettled_.insert(state);
+      stored = stored || detail == Detail::Bounds;
+    }
+    return stored;
+  }
 
   void expand(LocalStateId id) {
     for (const Offer& whole : offers_from(nodes_[id].memory.possibilities, graph_, reasoner_)) {
@@ -162,6 +181,7 @@ class Subsets {
   Reasoner& reasoner_;
   Closure& closure_;
   const Policy& policy_;
+  const std::size_t work_at_start_ = reasoner_.work();
   std::deque<Node> nodes_;
   std::map<StateId, AssertionClasses> beliefs_;
   std::map<std::pair<bool, std::vector<StateId>>, Variants> by_states_;

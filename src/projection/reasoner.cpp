@@ -51,7 +51,10 @@ Answer Reasoner::noted(Answer answer) {
   return answer;
 }
 
-Answer Reasoner::check(const Term& formula) { return hopeless(formula) ? Answer{} : noted(solver_.check(formula)); }
+Answer Reasoner::check(const Term& formula) {
+  work_ += formula.size();
+  return hopeless(formula) ? Answer{} : noted(solver_.check(formula));
+}
 
 bool Reasoner::possible(const Term& formula) {
   if (formula.is_constant()) return formula.is_true();
@@ -64,6 +67,7 @@ bool Reasoner::implies(const Term& premise, const Term& conclusion) {
 }
 
 Answer Reasoner::difference(const Term& left, const Term& right) {
+  work_ += left.size() + right.size();
   return hopeless(left) || hopeless(right) ? Answer{} : noted(labels_.difference(left, right));
 }
 

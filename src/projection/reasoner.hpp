@@ -15,6 +15,8 @@ class Reasoner {
   explicit Reasoner(Solver& solver) : solver_(solver), labels_(solver) {}
 
   const Deadline& deadline() const { return solver_.deadline(); }
+  // The total size of the formulas asked about: a measure of time that is the same on every machine.
+  std::size_t work() const { return work_; }
 
   Answer check(const Term& formula);
   bool possible(const Term& formula);
@@ -39,6 +41,7 @@ class Reasoner {
   LabelEquivalence labels_;
   std::unordered_map<Term, bool> possible_;
   int undecided_ = 0;
+  std::size_t work_ = 0;
 };
 
 // Numbers formulas so that equivalent ones share a number. A formula is not compared with each earlier one: the

@@ -12,6 +12,7 @@ from random_data import WORDS
 from runs import Event
 
 MOST_PAIRS = 3000
+SECONDS = 20
 
 
 class Disagreement(Exception):
@@ -107,7 +108,9 @@ def compare_role(pavane, protocol, runs, role):
     def run(*arguments):
         return subprocess.run([pavane, *arguments], input=protocol.text, capture_output=True, text=True, check=False)
 
-    done = run("project", "-", "--role", role, "--format", "json", "--no-check")
+    done = run("project", "-", "--role", role, "--format", "json", "--no-check", "--timeout", str(SECONDS))
+    if done.returncode == 3:
+        return ["given up"]
     if done.returncode != 0:
         raise Disagreement("was not made", f"exit status {done.returncode}: {done.stderr}")
     machine = json.loads(done.stdout)

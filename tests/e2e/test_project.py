@@ -1,7 +1,6 @@
 """`pavane project` on chosen protocols. tests/differential compares it with the views of random ones."""
 import json
 import re
-import shlex
 import subprocess
 import sys
 import unittest
@@ -64,7 +63,7 @@ class ProjectTest(PavaneTest):
                                             "r() from A to B; m(y: int{y < 9}) from B to C; b() from B to C;"]), "C")
         after = {each["assertion"]: sorted(next["label"] for next in machine["transitions"] if next["from"] == each["to"])
                  for each in machine["transitions"] if each["from"] == 0}
-        self.assertEqual(after, {"x >= 9": ["a"], "x > 0 && x < 9": ["a", "b"], "y <= 0": ["b"]})
+        self.assertEqual(after, {"x >= 9": ["a"], "x > 0 && x <= 8": ["a", "b"], "y <= 0": ["b"]})
 
     def test_equivalent_labels_are_one_edge(self):
         self.assertEqual(edges(self.project(CASES / "labels-equivalent.scr", "C")), ["0 B!m(x) {x > 1} 1"])
@@ -80,7 +79,7 @@ class ProjectTest(PavaneTest):
         self.assertEqual(edges(machine)[3:], ["2 A!m(z) {z = x} 4", "3 A!m(z) {z = y} 4"])
 
     def test_what_the_role_does_not_see_is_eliminated(self):
-        for hidden, shown, expected in [("x: int{0 < x && x < 10}", "y: int{y > x}", "y > 1"),
+        for hidden, shown, expected in [("x: int{0 < x && x < 10}", "y: int{y > x}", "y >= 2"),
                                         ("x: int", "y: int{y = 2 * x}", "y % 2 = 0"),
                                         ("x: real{x > 0}", "y: real{y > x}", "y > 0.0"),
                                         ('x: string{x = "on"}', "y: string{y = x}", 'y = "on"'),
@@ -98,7 +97,7 @@ class ProjectTest(PavaneTest):
         machine = self.project("rec L [i<A>: int = 0] {" + choice("A", [
             "more(u: unit{i < 1000000}) from A to B; continue L [i + 2];",
             "stop() from A to B; total(n: int{n = i}) from A to C;"]) + "}", "C")
-        self.assertEqual(edges(machine), ["0 A?total(n) {n >= 0 && n <= 1000000 && n % 2 = 0} 1"])
+        self.assertEqual(edges(machine), ["0 A?total(n) {n >= 0 && n <= 1000001 && n % 2 = 0} 1"])
         self.assertEqual((finals(machine), machine["approximations"]), ([0, 1], []))
 
     def test_an_approximation_is_declared(self):
@@ -149,7 +148,7 @@ class ProjectTest(PavaneTest):
                                        "--format", "json", "--no-check", status=0)
                     terms = " ".join(re.findall(r'"(?:assertion|value)": "(.*?)(?<!\\)"', done.stdout))
                     self.assertNotRegex(terms, r"[#$~^?]")
-                    names = set(re.findall(r"\b[a-zA-Z]\w*", re.sub(r"_old\d*", "", terms)))
+                    names = set(re.findall(r"\b[a-zA-Z]\w*", re.sub(r"_(old|min|max)\d*", "", terms)))
                     self.assertLessEqual(names - written, {"true", "false", "not", "exists", "int"})
 
     def test_the_benchmark_families_are_projected(self):

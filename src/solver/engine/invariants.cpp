@@ -115,7 +115,8 @@ bool Invariants::drop_broken(Candidates& candidates, EdgeId id, std::size_t fact
   const Term premise = conjoin({all_of(facts), taken});
   const Answer answer = solver_.check(conjoin({premise, broken}));
   if (answer.unsat()) {
-    const char* when = graph_.goes_back(id) ? "each round keeps " : "the loop is entered with ";
+    const char* when =
+        graph_.goes_back(id) ? "each round keeps the invariant " : "the loop is entered with the invariant ";
     proof.queries.push_back({when + to_string(claim), {all_of(facts), taken, broken}});
     for (const Fact& fact : facts) std::ranges::copy(fact.heads, std::back_inserter(proof.premises));
     return false;
