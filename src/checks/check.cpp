@@ -159,6 +159,7 @@ ProtocolReport Checker::check(std::shared_ptr<const Automaton> automaton, const 
                               const Deadline& deadline) {
   if (!solver_) solver_ = std::make_shared<Solver>();
   solver_->set_deadline(deadline);
+  solver_->start_afresh();
   const auto job = std::make_shared<Job>();
   job->automaton = automaton;
   job->solver = solver_;

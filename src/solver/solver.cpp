@@ -4,7 +4,9 @@
 #include <numeric>
 
 #include "logic/guess.hpp"
+#include "logic/linear.hpp"
 #include "logic/simplify.hpp"
+#include "solver/small_solution.hpp"
 #include "solver/z3_backend.hpp"
 
 namespace pavane {
@@ -17,6 +19,11 @@ Z3Backend& Solver::z3() {
   return *z3_;
 }
 
+void Solver::start_afresh() {
+  eliminated_.clear();
+  z3_->disown_context();
+}
+
 Answer Solver::check(const Term& formula) {
   ++statistics_.queries;
   Term simple = simplify(formula);
@@ -24,6 +31,7 @@ Answer Solver::check(const Term& formula) {
   Guess guess = guess_solution(simple);
   if (guess.impossible) return {Satisfiability::Unsat};
   const std::vector<Variable> variables = free_variables(formula);
+  if (!guess.model && has_subterm(simple, is_nonlinear)) guess.model = small_solution(simple, *this);
   if (!guess.model) return z3().check(simple, variables);
   for (const Variable& variable : variables) guess.model->try_emplace(variable.name, default_value(variable.sort));
   return {Satisfiability::Sat, std::move(guess.model)};

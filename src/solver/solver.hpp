@@ -56,6 +56,9 @@ class Solver {
   void set_deadline(Deadline deadline) { deadline_ = std::move(deadline); }
   const Deadline& deadline() const { return deadline_; }
 
+  // Answers from now on do not depend on what has been asked so far.
+  void start_afresh();
+
   Answer check(const Term& formula);
   // Indices of a few of `parts`, none redundant as far as can be shown, that conflict given `background`.
   // All of them together must be unsatisfiable with it.

@@ -1,6 +1,7 @@
 #include "solver/z3_backend.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "logic/linear.hpp"
 #include "solver/watchdog.hpp"
@@ -181,7 +182,19 @@ auto Z3Backend::attempt(Work work) -> std::optional<decltype(work(std::declval<S
   return result;
 }
 
+void Z3Backend::own_context() {
+  if (std::exchange(disowned_, false)) session_.reset();
+}
+
 Answer Z3Backend::check(const Term& formula, const std::vector<Variable>& wanted) {
+  const bool used = session_ != nullptr;
+  Answer answer = check_in_context(formula, wanted);
+  if (answer.unsat() || !std::exchange(disowned_, false) || !used) return answer;
+  session_.reset();
+  return check_in_context(formula, wanted);
+}
+
+Answer Z3Backend::check_in_context(const Term& formula, const std::vector<Variable>& wanted) {
   const auto answer = attempt([&](Session& session) {
     if (needs_full_solver(formula)) {
       z3::solver full = leaving_signals_alone(session.context);
@@ -194,6 +207,7 @@ Answer Z3Backend::check(const Term& formula, const std::vector<Variable>& wanted
 }
 
 std::optional<std::vector<std::size_t>> Z3Backend::core(const std::vector<Term>& parts, const Term& background) {
+  own_context();
   const auto found = attempt([&](Session& session) -> std::optional<std::vector<std::size_t>> {
     const Scope scope(session.warm);
     Z3Terms terms(session.context);
@@ -216,6 +230,7 @@ std::optional<std::vector<std::size_t>> Z3Backend::core(const std::vector<Term>&
 
 std::optional<Term> Z3Backend::eliminate_quantifiers(const Term& formula) {
   if (has_subterm(formula, is_nonlinear)) return std::nullopt;
+  own_context();
   const auto result = attempt([&](Session& session) -> std::optional<Term> {
     Z3Terms terms(session.context);
     z3::goal goal(session.context);
@@ -227,6 +242,7 @@ std::optional<Term> Z3Backend::eliminate_quantifiers(const Term& formula) {
 }
 
 HornAnswer Z3Backend::solve(const HornProblem& problem) {
+  own_context();
   return attempt([&](Session& session) { return Spacer(session.context, problem).solve(); }).value_or(HornAnswer{});
 }
 

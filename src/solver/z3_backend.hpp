@@ -35,6 +35,10 @@ class Z3Backend {
   Z3Backend(const Deadline& deadline, SolverStatistics& statistics);
   ~Z3Backend();
 
+  // Which model, core or lemma Z3 finds depends on all that its context has seen; `unsat` does not. After this call
+  // the context serves only as long as its answers are `unsat`, and a new one takes over at the first that is not.
+  void disown_context() { disowned_ = true; }
+
   Answer check(const Term& formula, const std::vector<Variable>& wanted);
   // Indices of `parts` that are unsatisfiable with `background`.
   std::optional<std::vector<std::size_t>> core(const std::vector<Term>& parts, const Term& background);
@@ -43,12 +47,15 @@ class Z3Backend {
 
  private:
   struct Session;
+  Answer check_in_context(const Term& formula, const std::vector<Variable>& wanted);
+  void own_context();
   template <class Work>
   auto attempt(Work work) -> std::optional<decltype(work(std::declval<Session&>()))>;
 
   const Deadline& deadline_;
   SolverStatistics& statistics_;
   std::unique_ptr<Session> session_;
+  bool disowned_ = false;
   std::string trouble_;  // why the last attempt failed
 };
 

@@ -11,6 +11,16 @@ from samples import AWKWARD, AWKWARD_TEXT, BAD, GOOD, HARD, STUCK, countdown
 from support import CASES, PROTOCOLS, PavaneTest, obligations
 
 
+# It can always go on only because the balance is never negative, which no assertion says.
+SAVINGS = """global protocol Savings(role A, role B) {
+  rec L [balance<A, B>: int = 0] {
+    deposit(x: int{x > 0}) from A to B;
+    interest(y: int{0 <= y && y <= balance}) from B to A;
+    continue L [balance + x + y];
+  }
+}"""
+
+
 class TextTest(PavaneTest):
     def text(self, protocol, *flags):
         return self.pavane("check", self.write("p.scr", protocol).name, *flags).stdout
@@ -197,7 +207,7 @@ class SmtTest(PavaneTest):
         self.assertEqual(set(statuses), {"sat", "unsat"})
 
     def test_an_inferred_invariant_comes_with_its_proof(self):
-        texts = [path.read_text(encoding="utf-8") for path in self.scripts(CASES / "wallet-no-invariant.scr")]
+        texts = [path.read_text(encoding="utf-8") for path in self.scripts(self.write("p.scr", SAVINGS))]
         self.assertTrue(any("invariant" in text.splitlines()[3] and ":status unsat" in text for text in texts))
 
     def test_only_its_own_stale_files_are_removed(self):
