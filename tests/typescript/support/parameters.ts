@@ -39,7 +39,7 @@ export function assertParametersRead(
   const fields = new Set(
     written.states
       .flatMap(({ offers }) => offers)
-      .flatMap((offer) => [...offer.fields.map(([name]) => name), ...offer.branches.flatMap(({ binds = [] }) => binds)]),
+      .flatMap((each) => [...each.fields.map(([name]) => name), ...each.branches.flatMap(({ binds = [] }) => binds)]),
   );
   let at: [number, Values] | undefined = [written.initial, assigned(new Map(), written.before)];
   let turn = 0;

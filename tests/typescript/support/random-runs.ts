@@ -25,7 +25,7 @@ export async function loadRoles(folder: string): Promise<RoleModule[]> {
     const modules = await Promise.all(["machine.ts", "node.ts"].map((name) => import(join(path, name))));
     return Object.assign({ folder: path }, ...(modules as object[])) as RoleModule;
   };
-  const paths = readdirSync(folder).map((name) => join(folder, name));
+  const paths = readdirSync(folder).flatMap((name) => (name === "runtime" ? [] : [join(folder, name)]));
   return Promise.all(paths.filter((path) => existsSync(join(path, "states.ts"))).map(load));
 }
 
@@ -85,9 +85,12 @@ export async function playRandomly(file: string, folder: string, count: number, 
       if (!(error instanceof Error && error.name === "CancelledError")) errors.push(error);
     });
   };
-  await Promise.all(ids.flatMap((id) => roles.map((role) => joinLate(role, id))));
-  await Promise.allSettled(playing);
-  await server.close();
+  try {
+    await Promise.all(ids.flatMap((id) => roles.map((role) => joinLate(role, id))));
+    await Promise.allSettled(playing);
+  } finally {
+    await server.close();
+  }
   assert.deepEqual(verified ? errors : errors.filter((error) => !(error instanceof Stuck)), []);
 
   const logOf = (id: string): string => join(logDirectory, `${id}.jsonl`);
