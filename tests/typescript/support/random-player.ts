@@ -30,7 +30,7 @@ export class RandomPlayer {
   readonly readings: Payload[] = [];
   readonly #machine: RoleMachine;
   readonly #random: Random;
-  readonly #numbers = new Set([0]);
+  readonly #numbers = new Set([0, 10, 20]);
   readonly #strings = new Set(["", "a", "long enough 🙂"]);
 
   /** The protocol's text suggests values. */
@@ -76,7 +76,9 @@ export class RandomPlayer {
     if (!last) return can({}) ? {} : undefined;
     const [name, sort] = last;
     const options = this.#random.shuffled(this.#candidates(sort));
-    if (sort === "int") options.push(...Array.from({ length: attempts * 5 }, (_, index) => index - attempts));
+    // A lone field can afford a wider search.
+    const length = sort === "int" ? attempts * (fields.length > 1 ? 5 : 100) : 0;
+    for (let index = 0; index < length; index++) options.push(index - attempts);
     for (let attempt = 0; attempt < (fields.length > 1 ? attempts : 1); attempt++) {
       const others = fields.map(([field, of]) => [field, this.#random.pick(this.#candidates(of))] as const);
       const numbers = others.map(([, value]) => value).filter((value) => typeof value === "number");

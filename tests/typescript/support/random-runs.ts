@@ -49,7 +49,8 @@ export interface Run {
 
 /**
  * Plays `count` conversations at once. A verified protocol must be completed unless a player has had enough; any other
- * may stop anywhere. Either way, each log must be a run of the protocol, and agree with what the roles saw.
+ * may stop anywhere, and its roles may race. Each log must be a run of the protocol, and that of a verified one must
+ * agree with what the roles saw.
  */
 export async function playRandomly(file: string, folder: string, count: number, verified = true): Promise<Run[]> {
   const source = readFileSync(file, "utf8");
@@ -105,9 +106,9 @@ export async function playRandomly(file: string, folder: string, count: number, 
     assert.ok(outcome.completed || !verified || outcome.message.includes(ENOUGH), JSON.stringify({ outcome, log }));
     const players = played.filter((each) => each.id === id);
     assert.equal(players.length, roles.length);
-    for (const { role, player } of players) {
+    for (const { role, player } of verified ? players : []) {
       assertSaw(player.view, log.filter(({ from, to }) => from === role || to === role), outcome.completed);
-      if (verified) assertParametersRead(protocol.written, log, role, player.readings);
+      assertParametersRead(protocol.written, log, role, player.readings);
     }
     return { outcome, log };
   });
