@@ -26,7 +26,8 @@ class Overtaking:
     def after(self, positions, event):
         """Empty if the protocol refuses the event. Raises TooLarge if a loop on the way has too many values."""
         return frozenset(settled for configuration, ahead in positions
-                         if not self._has_broken_invariant(configuration) and self.permits(configuration, (*ahead, event))
+                         if not self._has_broken_invariant(configuration)
+                         and self.permits(configuration, (*ahead, event))
                          for settled in self._catch_up(configuration, in_normal_order(ahead, event)))
 
     def allows(self, events):

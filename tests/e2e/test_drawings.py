@@ -16,7 +16,8 @@ COMMANDS = [("graph",), ("project", "--role", "B")]
 
 
 def outcomes(report):
-    return Counter((each["kind"], each["verdict"], each["severity"], each.get("role")) for each in report["obligations"])
+    return Counter((each["kind"], each["verdict"], each["severity"], each.get("role"))
+                   for each in report["obligations"])
 
 
 def drawn(svg, kind):

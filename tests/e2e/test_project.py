@@ -61,7 +61,8 @@ class ProjectTest(PavaneTest):
     def test_overlapping_like_labels_are_split_three_ways(self):
         machine = self.project(choice("A", ["l() from A to B; m(x: int{x > 0}) from B to C; a() from B to C;",
                                             "r() from A to B; m(y: int{y < 9}) from B to C; b() from B to C;"]), "C")
-        after = {each["assertion"]: sorted(next["label"] for next in machine["transitions"] if next["from"] == each["to"])
+        after = {each["assertion"]: sorted(next["label"] for next in machine["transitions"]
+                                           if next["from"] == each["to"])
                  for each in machine["transitions"] if each["from"] == 0}
         self.assertEqual(after, {"x >= 9": ["a"], "x > 0 && x <= 8": ["a", "b"], "y <= 0": ["b"]})
 
@@ -132,7 +133,8 @@ class ProjectTest(PavaneTest):
 
     def test_a_machine_that_explodes_is_given_up(self):
         """C must remember which of the last 20 messages were `a`."""
-        lines = ["q0 -> q0 a", "q0 -> q0 b", "q0 -> q1 a", *(f"q{i} -> q{i + 1} {tag}" for i in range(1, 21) for tag in "ab")]
+        lines = ["q0 -> q0 a", "q0 -> q0 b", "q0 -> q1 a",
+                 *(f"q{i} -> q{i + 1} {tag}" for i in range(1, 21) for tag in "ab")]
         graph = "digraph {" + "".join(f'{line[:-2]} [label="A -> C: {line[-1]}"];' for line in lines) + "}"
         done = self.pavane("project", "-", "--role", "C", "--timeout", 0.5, stdin=graph, status=3)
         self.assertEqual(done.stdout, "")

@@ -71,7 +71,8 @@ class CalculatorTest(ShellTest):
                              f"(?s)^not equivalent.*{why}")
 
     def test_free_variables_are_never_renamed(self):
-        self.shell("let x: int, y: int\nequiv A -> B: m(z: int{z = x}) ~ A -> B: m(z: int{z = y})\nexpect not equivalent")
+        self.shell("let x: int, y: int\nequiv A -> B: m(z: int{z = x}) ~ A -> B: m(z: int{z = y})\n"
+                   "expect not equivalent")
 
     def test_equivalent_formulas(self):
         self.shell('''
@@ -276,7 +277,8 @@ class AllRunsTest(ShellTest):
 
 class CheckTest(ShellTest):
     def test_goto_stands_where_the_run_is_stuck(self):
-        output = self.shell("check\nexpect violated\ngoto 1\noptions\nexpect stuck\nundo\noptions\nexpect open", STUCK).stdout
+        output = self.shell("check\nexpect violated\ngoto 1\noptions\nexpect stuck\nundo\noptions\nexpect open",
+                            STUCK).stdout
         self.assertRegex(output, r"\[1\] .*temporally-satisfiable")
 
     def test_one_kind_has_its_own_numbers_and_verdict(self):
@@ -314,7 +316,8 @@ class ScriptTest(ShellTest):
         self.assertIn("satisfiable", done.stdout)
 
     def test_an_error_outweighs_an_expectation_and_keeps_the_state(self):
-        done = self.shell("send signIn(7)\nsend code(true)\nload missing.scr\nsat false\nexpect sat\nwhere", WALLET, status=2)
+        done = self.shell("send signIn(7)\nsend code(true)\nload missing.scr\nsat false\nexpect sat\nwhere",
+                          WALLET, status=2)
         self.assertRegex(done.stdout, r"after 1 step.*\n  id = 7")
 
     def test_expect_needs_an_answer(self):
@@ -345,13 +348,15 @@ class ScriptTest(ShellTest):
     def test_help_explains_each_command_and_none_crashes_without_arguments(self):
         names = re.findall(r"^  (\w+)", self.shell("help").stdout, re.MULTILINE)
         self.assertEqual(len(names), 24)
-        self.assertEqual(len(re.findall(r"^\w", self.shell("\n".join(f"help {name}" for name in names)).stdout, re.M)), 24)
+        explanations = self.shell("\n".join(f"help {name}" for name in names)).stdout
+        self.assertEqual(len(re.findall(r"^\w", explanations, re.MULTILINE)), 24)
         for arguments in ([], [WALLET]):
             self.shell("\n".join(names), *arguments, status=2)
         self.assert_mistake("options", "options", "load FILE")
 
     def test_load_picks_a_protocol(self):
-        self.write("two.scr", "".join(f"global protocol {name}(role A, role B) {{ m{name}() from A to B; }}\n" for name in "PQ"))
+        self.write("two.scr", "".join(f"global protocol {name}(role A, role B) {{ m{name}() from A to B; }}\n"
+                                      for name in "PQ"))
         self.assertIn("several protocols: P, Q", self.shell("load two.scr", status=2).stderr)
         self.shell("load two.scr Q\nsend mQ\nexpect sent\nreload\noptions\nexpect finished")
         self.shell("send mP\nexpect sent", "two.scr", "--protocol", "P")

@@ -74,7 +74,8 @@ class ReplayTest(PavaneTest):
 
     def test_bad_traces_are_input_errors_with_a_position(self):
         for text, complaint in {lines(ASK) + '{"from": "B",': "trace:2:13: error: this is not JSON",
-                                lines(ASK, {"from": "B", "label": "tell"}): 'trace:2:1: error: this step needs a string "to"',
+                                lines(ASK, {"from": "B", "label": "tell"}):
+                                    'trace:2:1: error: this step needs a string "to"',
                                 lines({**ASK, "payload": 5}): '"payload" must be an object',
                                 "[1]": "a step is an object",
                                 "[" * 100_000: "nested more than",
@@ -110,7 +111,8 @@ class ReplayTest(PavaneTest):
                         done = self.pavane("replay", protocol["file"], "report.json", "--obligation", fault["id"],
                                            "--format", "json")
                         verdicts = [each["verdict"] for each in json.loads(done.stdout)["traces"]]
-                        self.assertEqual(verdicts, [first_run_is[fault["kind"]]] + ["allowed"] * len(fault["traces"][1:]))
+                        self.assertEqual(verdicts,
+                                         [first_run_is[fault["kind"]]] + ["allowed"] * len(fault["traces"][1:]))
                         seen.add(fault["kind"])
         self.assertEqual(seen, set(first_run_is))
 

@@ -76,7 +76,8 @@ class TextTest(PavaneTest):
         self.assertEqual(self.text(protocol, "-v").count(": error: "), 25)
 
     def test_escape_sequences_in_the_input_do_not_reach_the_terminal(self):
-        self.assertNotIn("\x1b", self.text(AWKWARD.replace("bold?", "\x1b[2J")) + self.text(BAD.replace(";", "; //\x1b[2J")))
+        for protocol in (AWKWARD.replace("bold?", "\x1b[2J"), BAD.replace(";", "; //\x1b[2J")):
+            self.assertNotIn("\x1b", self.text(protocol))
 
     def test_several_files_end_with_a_total(self):
         for name, text in {"a.scr": GOOD, "b.scr": STUCK, "c.scr": BAD}.items():
