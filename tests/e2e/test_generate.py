@@ -155,8 +155,8 @@ class GenerateTest(PavaneTest):
     def test_refuses_to_guess_a_branch(self):
         done = self.generate(f"""global protocol P(role S, role C) {{
             choice at C {{ n(x: int{{{SQUARE}}}) from C to S; yes() from S to C; }}
-            or {{ n(x: int{{not ({SQUARE})}}) from C to S; no() from S to C; }} }}""",
-            "--force", "--timeout", 10, status=2)
+            or {{ n(x: int{{not ({SQUARE})}}) from C to S; no() from S to C; }} }}
+            """, "--force", "--timeout", 10, status=2)
         self.assertIn("cannot tell at run time which branch n takes", done.stderr)
         self.assert_nothing_written()
 
