@@ -10,7 +10,7 @@ class TentativeValues {
   explicit TentativeValues(Valuation& values) : values_(values) {}
   TentativeValues(const TentativeValues&) = delete;
   TentativeValues& operator=(const TentativeValues&) = delete;
-  ~TentativeValues() {
+  ~TentativeValues() {  // NOLINT(bugprone-exception-escape): it only moves values back
     for (auto entry = replaced_.rbegin(); entry != replaced_.rend(); ++entry) {
       if (entry->second) {
         values_[entry->first] = std::move(*entry->second);

@@ -18,7 +18,7 @@ struct Step {
 // A path from the initial state, with values.
 using Run = std::vector<Step>;
 
-struct NamedValue {
+struct NamedValue {  // NOLINT(bugprone-exception-escape): moving GMP's numbers does not throw
   std::string name;
   Value value;
 };

@@ -27,12 +27,8 @@ StallSearch search_stalls(Context& context) {
 // What a role offers after the messages, as far as their labels tell.
 Note what_it_waits_for(Context& context, RoleId role, const Run& messages) {
   const Automaton& automaton = context.automaton;
-  ViewAutomaton& view = context.views().of(role);
-  ViewState state = 0;
-  for (const Step& message : messages_of(automaton, messages, role))
-    state = view.after(state, automaton.label(message.transition)).value();
   std::vector<std::string> wishes;
-  for (const ViewAutomaton::Move& move : view.moves(state)) {
+  for (const ViewAutomaton::Move& move : context.views().of(role).moves(view_after(context, role, messages))) {
     const TransitionId id = example_of(automaton, move.label);
     const Interaction& interaction = automaton.interaction(id);
     wishes.push_back(interaction.sender == role

@@ -135,9 +135,10 @@ LocalMachine project(const Protocol& protocol, const std::string& role, double t
     Solver solver;
     solver.set_deadline(time_limit(timeout_seconds));
     const pavane::LocalMachine machine = pavane::project(automaton, *id, solver);
-    return LocalMachine{converted(machine.states, [](pavane::LocalState state) { return LocalState{state.final}; }),
-                        converted(machine.transitions, transition_of),
-                        converted(machine.initial_updates, binding_of_update), machine.approximations};
+    return LocalMachine{
+        converted(machine.states, [](const pavane::LocalState& state) { return LocalState{state.final}; }),
+        converted(machine.transitions, transition_of), converted(machine.initial_updates, binding_of_update),
+        machine.approximations};
   });
 }
 

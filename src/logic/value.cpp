@@ -20,7 +20,7 @@ constexpr std::array<std::pair<std::string_view, Sort::Kind>, 23> kSortAliases{{
 }};
 
 std::size_t hash_integer(const Integer& n) {
-  return mix_hash(mpz_get_ui(n.get_mpz_t()), static_cast<std::size_t>(sgn(n) + 1));
+  return mix_hash(mpz_get_ui(n.get_mpz_t()), static_cast<std::size_t>(sgn(n)));
 }
 
 std::optional<std::string> exact_decimal(const Rational& q) {

@@ -24,26 +24,26 @@ struct Sort {
 
   std::string name() const;
   bool numeric() const { return kind == Int || kind == Real; }
-  auto operator<=>(const Sort&) const = default;
+  auto operator<=>(const Sort&) const = default;  // NOLINT(modernize-use-nullptr): the 0 is the compiler's
 };
 
 struct Variable {
   std::string name;
   Sort sort;
-  auto operator<=>(const Variable&) const = default;
+  auto operator<=>(const Variable&) const = default;  // NOLINT(modernize-use-nullptr): the 0 is the compiler's
 };
 
 using Integer = mpz_class;
 using Rational = mpq_class;
 
 struct UnitValue {
-  auto operator<=>(const UnitValue&) const = default;
+  auto operator<=>(const UnitValue&) const = default;  // NOLINT(modernize-use-nullptr): the 0 is the compiler's
 };
 
 // Two opaque values are equal when their texts are.
 struct OpaqueValue {
   std::string text;
-  auto operator<=>(const OpaqueValue&) const = default;
+  auto operator<=>(const OpaqueValue&) const = default;  // NOLINT(modernize-use-nullptr): the 0 is the compiler's
 };
 
 // The alternatives are in the order of Sort::Kind. Strings are UTF-8.

@@ -112,7 +112,7 @@ Belief after(const Belief& belief, TransitionId transition, const RoleGraph& gra
 
 Belief either(std::vector<Belief> beliefs, Reasoner& reasoner) {
   // The last is often the widest: it is what a loop came to in the end.
-  const Belief last = beliefs.back();
+  Belief last = beliefs.back();
   const Term widest = last.formula();
   std::erase_if(beliefs, [&](const Belief& each) { return each == last || reasoner.implies(each.formula(), widest); });
   if (beliefs.empty()) return last;

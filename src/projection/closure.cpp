@@ -69,7 +69,7 @@ class Closure::Walk {
 
   // What to go on with from a state that may have been visited; impossible if there is nothing new.
   Belief revisit(StateId state, Belief belief) {
-    const Belief nothing{{}, Term::boolean(false)};
+    Belief nothing{{}, Term::boolean(false)};
     Visits& visits = visits_[state];
     if (visits.count > 0 && reasoner_.implies(belief.formula(), visits.reached)) return nothing;
     if (++visits.count == 1) visits.first = belief.formula();

@@ -46,6 +46,9 @@ std::string common_beginning(const std::vector<std::string>& sorted) {
 }  // namespace
 
 struct LineEditor::Editor {
+  Editor(const Interruptions& interruptions, Completer completer)
+      : interruptions(interruptions), completer(std::move(completer)) {}
+
   const Interruptions& interruptions;
   Completer completer;
   std::filesystem::path file = history_file();
@@ -115,7 +118,7 @@ struct LineEditor::Editor {
 
 LineEditor::LineEditor(const Interruptions& interruptions, Completer completer) {
   read_characters_as_utf8();
-  editor_.reset(new Editor{interruptions, std::move(completer)});
+  editor_ = std::make_unique<Editor>(interruptions, std::move(completer));
   if (!editor_->lines || !editor_->edit) throw std::runtime_error("cannot start the line editor");
   HistEvent event{};
   history(editor_->lines.get(), &event, H_SETSIZE, kLinesRemembered);

@@ -127,7 +127,7 @@ std::string comma_list(const std::vector<std::string>& items) {
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates, std::string_view otherwise) {
-  const std::string close = word.empty() ? "" : did_you_mean(word, candidates);
+  std::string close = word.empty() ? "" : did_you_mean(word, candidates);
   if (!close.empty() || candidates.empty()) return close;
   return fmt::format("{} {}", otherwise, comma_list(candidates));
 }

@@ -28,6 +28,10 @@ std::optional<Value> value_in(const Valuation& model, const Term& term, Solver& 
   return evaluate(term, values, solver.oracle());
 }
 
+bool is_open_value_of(std::string_view name, const Term& value) {
+  return value.is_variable() && value.name().substr(0, value.name().find('@')) == name;
+}
+
 std::string brief(const Term& term) {
   constexpr std::size_t kLargestShown = 40;
   return term.size() > kLargestShown ? "…" : to_string(term);
@@ -60,10 +64,8 @@ std::vector<Fact> SymbolicRun::facts_of(const Term& written, const std::string& 
   return facts;
 }
 
-// A name that is bound again gets the number of its step, as in x@3.
 Term SymbolicRun::fresh_symbol(const Variable& variable, Effect& effect) const {
   std::string name = variable.name;
-  if (symbols_.contains(name)) name += fmt::format("@{}", length_ + 1);
   while (symbols_.contains(name)) name += '\'';
   effect.symbols.insert(name);
   return Term::variable({name, variable.sort});
@@ -93,7 +95,9 @@ SymbolicRun::Effect SymbolicRun::effect_of(const Send& send) const {
     const Variable& variable = message.payload[i];
     std::optional<Term> value = i < send.arguments.size() ? send.arguments[i] : std::nullopt;
     if (variable.sort == Sort::Unit) value = Term::constant(UnitValue{}, Sort::Unit);
-    effect.payload.push_back(value ? meaning(*value) : fresh_symbol(variable, effect));
+    // A later round may bind the name again, so an open value has the number of its step, as in x@3.
+    const Variable numbered{fmt::format("{}@{}", variable.name, length_ + 1), variable.sort};
+    effect.payload.push_back(value ? meaning(*value) : fresh_symbol(numbered, effect));
     shown.payload.push_back(value ? shown_value(effect.payload.back()) : OpaqueValue{"?"});
     effect.bindings[variable.name] = effect.payload.back();
   }

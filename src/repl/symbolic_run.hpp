@@ -102,6 +102,8 @@ class SymbolicRun {
 Term all_of(const std::vector<Fact>& facts);
 // A symbol that the model lacks is free, and gets its sort's simplest value.
 std::optional<Value> value_in(const Valuation& model, const Term& term, Solver& solver);
+// Whether it is x, or x@3, for the name x.
+bool is_open_value_of(std::string_view name, const Term& value);
 // A term over symbols, cut short if it is long.
 std::string brief(const Term& term);
 

@@ -21,7 +21,7 @@ std::string fact_text(const Fact& fact) {
   std::string text = to_string(fact.written);
   const char* separator = ", where ";
   for (const auto& [name, value] : fact.values) {
-    if (value.is_variable() && value.name() == name) continue;
+    if (is_open_value_of(name, value)) continue;
     text += fmt::format("{}{} = {}", std::exchange(separator, ", "), name, brief(value));
   }
   return text;

@@ -86,7 +86,8 @@ class FileSection {
     return html + "</div>\n";
   }
 
-  std::string finding_html(const Obligation& obligation, const ProtocolReport& report, bool with_automaton) {
+  std::string finding_html(const Obligation& obligation, const ProtocolReport& report, const Obligation* same_run,
+                           bool with_automaton) {
     const KindInfo& kind = kKinds.at(static_cast<std::size_t>(obligation.kind));
     std::string html = open_card(place_of(obligation, report), standing(obligation), obligation.message,
                                  fmt::format(" · <code>{}</code> asks: {}", kind.name, markup_text(kind.promise)));
@@ -96,8 +97,13 @@ class FileSection {
                           note.span.line > 0 ? " (" + link_to(note.span) + ")" : "");
     }
     if (!obligation.notes.empty()) html += "</ul>\n";
-    if (!obligation.evidence.empty()) html += figures(obligation, *report.automaton, with_automaton);
-    return html + aside((obligation.verdict == Verdict::Unknown ? "Why: " : "Found by: ") + obligation.method) +
+    if (same_run != nullptr) {
+      html += fmt::format("<p>After the run shown above for <code>{}</code> on {}.</p>\n", to_string(same_run->kind),
+                          link_to(place_of(*same_run, report)));
+    } else if (!obligation.evidence.empty()) {
+      html += figures(obligation, *report.automaton, with_automaton);
+    }
+    return html + aside((obligation.verdict == Verdict::Unknown ? "Why: " : "How: ") + obligation.method) +
            "</article>\n";
   }
 
@@ -127,7 +133,8 @@ class FileSection {
     const std::size_t shown = std::min(found.size(), kMostFindingsShown);
     const std::size_t drawn_before = drawings_;
     for (std::size_t i = 0; i < shown; ++i) {
-      html += finding_html(*found[i], report, drawings_ - drawn_before < kMostAutomataDrawn);
+      html += finding_html(*found[i], report, earlier_with_same_run(*found[i], found),
+                           drawings_ - drawn_before < kMostAutomataDrawn);
     }
     return html + left_out(found.size() - shown, "more finding") + obligation_table(report);
   }

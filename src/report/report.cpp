@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "report/trace_rows.hpp"
+
 namespace pavane {
 namespace {
 
@@ -62,6 +64,25 @@ std::vector<const Obligation*> findings(const ProtocolReport& report) {
   }
   std::ranges::stable_sort(found, {}, [](const Obligation* o) { return std::pair(o->severity, o->verdict); });
   return found;
+}
+
+const Obligation* earlier_with_same_run(const Obligation& obligation, const std::vector<const Obligation*>& found) {
+  const auto messages = [](const Obligation& of) {
+    std::vector<std::string> texts;
+    for (const Event& event : of.evidence.front().trace) {
+      if (const auto* sent = std::get_if<MessageEvent>(&event))
+        texts.push_back(fmt::format("{} {} {}", sent->from, sent->to, message_text(*sent)));
+    }
+    return texts;
+  };
+  const bool stall = obligation.kind == Kind::DeadlockFree || obligation.kind == Kind::LockFree;
+  if (!stall || obligation.evidence.size() != 1) return nullptr;
+  const std::vector<std::string> own = messages(obligation);
+  for (const Obligation* earlier : found) {
+    if (earlier == &obligation || own.empty()) break;
+    if (earlier->evidence.size() == 1 && messages(*earlier) == own) return earlier;
+  }
+  return nullptr;
 }
 
 std::string count_obligations(const ProtocolReport& report) {

@@ -34,6 +34,8 @@ const Span& place_of(const Obligation& obligation, const ProtocolReport& report)
 std::string_view standing(const Obligation& obligation);
 // The obligations that do not hold, the gravest first.
 std::vector<const Obligation*> findings(const ProtocolReport& report);
+// For a deadlock or a lock: the first of `found` before it whose one run has the same messages, if there is one.
+const Obligation* earlier_with_same_run(const Obligation& obligation, const std::vector<const Obligation*>& found);
 
 // "31 obligations: 29 hold, 2 fail"
 std::string count_obligations(const ProtocolReport& report);

@@ -58,11 +58,13 @@ std::string findings_text(const ProtocolReport& report, const TextOptions& optio
   std::string text;
   std::map<std::pair<Kind, std::string_view>, std::size_t> counts;
   std::size_t number = 0;
+  std::vector<const Obligation*> shown;
   for (const Obligation* obligation : findings(report)) {
     ++number;
     if (++counts[{obligation->kind, standing(*obligation)}] > kMostOfOneKind && !options.verbose) continue;
     if (options.numbered) text += options.style(Ink::Strong, fmt::format("[{}] ", number));
-    text += obligation_text(*obligation, options) + "\n";
+    text += obligation_text(*obligation, options, earlier_with_same_run(*obligation, shown)) + "\n";
+    shown.push_back(obligation);
   }
   for (const auto& [group, count] : counts) {
     if (count <= kMostOfOneKind || options.verbose) continue;
@@ -102,13 +104,16 @@ std::string trace_text(const Trace& trace, std::string_view title, Style style, 
   return text;
 }
 
-std::string obligation_text(const Obligation& obligation, const TextOptions& options) {
+std::string obligation_text(const Obligation& obligation, const TextOptions& options, const Obligation* same_run) {
   const Style style = options.style;
   const Ink ink = ink_of(obligation);
   const std::string message = fmt::format("{} [{}]", obligation.message, to_string(obligation.kind));
   std::string text = headline(obligation.span, standing(obligation), ink, message, style);
-  if (obligation.verdict != Verdict::Holds) {
-    text += source_excerpt(obligation.span, style, ink);
+  if (obligation.verdict != Verdict::Holds) text += source_excerpt(obligation.span, style, ink);
+  if (same_run != nullptr) {
+    text += fmt::format("  {}  the run shown above for line {} [{}]\n", style(Ink::Strong, "after"),
+                        same_run->span.line, to_string(same_run->kind));
+  } else if (obligation.verdict != Verdict::Holds) {
     for (const Evidence& evidence : obligation.evidence) text += trace_text(evidence.trace, evidence.title, style);
   }
   for (const Note& note : obligation.notes) {

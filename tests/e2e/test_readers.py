@@ -205,8 +205,7 @@ class LimitTest(ReaderTest):
         for name, body in {"messages": f"a() {SEND}\n" * 100_000,
                            "parentheses": f"a(x: int{{{'(' * 990}x > 0{')' * 990}}}) {SEND}",
                            "conjuncts": f"a(x: int{{{' && '.join(f'x > {i}' for i in range(50_000))}}}) {SEND}",
-                           "blocks": "".join(f"choice at Alice {{ a{i}() {SEND} }} or {{ b() {SEND}" for i in range(990))
-                           + "}" * 990}.items():
+                           "blocks": f"choice at Alice {{ a() {SEND} }} or {{ b() {SEND}" * 990 + "}" * 990}.items():
             with self.subTest(name):
                 self.pavane("check", self.write("p", protocol(body).encode()), status=0, **self.CAP)
 

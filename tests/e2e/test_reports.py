@@ -36,6 +36,11 @@ class TextTest(PavaneTest):
         self.assertEqual(lines[3], "  after  1  A -> B  ask(x = 7)")
         self.assertRegex(lines[-1], r"^Stuck: violated\. \d+ obligations: \d+ hold, \d+ fails?\.$")
 
+    def test_a_run_is_shown_once(self):
+        text = self.text(STUCK)
+        self.assertEqual(text.count("ask(x = 7)"), 1)
+        self.assertEqual(text.count("the run shown above for line 3 [temporally-satisfiable]"), 2)
+
     def test_the_caret_allows_for_tabs_and_wide_characters(self):
         lines = self.text(BAD.replace("  ask", "\t/* 日本 é */ ask")).splitlines()
         self.assertEqual(lines[1], "    2 |     /* 日本 é */ ask(x: int) from Alice to Bobb;")

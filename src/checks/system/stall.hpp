@@ -22,6 +22,9 @@ struct StallSearch {
   std::string method;
 };
 
+// Where the labels of some messages of the projected system leave a role.
+ViewState view_after(Context& context, RoleId role, const Run& messages);
+
 // Searches the product of all the roles' view automata, within a budget. That is the projected system if no assertion
 // ties one message to another and like messages accept the same payloads; for other protocols it finds nothing.
 StallSearch search_stalls_by_labels(Context& context);

@@ -84,16 +84,47 @@ class Playout {
   std::size_t questions_left_ = 0;
 };
 
+// The projected system does no more than the protocol, and no message can overtake those that are stuck.
+bool system_stops_after(Context& context, const Run& stuck_run) {
+  const Automaton& automaton = context.automaton;
+  if (!context.holds(Kind::Realisable) || !context.holds(Kind::Deterministic)) return false;
+  const StateId state =
+      stuck_run.empty() ? automaton.initial() : automaton.transition(stuck_run.back().transition).target;
+  const auto holds_up_all = [&](TransitionId id) {
+    const Interaction& stuck = automaton.interaction(id);
+    return std::ranges::all_of(automaton.transitions(), [&](const Transition& other) {
+      return !other.interaction || other.involves(stuck.sender) || other.involves(stuck.receiver);
+    });
+  };
+  return !context.reorder || std::ranges::all_of(automaton.outgoing(state), holds_up_all);
+}
+
+// The deadlock at the end of a stuck run, where it takes no search to see one.
+std::optional<Stall> stall_after(Context& context, const Run& stuck_run) {
+  const Automaton& automaton = context.automaton;
+  Stall stall{messages_of(automaton, stuck_run), {}, {}};
+  const bool stops = system_stops_after(context, stuck_run);
+  for (RoleId role = 0; role < automaton.roles().size(); ++role) {
+    // A role that knows the whole run knows that it is stuck, and nothing happens without it.
+    if (context.knowledge().knows_everything(role) ||
+        (stops && !context.views().of(role).is_final(view_after(context, role, stall.messages))))
+      stall.waiting.push_back(role);
+  }
+  return stall.waiting.empty() ? std::nullopt : std::optional(std::move(stall));
+}
+
 }  // namespace
+
+ViewState view_after(Context& context, RoleId role, const Run& messages) {
+  ViewState view = 0;
+  for (const Step& message : messages_of(context.automaton, messages, role))
+    view = context.views().of(role).after(view, context.automaton.label(message.transition)).value();
+  return view;
+}
 
 std::optional<Stall> search_deadlock_by_values(Context& context) {
   const Automaton& automaton = context.automaton;
-  // A role that knows the whole run knows that it is stuck, and nothing happens without it.
-  Stall stuck{messages_of(automaton, context.stuck_run.value_or(Run())), {}, {}};
-  for (RoleId role = 0; role < automaton.roles().size() && context.stuck_run; ++role) {
-    if (context.knowledge().knows_everything(role)) stuck.waiting.push_back(role);
-  }
-  if (!stuck.waiting.empty()) return stuck;
+  if (auto stall = context.stuck_run ? stall_after(context, *context.stuck_run) : std::nullopt) return stall;
 
   Playout playout(context);
   const std::vector<Run>& runs = context.troubled_runs;

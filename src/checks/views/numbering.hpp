@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <unordered_map>
+#include <deque>
+#include <utility>
 #include <vector>
-
-#include "logic/value.hpp"
 
 namespace pavane {
 
@@ -14,24 +13,49 @@ template <class Tuple>
 class Numbering {
  public:
   std::uint32_t number(Tuple tuple) {
-    const auto [entry, fresh] = numbers_.try_emplace(std::move(tuple), size());
-    if (fresh) tuples_.push_back(&entry->first);
-    return entry->second;
+    if (2 * tuples_.size() >= slots_.size()) grow();
+    const std::uint32_t hash = hash_of(tuple);
+    Slot& slot = slot_for(hash, [&](const Slot& each) { return each.hash == hash && tuples_[each.number] == tuple; });
+    if (slot.number == kFree) {
+      slot = {hash, size()};
+      tuples_.push_back(std::move(tuple));
+    }
+    return slot.number;
   }
-  const Tuple& operator[](std::uint32_t number) const { return *tuples_[number]; }
+  const Tuple& operator[](std::uint32_t number) const { return tuples_[number]; }
   std::uint32_t size() const { return static_cast<std::uint32_t>(tuples_.size()); }
 
  private:
-  struct Hash {
-    std::size_t operator()(const Tuple& tuple) const {
-      std::size_t hash = 0;
-      for (const auto part : tuple) hash = mix_hash(hash, part);
-      return hash;
-    }
+  // Open addressing: the walks make millions of entries, and a node for each took most of their time.
+  static constexpr std::uint32_t kFree = UINT32_MAX;
+  struct Slot {
+    std::uint32_t hash = 0;
+    std::uint32_t number = kFree;
   };
 
-  std::unordered_map<Tuple, std::uint32_t, Hash> numbers_;
-  std::vector<const Tuple*> tuples_;
+  static std::uint32_t hash_of(const Tuple& tuple) {
+    std::uint64_t hash = 0;
+    for (const auto part : tuple) hash = (hash + part + 1) * 0x9e3779b97f4a7c15ULL;
+    return static_cast<std::uint32_t>(hash >> 32);
+  }
+
+  template <class Test>
+  Slot& slot_for(std::uint32_t hash, Test matches) {
+    for (std::size_t at = hash;; ++at) {
+      Slot& slot = slots_[at & (slots_.size() - 1)];
+      if (slot.number == kFree || matches(slot)) return slot;
+    }
+  }
+
+  void grow() {
+    constexpr std::size_t kFewestSlots = 16;
+    for (const Slot& old : std::exchange(slots_, std::vector<Slot>(std::max(kFewestSlots, 4 * slots_.size())))) {
+      if (old.number != kFree) slot_for(old.hash, [](const Slot&) { return false; }) = old;
+    }
+  }
+
+  std::vector<Slot> slots_;
+  std::deque<Tuple> tuples_;
 };
 
 // Sorted sets of small integers, by number. The empty set is 0.

@@ -88,7 +88,7 @@ void run_where(Request& request) {
   tell_position(request);
   std::vector<std::string> values;
   for (const auto& [name, value] : run.values()) {
-    const bool open = value.is_variable() && value.name().substr(0, value.name().find('@')) == name;
+    const bool open = is_open_value_of(name, value);
     if (value.sort() != Sort::Unit) values.push_back(name + " = " + (open ? "?" : brief(value)));
   }
   if (!values.empty()) request.detail(comma_list(values));

@@ -41,11 +41,18 @@ std::string draw(const LocalMachine& machine, DrawingFormat format) { return dra
 std::string svg_with_run(const Automaton& automaton, const Trace& run, const std::string& id_prefix) {
   drawing::Picture picture = drawing::picture_of(automaton);
   picture.nodes[picture.initial].lit = true;
+  bool has_rounds = false;
   for (const Event& event : run) {
+    has_rounds = has_rounds || std::holds_alternative<LoopEvent>(event);
     const auto transition = std::visit([](const auto& each) { return each.transition; }, event);
     if (!transition) continue;
     drawing::Picture::Arrow& arrow = picture.arrows.at(*transition);
     arrow.lit = picture.nodes[arrow.from].lit = picture.nodes[arrow.to].lit = true;
+  }
+  // A run of the projected system has only messages, and has taken the iterations between them.
+  for (TransitionId id = 0; id < automaton.transitions().size() && !has_rounds; ++id) {
+    drawing::Picture::Arrow& arrow = picture.arrows.at(id);
+    if (!automaton.transition(id).interaction) arrow.lit = picture.nodes[arrow.from].lit && picture.nodes[arrow.to].lit;
   }
   const std::string file = drawing::svg_text(picture, drawing::kInReport, id_prefix);
   return file.substr(file.find("<svg"));

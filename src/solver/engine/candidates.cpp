@@ -177,7 +177,7 @@ LoopClues::LoopClues(const FlowGraph& graph, const std::vector<Location>& compon
     const Term met = simplify(exists(goal.inputs, goal.condition));
     if (!met.has_quantifier() && met.size() < kMostClues) add_new(formulas, simplify(negate(met)), kMostClues / 4);
   }
-  for (std::size_t i = 0, count = formulas.size(); i < count; ++i) collect_comparisons(Term(formulas[i]), formulas);
+  for (const Term& formula : std::vector(formulas)) collect_comparisons(formula, formulas);
   for (const Location at : component) {
     for (const EdgeId id : graph.outgoing(at)) {
       const Edge& edge = graph.edge(id);
