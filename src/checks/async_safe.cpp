@@ -27,6 +27,13 @@ Aim aim_for(const Automaton& automaton, const Hazard& hazard, StateId state, Sta
   return aim;
 }
 
+bool has_assertions(const Automaton& automaton) {
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    if (!automaton.guard(id).is_true()) return true;
+  }
+  return false;
+}
+
 void show_hazard(Context& context, RoleId role, const Hazard& hazard, ViewAnswer found, Obligation& obligation) {
   const Automaton& automaton = context.automaton;
   const TransitionId example = example_of(automaton, hazard.label);
@@ -61,6 +68,14 @@ void show_hazard(Context& context, RoleId role, const Hazard& hazard, ViewAnswer
              fmt::format("over queues, {} cannot tell whether to send {} or to wait for {} from {}", name, tag,
                          tag_of(automaton, hazard.transition), context.role(incoming.sender)));
     found.run.push_back({hazard.transition, {own_end, found.inputs.end()}});
+  } else if (hazard.sort == Hazard::Sort::CrossedSends) {
+    const std::string fault = fmt::format("{} can send {} as if another role had gone first", name, tag);
+    // The run confirms this role's belief, but not those of the other senders.
+    if (has_assertions(automaton))
+      throw GaveUp("only the values could rule out that " + fault + ", and that role likewise");
+    conclude(obligation, Verdict::Fails, "over queues, " + fault);
+    obligation.notes.push_back(
+        {"each role that may send after this run can do likewise, and then none has gone first"});
   } else {
     conclude(obligation, Verdict::Fails,
              fmt::format("over queues, {} can send {} when that is not due", name,

@@ -9,6 +9,7 @@
 #include "report/json_reader.hpp"
 #include "report/replay_report.hpp"
 #include "support/files.hpp"
+#include "syntax/decode.hpp"
 
 namespace pavane {
 namespace {
@@ -42,6 +43,8 @@ std::vector<SavedTrace> load_traces(const std::string& path) {
     refuse_input(path, "cannot read this file: " + error.code().message());
   }
   if (text.size() >= UINT32_MAX) refuse_input(path, "a trace cannot be larger than 4 GB");
+  // As PowerShell saves what a program prints. A code page is not guessed, for JSON has none.
+  if (is_wide_text(text)) text = decode_text(text).value_or(text);
   if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
   const auto source = std::make_shared<const SourceFile>(path == "-" ? "<stdin>" : path, std::move(text));
   try {

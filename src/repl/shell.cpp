@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <future>
 #include <iostream>
+#include <sstream>
 
 #include "repl/commands.hpp"
 #include "repl/line_editor.hpp"
@@ -14,6 +15,7 @@
 #include "support/deep_stack.hpp"
 #include "support/files.hpp"
 #include "support/spelling.hpp"
+#include "syntax/decode.hpp"
 
 namespace pavane::repl {
 namespace {
@@ -62,9 +64,15 @@ class Shell {
     if (!options_.path.empty()) execute("reload");
     // Each line would only repeat that no protocol is loaded.
     if (outcome_ == ShellOutcome::Error) return outcome_;
-    for (std::string line; std::getline(std::cin, line);) {
-      if (++line_number_ == 1 && line.starts_with("\xEF\xBB\xBF")) line.erase(0, 3);
-      if (!execute(line)) break;
+    // A line at a time, so that another program can converse through the pipes.
+    for (std::string bytes; std::getline(std::cin, bytes);) {
+      if (!std::cin.eof()) bytes += '\n';
+      if (line_number_ == 0 && is_wide_text(bytes)) bytes.append(std::istreambuf_iterator<char>(std::cin), {});
+      std::istringstream lines(decode_text(bytes).value_or(bytes));
+      for (std::string line; std::getline(lines, line);) {
+        ++line_number_;
+        if (!execute(line)) return outcome_;
+      }
     }
     return outcome_;
   }

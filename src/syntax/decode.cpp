@@ -99,16 +99,24 @@ int read_bytes(int descriptor, std::string& bytes) {
 
 }  // namespace
 
+bool is_wide_text(std::string_view bytes) { return wide_encoding(bytes) != nullptr; }
+
+std::optional<std::string> decode_text(std::string bytes) {
+  const auto text = to_utf8(std::move(bytes));
+  if (!text || text->find('\0') != std::string::npos) return std::nullopt;
+  return with_plain_line_ends(*text);
+}
+
 SourcePointer decode_source(const std::string& path, std::string bytes, DiagnosticLog& log) {
   if (bytes.size() > limits::kFileBytes) {
     return refuse_file(path, fmt::format("the file is too large: the limit is {} MB", limits::kFileMegabytes), "", log);
   }
-  const auto text = to_utf8(std::move(bytes));
-  if (!text || text->find('\0') != std::string::npos) {
+  auto text = decode_text(std::move(bytes));
+  if (!text) {
     return refuse_file(path, "this is a binary file, not text", "a protocol is Scribble or DOT, saved as plain text",
                        log);
   }
-  return std::make_shared<const SourceFile>(path, with_plain_line_ends(*text));
+  return std::make_shared<const SourceFile>(path, std::move(*text));
 }
 
 SourcePointer read_source(const std::string& path, DiagnosticLog& log) {

@@ -1,12 +1,18 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "syntax/diagnostic_log.hpp"
 
 namespace pavane {
 
-// Bytes, as any editor saves them, to text. If they are not a text that can be read, the error is logged and the
+// Whether they begin like UTF-16 or UTF-32.
+bool is_wide_text(std::string_view bytes);
+// Bytes, as any editor saves them, as UTF-8 with no byte-order mark and plain line ends. Nothing if they are binary.
+std::optional<std::string> decode_text(std::string bytes);
+
+// The same for a protocol's file. If they are not a text that can be read, the error is logged and the
 // file returned is empty.
 SourcePointer decode_source(const std::string& path, std::string bytes, DiagnosticLog& log);
 // "-" is standard input.

@@ -1,5 +1,5 @@
-"""The roles' view automata over FIFO queues: a simulation, and the three conditions of `async-safe`."""
-from functools import lru_cache
+"""The roles' view automata over FIFO queues: a simulation, and the conditions of `async-safe`."""
+from functools import lru_cache, partial
 
 from expectation import Expectation, Place
 from graphs import closure
@@ -88,8 +88,21 @@ def within_bounds(transit, explanations):
 
 
 def async_safe(runs):
-    return Expectation({Place(role=role) for role, view in runs.views.items() for state in range(len(view.moves))
-                        if not is_safe(runs, role, view, state)})
+    unsafe = {role for role, view in runs.views.items() for state in range(len(view.moves))
+              if not is_safe(runs, role, view, state)}
+    return Expectation({Place(role=role) for role in unsafe.union(*map(partial(crossing_senders, runs), runs.steps))})
+
+
+def crossing_senders(runs, configuration):
+    """The senders here, if there are several and each could send as though another had gone first."""
+    offered = {step.event for step, _ in runs.steps[configuration] if step.event}
+    senders = {event.label.sender for event in offered}
+
+    def can_defer(role):
+        return any(step.event and step.event.label.sender == role and step.event not in offered
+                   for each in runs.views[role].closed([configuration]) for step, _ in runs.steps[each])
+
+    return senders if len(senders) > 1 and all(map(can_defer, senders)) else set()
 
 
 def is_safe(runs, role, view, state):

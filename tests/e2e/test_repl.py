@@ -1,9 +1,10 @@
 """Every command of `pavane repl`, through a pipe."""
 import json
 import re
+import subprocess
 import textwrap
 
-from support import CASES, PROTOCOLS, PavaneTest
+from support import CASES, PAVANE, PROTOCOLS, PavaneTest
 
 WALLET = CASES / "wallet.scr"
 STUCK = PROTOCOLS / "broken" / "stuck-wallet.scr"
@@ -360,6 +361,14 @@ class ScriptTest(ShellTest):
         self.assertIn("several protocols: P, Q", self.shell("load two.scr", status=2).stderr)
         self.shell("load two.scr Q\nsend mQ\nexpect sent\nreload\noptions\nexpect finished")
         self.shell("send mP\nexpect sent", "two.scr", "--protocol", "P")
+
+    def test_a_script_as_editors_save_it(self):
+        script = 'valid len("é") = 1\nexpect valid\nsat false\n'
+        for contents in (script.encode("utf-16"), script.encode("utf-8-sig"), script.encode("cp1252"),
+                         script.replace("\n", "\r\n").encode(), script.replace("\n", "\r").encode()):
+            with self.subTest(contents):
+                done = subprocess.run([PAVANE, "repl"], input=contents, capture_output=True, check=True)
+                self.assertEqual(done.stdout.decode(), self.shell(script).stdout)
 
     def test_a_script_does_not_start_on_a_bad_file(self):
         done = self.shell("sat true", CASES / "error-syntax.scr", status=2)

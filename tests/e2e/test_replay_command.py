@@ -45,6 +45,11 @@ class ReplayTest(PavaneTest):
                     self.replay(GOOD, text, status=status)
             self.pavane("replay", "p.scr", "-", stdin=lines(*steps), status=status)
 
+    def test_a_log_in_utf16(self):
+        self.write("p.scr", GOOD)
+        log = self.write("log", lines(ASK, WRONG).encode("utf-16"))
+        self.assertIn("refused at step 2", self.pavane("replay", "p.scr", log, status=1).stdout)
+
     def test_numbers_are_read_exactly(self):
         protocol = "global protocol P(role A, role B) { m(x: real) from A to B; @\"%s\" }"
         for assertion, number, status in (("10 * x = 1", "0.1", 0), ("10 * x = 1", "0.10000000000000001", 1),

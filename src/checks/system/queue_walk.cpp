@@ -1,6 +1,7 @@
 #include "checks/system/queue_walk.hpp"
 
 #include <algorithm>
+#include <set>
 #include <unordered_set>
 
 #include "automaton/offers.hpp"
@@ -74,6 +75,38 @@ void QueueWalk::find_undue_sends(ViewState view, Offers& offers) {
   }
 }
 
+// Whether other roles can lead on to a message of the sender's that the state does not offer.
+bool QueueWalk::can_send_later_message(RoleId sender, StateId state) {
+  std::unordered_set<StateId> met{state};
+  for (std::vector<StateId> pending{state}; !pending.empty();) {
+    const StateId next = pending.back();
+    pending.pop_back();
+    for (const TransitionId id : automaton_.outgoing(next)) {
+      ++work_;
+      const Transition& transition = automaton_.transition(id);
+      if (!transition.involves(sender)) {
+        if (met.insert(transition.target).second) pending.push_back(transition.target);
+      } else if (transition.interaction->sender == sender &&
+                 offered_at(automaton_, state, automaton_.label(id)).empty()) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+// For a state at which this role and others send.
+bool QueueWalk::all_senders_can_defer(StateId state) {
+  const auto [entry, fresh] = all_defer_.try_emplace(state);
+  if (!fresh) return entry->second;
+  std::set<RoleId> senders;
+  for (const TransitionId id : automaton_.outgoing(state)) {
+    if (const auto& interaction = automaton_.transition(id).interaction) senders.insert(interaction->sender);
+  }
+  return entry->second = senders.size() > 1 && senders.contains(role_) &&
+                         std::ranges::all_of(senders, [&](RoleId each) { return can_send_later_message(each, state); });
+}
+
 void QueueWalk::add_step(std::uint32_t from, Key to, TransitionId id, bool seen) {
   to[0] = automaton_.transition(id).target;
   const std::uint32_t node = nodes_.number(to);
@@ -115,6 +148,10 @@ void QueueWalk::expand_in_step(std::uint32_t node) {
   }
   if (const auto undue = offered.undue.find(state); undue != offered.undue.end()) {
     for (const LabelId label : undue->second) add_hazard(node, {Hazard::Sort::UndueSend, label});
+  }
+  if (outgoing.size() < 2 || !all_senders_can_defer(state)) return;
+  for (const LabelId label : offered.sends) {
+    if (offered_at(automaton_, state, label).empty()) add_hazard(node, {Hazard::Sort::CrossedSends, label});
   }
 }
 
