@@ -96,7 +96,9 @@ void add_bounds(const Quantity& quantity, const std::vector<Rational>& seen, int
   if (!seen.empty()) {
     const Rational extreme = (sign > 0 ? std::ranges::max(seen) : std::ranges::min(seen)) * sign;
     std::erase_if(bounds, [&](const Rational& bound) { return bound < extreme; });
-    bounds.push_back(extreme);
+    // A value that has run away is no bound, and its digits would choke the solver.
+    constexpr std::size_t kMostBitsInABound = 64;
+    if (mpz_sizeinbase(extreme.get_num_mpz_t(), 2) <= kMostBitsInABound) bounds.push_back(extreme);
   }
   std::ranges::sort(bounds);
   bounds.erase(std::unique(bounds.begin(), bounds.end()), bounds.end());

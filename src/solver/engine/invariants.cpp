@@ -24,6 +24,12 @@ std::vector<Valuation> samples_at(const Explorer& explorer, Location head) {
   return samples;
 }
 
+bool is_product(const Term& term) { return term.op() == Op::Multiply && is_nonlinear(term); }
+
+bool has_remainder(const Term& guess) {
+  return has_subterm(guess, [](const Term& part) { return part.op() == Op::Modulo; });
+}
+
 // The values that the model gives to the variables after a step.
 std::optional<Valuation> arrival(const SymbolicStep& step, Valuation model) {
   Valuation values;
@@ -109,6 +115,11 @@ bool Invariants::drop_broken(Candidates& candidates, EdgeId id, std::size_t fact
   if (claim.is_true()) return false;
   const SymbolicStep step = facts_.step(id);
   const Term taken = conjoin({step.guard, conjoin(step.definitions)});
+  // Z3 cannot tell the remainder of a product, and takes seconds to say so.
+  if (has_subterm(conjoin(step.definitions), is_product) && std::erase_if(candidates.equations, has_remainder) > 0) {
+    publish(candidates);
+    return true;
+  }
   const Term broken = negate(substitute(claim, step.after));
   const std::vector<Fact> facts =
       facts_.about(graph_.edge(id).source, Term::make(Op::And, {broken, taken}), fact_limit);
