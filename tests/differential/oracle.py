@@ -30,6 +30,8 @@ class Oracle:
         realisable = self._realisable(bool(expected["invariant"].faults))
         expected["realisable"] = Expectation.of(realisable)
         implied = False if expected["temporally-satisfiable"].faults else realisable
+        if implied and expected["invariant"].faults:
+            implied = None  # they are taken to follow, but a search may find where the broken invariant ends the run
         expected["deadlock-free"] = Expectation.of(self._free_of(lambda: self.system.deadlocks, implied))
         expected["lock-free"] = Expectation.of(self._free_of(lambda: self.system.locks, implied))
         # The conditions for queues presuppose the other obligations.
