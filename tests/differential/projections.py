@@ -12,7 +12,7 @@ from random_data import WORDS
 from runs import Event
 
 MOST_PAIRS = 3000
-SECONDS = 20
+SECONDS = 10  # a machine that takes longer is counted as given up
 
 
 class Disagreement(Exception):
