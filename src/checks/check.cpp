@@ -23,11 +23,12 @@ Plan plan_for(const Automaton& automaton, const CheckOptions& options) {
   plan_determinism(automaton, plan);
   plan_progress(automaton, plan);
   plan_invariants(automaton, plan);
-  plan_reachability(automaton, plan);
   plan_history_sensitivity(automaton, plan);
   plan_realisability(automaton, plan);
   plan_deadlock_and_lock_freedom(automaton, plan);
   if (options.async) plan_async_safety(automaton, plan);
+  // Last, for if the time runs out here, what is left unknown is only a warning.
+  plan_reachability(automaton, plan);
   return plan;
 }
 

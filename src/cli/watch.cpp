@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <ctime>
 #include <map>
 #include <thread>
 
@@ -19,6 +20,10 @@ FileStamp stamp_of(const std::string& path) {
   struct stat status {};
   if (stat(path.c_str(), &status) != 0 || S_ISDIR(status.st_mode)) return {};
   return {static_cast<std::int64_t>(status.st_ino), status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec};
+}
+
+bool changed_since(const FileStamp& stamp, const timespec& time) {
+  return std::pair(stamp[2], stamp[3]) >= std::pair<std::int64_t, std::int64_t>(time.tv_sec, time.tv_nsec);
 }
 
 Snapshot snapshot_of(const std::vector<Input>& inputs, const std::vector<std::string>& others) {
@@ -51,11 +56,17 @@ void watch_inputs(const std::vector<std::string>& paths,
   while (true) {
     const std::vector<Input> inputs = find_inputs(paths);
     const Snapshot before = snapshot_of(inputs, others);
+    timespec start{};
+    clock_gettime(CLOCK_REALTIME_COARSE, &start);  // the clock that stamps files
     others = check(inputs);
     Snapshot checked = snapshot_of(inputs, others);
-    // A save during the check must count as a change.
+    // A save during the check must count as a change, also of an import that the check has only just found.
     for (auto& [path, stamp] : checked) {
-      if (before.contains(path)) stamp = before.at(path);
+      if (before.contains(path)) {
+        stamp = before.at(path);
+      } else if (changed_since(stamp, start)) {
+        stamp = {};
+      }
     }
     await_change(checked, [&] { return snapshot_of(find_inputs(paths), others); });
   }

@@ -64,8 +64,10 @@ struct Round {
     for (const Variable& input : std::vector(inputs)) {
       for (const Term& part : conjuncts(guard)) {
         const auto value = solve_for(input, part);
-        if (value) fix(input, *value);
-        if (value) break;
+        // A length stays an input of its own, so that it can be the size of a step.
+        if (!value || has_subterm(*value, [](const Term& t) { return t.op() == Op::Length; })) continue;
+        fix(input, *value);
+        break;
       }
     }
   }

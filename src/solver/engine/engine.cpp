@@ -11,6 +11,7 @@
 namespace pavane {
 namespace {
 
+constexpr std::size_t kNearestFacts = 2;
 constexpr std::size_t kFewFacts = 12;
 constexpr std::size_t kManyFacts = 256;
 constexpr std::size_t kFewWitnesses = 4;
@@ -74,7 +75,7 @@ class Engine::Search {
       analysis_ = &engine_.analysis_observing(open_);
       close_goals([&](const Goal& goal) { return !graph().connected(goal.location); });
     }
-    if (open_.empty() || attempt_cheaply() || attempt_thoroughly()) return conclude();
+    if (open_.empty() || attempt_cheaply() || (worth_the_effort() && attempt_thoroughly())) return conclude();
     finding_.method =
         trouble_.empty() ? "no invariant was found that rules it out, and no run that shows it" : trouble_;
     finding_.queries.clear();
@@ -89,10 +90,11 @@ class Engine::Search {
   Prover& prover() const { return analysis_->prover(); }
 
   bool attempt_cheaply() {
-    if (look_up(kFewWitnesses) || (wants_run_ && prove(kFewFacts)) || revise(4) || (!wants_run_ && prove(kFewFacts)))
-      return true;
+    // With `wants_run_` the goal is a fault, and a proof is the likelier answer. Otherwise a run is.
+    const auto prove_nearby = [&] { return prove(kNearestFacts) || prove(kFewFacts); };
+    if (look_up(kFewWitnesses) || (wants_run_ ? prove_nearby() || revise(4) : revise(4) || prove_nearby())) return true;
     if (step(own_loops(), kAFewRounds) || look_up(SIZE_MAX) || prove(kManyFacts) || revise(32)) return true;
-    return step(own_loops(), kAFewValues) || infer() || unroll_nearby();
+    return step(own_loops(), kAFewValues) || (wants_run_ ? infer() || unroll_nearby() : unroll_nearby() || infer());
   }
 
   bool attempt_thoroughly() {
@@ -118,6 +120,8 @@ class Engine::Search {
     ++setbacks_;
   }
 
+  // Behind an edge that could not be decided lie more of the same, and each would cost seconds.
+  bool worth_the_effort() const { return wants_run_ || engine_.undecided_edges_ < kMostSetbacks; }
   bool patient() const { return setbacks_ < kMostSetbacks; }
 
   void record(SolverQuery query) {
@@ -350,6 +354,7 @@ Finding Engine::can_take(EdgeId edge) {
   const std::vector<Goal> goals{{system_.edges[edge].source, system_.edges[edge].inputs, system_.edges[edge].guard}};
   Search search(*this, goals, false);
   Finding finding = search.run();
+  if (finding.status == Reachability::Unknown) ++undecided_edges_;
   // Its guard's variables are live, so the analysis is still the same. What lies behind the edge gets witnesses too.
   if (search.hit()) explorer.follow(search.hit()->witness, {{edge, search.hit()->inputs}});
   return finding;

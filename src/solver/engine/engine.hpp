@@ -51,6 +51,7 @@ class Engine {
   TransitionSystem system_;
   Solver& solver_;
   bool record_queries_;
+  int undecided_edges_ = 0;
   std::unique_ptr<Analysis> analysis_;
 };
 

@@ -42,6 +42,10 @@ Facts::Facts(const FlowGraph& graph) : graph_(graph), versions_(graph.size()), b
   }
 }
 
+bool Facts::is_renewed(Location at, const Variable& variable) const {
+  return versions(at).at(variable.name) == version_of(variable, std::to_string(at));
+}
+
 SymbolicStep Facts::step(EdgeId id) const {
   return {graph_, id, versions(graph_.edge(id).source), "e" + std::to_string(id)};
 }

@@ -26,6 +26,8 @@ class Facts {
 
   // The variable or constant that stands for each live variable.
   const Substitution& versions(Location at) const { return versions_[at]; }
+  // Whether a live variable gets a new version at this join or head.
+  bool is_renewed(Location at, const Variable& variable) const;
   SymbolicStep step(EdgeId id) const;
   // At most `limit` facts that are true at `at` and bear on `topic`. With kAll, every fact that is true there.
   std::vector<Fact> about(Location at, const Term& topic, std::size_t limit);

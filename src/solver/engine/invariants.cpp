@@ -62,11 +62,20 @@ void Invariants::guess(const std::vector<Goal>& goals) {
       if (!graph_.is_head(at) || at == graph_.initial()) continue;
       const std::vector<Variable> live = graph_.live(at);
       std::vector<Valuation> samples = samples_at(explorer_, at);
-      loop.push_back({at, facts_.invariant(at), guess_bounds(clues, live, samples), guess_equations(live, samples),
-                      std::move(samples)});
+      loop.push_back({at, facts_.invariant(at), about_changes(at, guess_bounds(clues, live, samples)),
+                      about_changes(at, guess_equations(live, samples)), std::move(samples)});
     }
     strengthen(std::move(loop), kFactsForAGuess);
   }
+}
+
+// What is known of the other variables stays known inside the loop, and needs no guess.
+std::vector<Term> Invariants::about_changes(Location head, std::vector<Term> guesses) const {
+  const auto changes = [&](const Variable& variable) { return facts_.is_renewed(head, variable); };
+  std::erase_if(guesses, [&](const Term& guess) {
+    return !guess.is_false() && std::ranges::none_of(free_variables(guess), changes);
+  });
+  return guesses;
 }
 
 void Invariants::adopt(const Lemmas& lemmas) {
@@ -148,7 +157,8 @@ bool Invariants::drop_broken(Candidates& candidates, EdgeId id, std::size_t fact
     if (std::erase_if(candidates.guesses, unproved) == 0) candidates.guesses.clear();
   } else if (equation_refuted) {
     candidates.samples.push_back(*values);
-    candidates.equations = guess_equations(graph_.live(candidates.head), candidates.samples);
+    candidates.equations =
+        about_changes(candidates.head, guess_equations(graph_.live(candidates.head), candidates.samples));
   }
   publish(candidates);
   return true;

@@ -36,6 +36,7 @@ class Invariants {
     std::vector<Location> premises;
   };
 
+  std::vector<Term> about_changes(Location head, std::vector<Term> guesses) const;
   void strengthen(std::vector<Candidates> loop, std::size_t fact_limit);
   bool drop_broken(Candidates& candidates, EdgeId id, std::size_t fact_limit, Proof& proof);
   void publish(const Candidates& candidates);

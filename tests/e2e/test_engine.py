@@ -1,0 +1,82 @@
+"""Questions about unbounded values and long loops, which the enumeration in tests/differential cannot reach."""
+import unittest
+
+from support import PavaneTest, obligations
+
+AB, BA = "from A to B;", "from B to A;"
+
+
+def loop(parameters, *branches):
+    """A branch is (its guard, the next arguments), or a guard alone if it ends the loop."""
+    def text(index, branch):
+        guard, *arguments = (branch,) if isinstance(branch, str) else branch
+        return f'{{ m{index}() {AB} @"{guard}" {"".join(f"continue L [{each}];" for each in arguments)} }}'
+    return f"rec L [{parameters}] {{ choice at A {' or '.join(text(*each) for each in enumerate(branches))} }}"
+
+
+def nested(depth):
+    body = f"work() {AB}"
+    for i in range(depth):
+        body = (f'rec L{i} [c{i}: int = 0] {{ choice at A {{ more{i}() {AB} @"c{i} < 2" {body}'
+                f' continue L{i} [c{i} + 1]; }} or {{ done{i}() {AB} @"c{i} = 2" }} }}')
+    return body
+
+
+NEVER_STUCK = {
+    "squaring": loop("x: int = 2", ("x > 1", "x * x"), "x > 0"),
+    "Fibonacci": f"rec L [a: int = 0, b: int = 1] {{ n(x: int{{a <= x && x <= b}}) {AB} continue L [b, a + b]; }}",
+    "a quadratic invariant": f"""rec L [i: int = 0, s: int{{2 * s = i * (i + 1)}} = 0] {{
+        n() {AB} continue L [i + 1, s + i + 1]; }}""",
+    "two phases": f"go(n: int{{n > 0}}) {AB}" + loop(
+        "x: int = 0, y: int = n", ("x < n", "x + 1, y"), ("n <= x && x < 2 * n", "x + 1, y + 1"), "x = y && y = 2 * n"),
+    "bisection": f"go(s: int{{0 <= s && s < 1000}}) {BA}" + loop(
+        "lo: int = 0, hi: int = 1000", ("hi - lo > 1 && s < (lo + hi) / 2", "lo, (lo + hi) / 2"),
+        ("hi - lo > 1 && s >= (lo + hi) / 2", "(lo + hi) / 2, hi"), "lo = s && hi = lo + 1"),
+    "Euclid": f"go(p: int{{p > 0}}, q: int{{q > 0}}) {BA}" + loop(
+        "a: int = p, b: int = q", ("b > 0", "b, a % b"), "b = 0 && a > 0"),
+    "a flag": loop("f: bool = true, x: int = 0", ("f && x = 0", "false, 7"), ("!f && x = 7", "true, 0")),
+    "a large stride": loop("c: int = 0", ("c < 100000", "c + 4"), "c = 100000"),
+    "nested loops": nested(8),
+    "halving a real": f"rec L [r: real = 1.0] {{ n(x: real{{0 < x && x < r}}) {AB} continue L [x / 2]; }}",
+    "growing strings": f"""rec L [s: string = "a"] {{
+        n(t: string{{len(t) > len(s)}}) {AB} m(k: int{{0 < k && k < len(t)}}) {BA} continue L [t]; }}""",
+    "a real root": f"q(x: real{{x >= 0}}) {AB} r(y: real{{y * y = x}}) {BA}",
+    "a quotient": f"q(n: int{{n > 0}}, t: int{{t >= n}}) {AB} s(e: int{{e = t / n && e >= 1}}) {BA}",
+}
+
+# With the loop's parameters at the end of the run.
+GOING_WRONG = {
+    "doubling": (loop("x: int = 1", ("x < 1000000", "2 * x"), "x > 2000000"), {"x": 2**20}),
+    "counters that meet": (loop("i: int = 0, j: int = 5000", ("i < j", "i + 2, j - 3"), "i <> j"),
+                           {"i": 2000, "j": 2000}),
+    "a counter for each branch": (loop("i: int = 0, j: int = 0", ("i < 700", "i + 1, j"), ("j < 900", "i, j + 1"),
+                                       "i + j <> 1600"), {"i": 700, "j": 900}),
+    "steps of a string's length": (f"""rec L [i: int{{i <> 3000}} = 0] {{
+        a(k: int{{1 <= k && k <= 3}}) {AB} b(s: string{{len(s) = k}}) {BA} continue L [i + k]; }}""", {"i": 3000}),
+}
+
+
+class EngineTest(PavaneTest):
+    def report(self, body):
+        return self.check_json("-", stdin=f"global protocol P(role A, role B) {{ {body} }}")
+
+    def test_proofs(self):
+        for name, body in NEVER_STUCK.items():
+            with self.subTest(name):
+                report = self.report(body)
+                self.assertEqual(obligations(report, verdict="holds"), obligations(report))
+
+    def test_long_runs(self):
+        for name, (body, parameters) in GOING_WRONG.items():
+            with self.subTest(name):
+                run = obligations(self.report(body), verdict="fails")[0]["traces"][0]
+                self.assertEqual(run[-1]["parameters"], parameters)
+
+    def test_a_run_too_long_to_replay_is_not_claimed(self):
+        report = self.report(loop("x: int = 0", (f"x < {10**9}", "x + 1"), f"x <> {10**9}"))
+        self.assertEqual(report["verdict"], "unknown")
+        self.assertIn("too many to replay", obligations(report, verdict="unknown")[0]["method"])
+
+
+if __name__ == "__main__":
+    unittest.main()
