@@ -1,5 +1,7 @@
 #include "solver/engine/symbolic_step.hpp"
 
+#include <algorithm>
+
 #include "logic/simplify.hpp"
 
 namespace pavane {
@@ -36,7 +38,12 @@ Substitution constants_for(const std::vector<Variable>& variables, const Valuati
 SymbolicStep::SymbolicStep(const FlowGraph& graph, EdgeId id, const Substitution& before, const std::string& suffix) {
   const Edge& edge = graph.edge(id);
   Substitution values = before;
-  inputs = rename_inputs(edge.inputs, suffix, values);
+  // An input takes the name of the variable that stores it, which is the one that people know.
+  for (const Variable& input : edge.inputs) {
+    const auto store = std::ranges::find(edge.updates, Term::variable(input), &Assignment::value);
+    values[input.name] = version_of(store == edge.updates.end() ? input : store->variable, suffix);
+    inputs.push_back(values[input.name].as_variable());
+  }
   guard = substitute(edge.guard, values);
   for (const auto& [variable, expression] : edge.updates) {
     Term value = simplify(substitute(expression, values));
