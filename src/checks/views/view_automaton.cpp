@@ -14,6 +14,20 @@ ViewAutomaton::ViewAutomaton(const Automaton& automaton, RoleId role, const Dead
   entries_.number({automaton.initial()});
 }
 
+StateId ViewAutomaton::landing(StateId state) {
+  const auto is_join = [&](StateId at) { return automaton_.incoming(at).size() > 1 || at == automaton_.initial(); };
+  const auto goes_straight_on = [&](StateId at) {
+    const std::vector<TransitionId>& ways = automaton_.outgoing(at);
+    return !is_join(at) && ways.size() == 1 && !automaton_.transition(ways[0]).involves(role_);
+  };
+  if (!goes_straight_on(state)) return state;
+  const auto [entry, fresh] = landings_.try_emplace(state, state);
+  if (!fresh) return entry->second;
+  StateId end = state;
+  while (goes_straight_on(end)) end = automaton_.transition(automaton_.outgoing(end)[0]).target;
+  return entry->second = is_join(end) ? end : state;
+}
+
 const ViewAutomaton::Expansion& ViewAutomaton::expanded(ViewState view) {
   if (view >= expansions_.size()) expansions_.resize(view + 1);
   Expansion& expansion = expansions_[view];
@@ -30,7 +44,7 @@ const ViewAutomaton::Expansion& ViewAutomaton::expanded(ViewState view) {
     for (const TransitionId id : automaton_.outgoing(possible[next])) {
       const Transition& transition = automaton_.transition(id);
       if (transition.involves(role_)) {
-        visible.emplace_back(automaton_.label(id), transition.target);
+        visible.emplace_back(automaton_.label(id), landing(transition.target));
       } else if (!seen_[transition.target]) {
         seen_[transition.target] = true;
         possible.push_back(transition.target);

@@ -3,6 +3,7 @@
 #include <deque>
 #include <memory>
 #include <optional>
+#include <unordered_map>
 #include <vector>
 
 #include "automaton/automaton.hpp"
@@ -27,7 +28,11 @@ class ViewAutomaton {
   RoleId role() const { return role_; }
   // The states found so far. Asking for the moves of each in turn finds them all.
   std::size_t size() const { return entries_.size(); }
-  // The global states just after the role's last message, and all those that other roles can lead on to. Both sorted.
+  // Where a straight line of other roles' transitions leads to a join: that join, and otherwise the state itself. A
+  // view begins there, so that the branches of a choice in a loop do not each have a view that holds the whole choice.
+  StateId landing(StateId state);
+  // The landings of the global states just after the role's last message, and all the states that other roles can lead
+  // on to. Both sorted.
   const std::vector<StateId>& entries(ViewState view) const { return entries_[view]; }
   const std::vector<StateId>& possible(ViewState view) { return expanded(view).possible; }
   const std::vector<Move>& moves(ViewState view) { return expanded(view).moves; }  // by label
@@ -53,6 +58,7 @@ class ViewAutomaton {
   const Deadline& deadline_;
   Numbering<std::vector<StateId>> entries_;
   std::deque<Expansion> expansions_;
+  std::unordered_map<StateId, StateId> landings_;
   std::vector<bool> seen_;
   std::vector<bool> may_stop_;
   std::vector<bool> may_act_;

@@ -83,6 +83,17 @@ Substitution ViewValues::after(TransitionId id, Substitution values, bool visibl
   return values;
 }
 
+Substitution ViewValues::at_landing(StateId state, Substitution values) {
+  for (const StateId landing = view_.landing(state); state != landing;) {
+    Substitution& known = before_landings_.try_emplace(state, values).first->second;
+    std::erase_if(known, [&](const auto& entry) { return !values.contains(entry.first); });
+    const TransitionId id = automaton_.outgoing(state)[0];
+    values = after(id, std::move(values), false);
+    state = automaton_.transition(id).target;
+  }
+  return values;
+}
+
 void ViewValues::spread(ViewState view) {
   solver_.deadline().throw_if_passed();
   Knowns& knowns = within_[view] = at_entries_[view];
@@ -100,7 +111,8 @@ void ViewValues::spread(ViewState view) {
     for (const TransitionId id : automaton_.outgoing(state)) {
       const Transition& transition = automaton_.transition(id);
       if (transition.involves(view_.role()))
-        meet_at(by_label[automaton_.label(id)], transition.target, after(id, values, true));
+        meet_at(by_label[automaton_.label(id)], view_.landing(transition.target),
+                at_landing(transition.target, after(id, values, true)));
     }
   }
   for (auto& [label, entering] : by_label) arrive(*view_.after(view, label), std::move(entering));
@@ -129,10 +141,14 @@ void ViewValues::arrive(ViewState view, Knowns knowns) {
 
 bool ViewValues::determines(StateId state, const Term& term) const {
   const std::vector<Variable> variables = state_variables(term);
-  return std::ranges::all_of(views_with_.at(state), [&](ViewState view) {
-    const Substitution& values = within_.at(view).at(state);
+  const auto has_all = [&](const Substitution& values) {
     return std::ranges::all_of(variables, [&](const Variable& variable) { return values.contains(variable.name); });
-  });
+  };
+  // Such a state has one way in, and so lies in no view.
+  if (const auto passed = before_landings_.find(state); passed != before_landings_.end())
+    return has_all(passed->second);
+  return std::ranges::all_of(views_with_.at(state),
+                             [&](ViewState view) { return has_all(within_.at(view).at(state)); });
 }
 
 bool ViewValues::accept_the_same(ViewState view, const std::vector<StateId>& states, LabelId label) {

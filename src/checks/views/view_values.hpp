@@ -30,6 +30,7 @@ class ViewValues {
   void spread(ViewState view);
   void arrive(ViewState view, Knowns knowns);
   Substitution after(TransitionId id, Substitution values, bool visible);
+  Substitution at_landing(StateId state, Substitution values);
   bool accept_the_same(ViewState view, const std::vector<StateId>& states, LabelId label);
 
   const Automaton& automaton_;
@@ -39,6 +40,7 @@ class ViewValues {
   bool hearsay_;
   std::unordered_map<ViewState, Knowns> at_entries_;
   std::unordered_map<ViewState, Knowns> within_;
+  Knowns before_landings_;  // only which variables are known matters
   std::unordered_map<StateId, std::vector<ViewState>> views_with_;
   std::set<ViewState> pending_;
   std::map<LabelId, std::set<StateId>> disputed_;
