@@ -6,6 +6,7 @@
 #include "logic/guess.hpp"
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
+#include "solver/checked_elimination.hpp"
 #include "solver/small_solution.hpp"
 #include "solver/z3_backend.hpp"
 
@@ -73,13 +74,25 @@ Term Solver::eliminate_with_z3(const Term& formula) {
   if (!formula.has_quantifier()) return formula;
   if (formula.is_quantifier()) {
     if (const auto known = eliminated_.find(formula); known != eliminated_.end()) return known->second;
-    Term result = z3().eliminate_quantifiers(formula).value_or(formula);
+    Term result = eliminate_outermost(formula);
     if (!deadline_.passed()) eliminated_.emplace(formula, result);
     return result;
   }
   std::vector<Term> parts;
   for (const Term& part : formula.arguments()) parts.push_back(eliminate_with_z3(part));
   return Term::make(formula.op(), std::move(parts));
+}
+
+// Its leading quantifiers of one kind go together, once those inside them have gone.
+Term Solver::eliminate_outermost(const Term& formula) {
+  std::vector<Variable> variables;
+  Term body = formula;
+  for (; body.op() == formula.op(); body = Term(body[1])) variables.push_back(body[0].as_variable());
+  const auto dual = [&](const Term& term) { return formula.op() == Op::ForAll ? simplify(negate(term)) : term; };
+  if (has_subterm(body, is_nonlinear)) return formula;
+  body = dual(eliminate_quantifiers(body));
+  const auto result = body.has_quantifier() ? std::nullopt : checked_elimination(variables, body, *this);
+  return result ? dual(*result) : formula;
 }
 
 Oracle Solver::oracle() {

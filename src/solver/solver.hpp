@@ -72,6 +72,7 @@ class Solver {
 
  private:
   Term eliminate_with_z3(const Term& formula);
+  Term eliminate_outermost(const Term& formula);
 
   Deadline deadline_;
   SolverStatistics statistics_;

@@ -229,7 +229,6 @@ std::optional<std::vector<std::size_t>> Z3Backend::core(const std::vector<Term>&
 }
 
 std::optional<Term> Z3Backend::eliminate_quantifiers(const Term& formula) {
-  if (has_subterm(formula, is_nonlinear)) return std::nullopt;
   own_context();
   const auto result = attempt([&](Session& session) -> std::optional<Term> {
     Z3Terms terms(session.context);
@@ -239,6 +238,18 @@ std::optional<Term> Z3Backend::eliminate_quantifiers(const Term& formula) {
     return cases.size() == 1 ? terms.read(cases[0].as_expr()) : std::nullopt;
   });
   return result.value_or(std::nullopt);
+}
+
+bool Z3Backend::refutes_quantified(const Term& formula) {
+  const auto refuted = attempt([&](Session& session) {
+    Z3Terms terms(session.context);
+    z3::goal goal(session.context);
+    goal.add(terms.translate(formula));
+    const z3::apply_result cases =
+        (z3::tactic(session.context, "simplify") & z3::tactic(session.context, "qsat"))(goal);
+    return cases.size() == 1 && cases[0].is_decided_unsat();
+  });
+  return refuted.value_or(false);
 }
 
 HornAnswer Z3Backend::solve(const HornProblem& problem) {

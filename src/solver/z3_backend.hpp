@@ -42,7 +42,10 @@ class Z3Backend {
   Answer check(const Term& formula, const std::vector<Variable>& wanted);
   // Indices of `parts` that are unsatisfiable with `background`.
   std::optional<std::vector<std::size_t>> core(const std::vector<Term>& parts, const Term& background);
+  // Unchecked: see checked_elimination.
   std::optional<Term> eliminate_quantifiers(const Term& formula);
+  // For linear arithmetic with no function. It shares no algorithm with `eliminate_quantifiers`.
+  bool refutes_quantified(const Term& formula);
   HornAnswer solve(const HornProblem& problem);
 
  private:

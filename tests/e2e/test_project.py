@@ -101,6 +101,12 @@ class ProjectTest(PavaneTest):
         self.assertEqual(edges(machine), ["0 A?total(n) {n >= 0 && n <= 1000001 && n % 2 = 0} 1"])
         self.assertEqual((finals(machine), machine["approximations"]), ([0, 1], []))
 
+    def test_a_hidden_counter_that_wraps_round(self):
+        machine = self.project("rec L [i: int = 3] {" + choice("A", [
+            "d(z: int{0 <= z && z <= 2 && z % 2 <= i}) from A to C;", "f() from A to B;"]) +
+            "continue L [(i + 1) % 3]; }", "C")
+        self.assertEqual(edges(machine), ["0 A?d(z) {0 <= z && z <= 2} 0"])
+
     def test_an_approximation_is_declared(self):
         body = "rec L [i<A>: int = 1] {" + choice("A", ["more() from A to B; continue L [2 * i];",
                                                         "stop() from A to B; total(n: int{n = i}) from A to C;"]) + "}"

@@ -45,6 +45,36 @@ TEST(Solver, EliminationAgreesWithPlainQueries) {
   EXPECT_GT(eliminated, 570);
 }
 
+// x is bounded, so trying each of its values says whether it has one.
+TEST(Solver, EliminationUnderRemaindersAgreesWithEnumeration) {
+  constexpr int kWidest = 12;
+  Solver solver;
+  const Term x = RandomTerms::named("x", Sort::Int);
+  int eliminated = 0;
+  for (unsigned seed = 0; seed < 150; ++seed) {
+    RandomTerms random(seed, true);
+    const auto divided = [&](const Term& term) {
+      const Term shifted = Term::make(Op::Add, {term, Term::integer(random.pick(0, 2))});
+      return Term::make(random.pick(0, 2) == 0 ? Op::Divide : Op::Modulo, {shifted, Term::integer(random.pick(2, 4))});
+    };
+    const Term body = conjoin({Term::make(Op::LessEqual, {divided(RandomTerms::named("z", Sort::Int)), x}),
+                               Term::make(Op::LessEqual, {x, Term::integer(random.pick(0, kWidest))}),
+                               equal(RandomTerms::named("y", Sort::Int), divided(x))});
+    const Term result = solver.eliminate_quantifiers(exists({x.as_variable()}, body));
+    eliminated += result.has_quantifier() ? 0 : 1;
+    for (int i = 0; i < 30 && !result.has_quantifier(); ++i) {
+      Valuation values = random.valuation();
+      bool has_value = false;
+      for (int value = -kWidest; value <= kWidest; ++value) {
+        values["x"] = Integer(value);
+        has_value = has_value || holds(body, values) == true;
+      }
+      ASSERT_EQ(holds(result, values), has_value) << to_string(body) << "\nbecame " << to_string(result);
+    }
+  }
+  EXPECT_GT(eliminated, 140);
+}
+
 TEST(Solver, ConflictKeepsOnlyWhatIsNeeded) {
   const Term x = RandomTerms::named("x", Sort::Int);
   std::vector<Term> parts;
