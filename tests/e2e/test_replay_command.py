@@ -3,7 +3,7 @@ import json
 import unittest
 
 from samples import BAD, GOOD, STUCK, countdown
-from support import CASES, PROTOCOLS, PavaneTest, obligations
+from support import CASES, PROTOCOLS, ROOT, PavaneTest, obligations
 
 
 def step(sender, receiver, label, **payload):
@@ -120,6 +120,25 @@ class ReplayTest(PavaneTest):
                                          [first_run_is[fault["kind"]]] + ["allowed"] * len(fault["traces"][1:]))
                         seen.add(fault["kind"])
         self.assertEqual(seen, set(first_run_is))
+
+
+class KeptFilesTest(PavaneTest):
+    """Users keep protocols, reports and traces. Those in schema-1 are never written again, and must always be read."""
+
+    KEPT = ROOT / "tests/e2e/schema-1"
+
+    def test_they_replay(self):
+        self.pavane("replay", "protocol.scr", "saved.json", cwd=self.KEPT, status=0)
+        refusal = self.pavane("replay", "protocol.scr", "report.json", cwd=self.KEPT, status=1)
+        self.assertIn("balance >= 0", refusal.stdout)
+
+    def test_a_new_report_has_every_field_of_the_old(self):
+        def fields(node):
+            children = node.items() if isinstance(node, dict) else [("", each) for each in node]
+            return {(name, *rest) for name, child in children
+                    for rest in (fields(child) if isinstance(child, (dict, list)) else [(type(child),)])}
+        old = json.loads((self.KEPT / "report.json").read_text(encoding="utf-8"))
+        self.assertLessEqual(fields(old), fields(self.check_json("protocol.scr", cwd=self.KEPT)))
 
 
 if __name__ == "__main__":
