@@ -1,4 +1,6 @@
 """Questions about unbounded values and long loops, which the enumeration in tests/differential cannot reach."""
+import itertools
+import random
 import unittest
 
 from support import PavaneTest, obligations
@@ -34,6 +36,14 @@ NEVER_STUCK = {
         ("hi - lo > 1 && s >= (lo + hi) / 2", "(lo + hi) / 2, hi"), "lo = s && hi = lo + 1"),
     "Euclid": f"go(p: int{{p > 0}}, q: int{{q > 0}}) {BA}" + loop(
         "a: int = p, b: int = q", ("b > 0", "b, a % b"), "b = 0 && a > 0"),
+    "a total that is a product": f"go(p: int{{p > 0}}, n: int{{n > 0}}) {BA}" + loop(
+        "i: int = 0, t: int = 0", ("i < n", "i + 1, t + p"), "i = n && t = n * p"),
+    "a debt that was a product": f"go(r: int{{r > 0}}, n: int{{n > 0}}, t: int{{t = r * n}}) {BA}" + loop(
+        "i: int = n, d: int = t", ("i > 0 && d >= r", "i - 1, d - r"), "i = 0 && d = 0"),
+    "a rate that is real": f"go(r: real{{r > 0}}, b: real, n: int{{n > 0}}) {BA}" + loop(
+        "i: int = 0, t: real = b", ("i < n", "i + 1, t + r"), "i = n && t = b + n * r"),
+    "division by subtraction": f"go(n: int{{n >= 0}}, d: int{{d > 0}}) {BA}" + loop(
+        "q: int = 0, r: int = n", ("r >= d", "q + 1, r - d"), "r < d && q = n / d"),
     "a flag": loop("f: bool = true, x: int = 0", ("f && x = 0", "false, 7"), ("!f && x = 7", "true, 0")),
     "a large stride": loop("c: int = 0", ("c < 100000", "c + 4"), "c = 100000"),
     "nested loops": nested(8),
@@ -56,6 +66,22 @@ GOING_WRONG = {
 }
 
 
+def accumulating(seed):
+    """A loop that adds up n terms and then claims a closed form, right or not, and whether small runs bear it out."""
+    draw = random.Random(seed)
+    a, b, c, first = (draw.randint(0, 3) for _ in range(4))
+    skipped = draw.choice([-1, -1, -1, 7, 30])
+    term = f"{a} * p + {2 * b} * i + {c}"
+    claim = f"{first} + {a + 1} * n * p + {b} * n * (n - 1) + {c} * n - n * p + {draw.choice([0, 0, 0, 1])} * n * n"
+    body = f"go(p: int{{p > 0}}, n: int{{n >= 0}}) {BA}" + loop(
+        f"i: int = 0, t: int = {first}", (f"i < n && i <> {skipped}", f"i + 1, t + {term}"),
+        *[(f"i < n && i = {skipped}", "i + 1, t")] * (skipped >= 0), f"i = n && t = {claim}")
+
+    def total(p, n):
+        return first + sum(eval(term, {"p": p, "i": i}) for i in range(n) if i != skipped)
+    return body, all(total(p, n) == eval(claim, {"p": p, "n": n}) for p, n in itertools.product((1, 2, 3), range(35)))
+
+
 class EngineTest(PavaneTest):
     def report(self, body):
         return self.check_json("-", stdin=f"global protocol P(role A, role B) {{ {body} }}")
@@ -71,6 +97,12 @@ class EngineTest(PavaneTest):
             with self.subTest(name):
                 run = obligations(self.report(body), verdict="fails")[0]["traces"][0]
                 self.assertEqual(run[-1]["parameters"], parameters)
+
+    def test_closed_forms_agree_with_adding_up(self):
+        for seed in range(12):
+            body, right = accumulating(seed)
+            with self.subTest(body):
+                self.assertEqual(self.report(body)["verdict"], "verified" if right else "violated")
 
     def test_a_run_too_long_to_replay_is_not_claimed(self):
         report = self.report(loop("x: int = 0", (f"x < {10**9}", "x + 1"), f"x <> {10**9}"))

@@ -14,6 +14,7 @@ constexpr std::size_t kMostStepClues = 4;
 constexpr std::size_t kMostPairedVariables = 8;
 constexpr std::size_t kMostBoundsOnASide = 8;
 constexpr std::size_t kMostEquationVariables = 48;
+constexpr std::size_t kMostFactors = 8;
 
 template <class T>
 void add_new(std::vector<T>& items, const T& item, std::size_t limit) {
@@ -34,6 +35,12 @@ std::vector<Rational> edges_of(const Range& range) {
     if (interval.high) values.push_back(interval.high->value);
   }
   return values;
+}
+
+// Such a value tells nothing of the loop, and its digits would choke the solver.
+bool has_run_away(const Rational& value) {
+  constexpr std::size_t kMostBits = 64;
+  return std::max(mpz_sizeinbase(value.get_num_mpz_t(), 2), mpz_sizeinbase(value.get_den_mpz_t(), 2)) > kMostBits;
 }
 
 // A sum worth bounding, and the bounds to try.
@@ -96,9 +103,7 @@ void add_bounds(const Quantity& quantity, const std::vector<Rational>& seen, int
   if (!seen.empty()) {
     const Rational extreme = (sign > 0 ? std::ranges::max(seen) : std::ranges::min(seen)) * sign;
     std::erase_if(bounds, [&](const Rational& bound) { return bound < extreme; });
-    // A value that has run away is no bound, and its digits would choke the solver.
-    constexpr std::size_t kMostBitsInABound = 64;
-    if (mpz_sizeinbase(extreme.get_num_mpz_t(), 2) <= kMostBitsInABound) bounds.push_back(extreme);
+    if (!has_run_away(extreme)) bounds.push_back(extreme);
   }
   std::ranges::sort(bounds);
   bounds.erase(std::unique(bounds.begin(), bounds.end()), bounds.end());
@@ -139,14 +144,16 @@ void guess_symbols(const std::vector<Variable>& variables, const std::vector<Val
 }
 
 // Gaussian elimination on the columns: each that depends on those before it gives an equation.
-void guess_linear_equations(const std::vector<Term>& numbers, const std::vector<Valuation>& samples,
-                            std::vector<Term>& guesses) {
+// It returns the others.
+std::vector<Term> guess_linear_equations(const std::vector<Term>& numbers, const std::vector<Valuation>& samples,
+                                         std::vector<Term>& guesses) {
   struct Column {
     std::vector<Rational> values;
     Linear meaning;
     std::size_t pivot = 0;
   };
   std::vector<Column> basis{{std::vector<Rational>(samples.size(), 1), {{}, 1}}};
+  std::vector<Term> independent;
   for (const Term& variable : numbers) {
     Column column{sampled(variable, samples), Linear::of(variable)};
     for (const Column& known : basis) {
@@ -160,8 +167,10 @@ void guess_linear_equations(const std::vector<Term>& numbers, const std::vector<
       guesses.push_back(Constraint::comparing(column.meaning, Op::Equal).to_term());
     } else {
       basis.push_back(std::move(column));
+      independent.push_back(variable);
     }
   }
+  return independent;
 }
 
 void guess_remainder(const Term& number, const std::vector<Valuation>& samples, std::vector<Term>& guesses) {
@@ -227,6 +236,27 @@ std::vector<Term> guess_equations(const std::vector<Variable>& variables, const 
   }
   guess_linear_equations(numbers, samples, guesses);
   return guesses;
+}
+
+std::vector<Term> guess_products(const std::vector<Variable>& variables, const std::vector<Valuation>& samples) {
+  if (samples.empty()) return {Term::boolean(false)};
+  std::vector<Term> numbers = measures_of(variables);
+  if (numbers.size() > kMostFactors || !std::ranges::all_of(samples, fit_for_products)) return {};
+  std::vector<Term> guesses;
+  const std::vector<Term> factors = guess_linear_equations(numbers, samples, guesses);
+  numbers = factors;
+  for (std::size_t i = 0; i < factors.size(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j) numbers.push_back(Term::make(Op::Multiply, {factors[j], factors[i]}));
+  }
+  guess_linear_equations(numbers, samples, guesses);
+  return guesses;
+}
+
+bool fit_for_products(const Valuation& sample) {
+  return std::ranges::none_of(sample, [](const auto& entry) {
+    const Value& value = entry.second;
+    return (value.index() == Sort::Int || value.index() == Sort::Real) && has_run_away(as_rational(value));
+  });
 }
 
 }  // namespace pavane

@@ -26,4 +26,10 @@ std::vector<Term> guess_bounds(const LoopClues& clues, const std::vector<Variabl
 // More samples give weaker guesses, and only finitely often.
 std::vector<Term> guess_equations(const std::vector<Variable>& variables, const std::vector<Valuation>& samples);
 
+// The same for equations of degree two, such as total = count * price. There are none for many variables, or if a
+// sample is not fit.
+std::vector<Term> guess_products(const std::vector<Variable>& variables, const std::vector<Valuation>& samples);
+// Whether its numbers are small enough to multiply over and over.
+bool fit_for_products(const Valuation& sample);
+
 }  // namespace pavane

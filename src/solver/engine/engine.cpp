@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "logic/linear.hpp"
 #include "logic/simplify.hpp"
 #include "solver/engine/horn.hpp"
 #include "solver/engine/prover.hpp"
@@ -25,6 +26,12 @@ constexpr Explorer::Effort kAFewValues{12, 4, 1000};
 constexpr Explorer::Effort kManyRounds{300, 1, 20'000};
 constexpr Explorer::Effort kAllSmallDomains{SIZE_MAX, 32, 150'000};
 constexpr Explorer::Effort kVeryManyRounds{SIZE_MAX, 1, 300'000};
+
+// Only then are products guessed, so that a linear protocol keeps to queries that Z3 can always decide.
+bool multiplies(const TransitionSystem& system, const std::vector<Goal>& goals) {
+  return std::ranges::any_of(goals, [](const Goal& goal) { return has_subterm(goal.condition, is_nonlinear); }) ||
+         std::ranges::any_of(system.edges, [](const Edge& edge) { return has_subterm(edge.guard, is_nonlinear); });
+}
 
 // Drops each part that the others imply, the longest first.
 std::vector<Term> without_consequences(std::vector<Term> parts, Solver& solver) {
@@ -101,6 +108,7 @@ class Engine::Search {
     if (prove(Facts::kAll) || unroll({0, 1, 2}, false) || unroll({2, 4}, true)) return true;
     const std::vector<Location> region = graph().leading_to(locations_of(open_));
     if (step(region, kManyRounds) || step(region, kAllSmallDomains) || exhaust(region)) return true;
+    if (infer_products(region)) return true;
     return unroll({5}, false) || ask_for_lemmas() || unroll({8}, true) || step(region, kVeryManyRounds) ||
            unroll({12, 24, 48}, false);
   }
@@ -204,6 +212,12 @@ class Engine::Search {
   bool infer() {
     if (!patient()) return false;
     prover().invariants().guess(open_);
+    return prove(kManyFacts);
+  }
+
+  bool infer_products(const std::vector<Location>& region) {
+    if (!patient() || !multiplies(engine_.system_, open_)) return false;
+    prover().invariants().guess_products(region);
     return prove(kManyFacts);
   }
 
@@ -372,6 +386,7 @@ Term Engine::invariant(Location at, const std::vector<Variable>& variables) {
     analysis.finder.by_stepping({}, analysis.graph.leading_to({at}), effort);
   }
   analysis.prover().invariants().guess(goals);
+  if (multiplies(system_, goals)) analysis.prover().invariants().guess_products(analysis.graph.leading_to({at}));
   const std::vector<Term> parts = analysis.prover().facts().invariant(at);
   return conjoin(without_consequences(parts, solver_));
 }

@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::size_t kFactsForAGuess = 96;
 constexpr std::size_t kMostSamples = 24;
+constexpr std::size_t kMostScatteredSamples = 192;
 constexpr int kMostAttempts = 4;
 
 std::vector<Valuation> samples_at(const Explorer& explorer, Location head) {
@@ -21,6 +22,17 @@ std::vector<Valuation> samples_at(const Explorer& explorer, Location head) {
         explorer.witness(ids[i < kMostSamples / 2 || ids.size() <= kMostSamples ? i : ids.size() - kMostSamples + i])
             .values);
   }
+  return samples;
+}
+
+// Products need many samples in which every variable varies, so these come from all over the tree of runs.
+std::vector<Valuation> scattered_samples_at(const Explorer& explorer, Location head) {
+  std::vector<WitnessId> ids = explorer.at(head);
+  std::erase_if(ids, [&](WitnessId id) { return !fit_for_products(explorer.witness(id).values); });
+  const std::size_t count = std::min(ids.size(), kMostScatteredSamples);
+  std::vector<Valuation> samples;
+  samples.reserve(count);
+  for (std::size_t i = 0; i < count; ++i) samples.push_back(explorer.witness(ids[i * ids.size() / count]).values);
   return samples;
 }
 
@@ -67,6 +79,28 @@ void Invariants::guess(const std::vector<Goal>& goals) {
     }
     strengthen(std::move(loop), kFactsForAGuess);
   }
+}
+
+void Invariants::guess_products(const std::vector<Location>& region) {
+  std::set<std::uint32_t> components;
+  for (const Location at : region) {
+    if (graph_.is_head(at) && tried_products_.insert(graph_.component(at)).second)
+      components.insert(graph_.component(at));
+  }
+  for (const std::uint32_t index : components) {
+    std::vector<Candidates> loop;
+    for (const Location at : graph_.components()[index]) {
+      if (!graph_.is_head(at) || at == graph_.initial()) continue;
+      guess_from_samples(
+          loop.emplace_back(Candidates{at, facts_.invariant(at), {}, {}, scattered_samples_at(explorer_, at), true}));
+    }
+    strengthen(std::move(loop), kFactsForAGuess);
+  }
+}
+
+void Invariants::guess_from_samples(Candidates& candidates) const {
+  const auto guess = candidates.with_products ? pavane::guess_products : guess_equations;
+  candidates.equations = about_changes(candidates.head, guess(graph_.live(candidates.head), candidates.samples));
 }
 
 // What is known of the other variables stays known inside the loop, and needs no guess.
@@ -157,8 +191,7 @@ bool Invariants::drop_broken(Candidates& candidates, EdgeId id, std::size_t fact
     if (std::erase_if(candidates.guesses, unproved) == 0) candidates.guesses.clear();
   } else if (equation_refuted) {
     candidates.samples.push_back(*values);
-    candidates.equations =
-        about_changes(candidates.head, guess_equations(graph_.live(candidates.head), candidates.samples));
+    guess_from_samples(candidates);
   }
   publish(candidates);
   return true;

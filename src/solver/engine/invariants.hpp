@@ -1,6 +1,7 @@
 #pragma once
 
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "solver/engine/explorer.hpp"
@@ -18,6 +19,8 @@ class Invariants {
 
   // Works on each loop up to the goals that it has not seen, and again on the goals' own.
   void guess(const std::vector<Goal>& goals);
+  // Tries equations with products, once for each loop in `region`. They make every later query dearer.
+  void guess_products(const std::vector<Location>& region);
   void adopt(const Lemmas& lemmas);
   // The queries that show the invariants of `heads`, and of those they rest on, to be inductive.
   std::vector<SolverQuery> certificate(std::vector<Location> heads);
@@ -29,6 +32,7 @@ class Invariants {
     std::vector<Term> guesses;
     std::vector<Term> equations;  // guessed from the samples, and again when an edge breaks one
     std::vector<Valuation> samples;
+    bool with_products = false;
   };
 
   struct Proof {
@@ -37,6 +41,7 @@ class Invariants {
   };
 
   std::vector<Term> about_changes(Location head, std::vector<Term> guesses) const;
+  void guess_from_samples(Candidates& candidates) const;
   void strengthen(std::vector<Candidates> loop, std::size_t fact_limit);
   bool drop_broken(Candidates& candidates, EdgeId id, std::size_t fact_limit, Proof& proof);
   void publish(const Candidates& candidates);
@@ -48,6 +53,7 @@ class Invariants {
   std::size_t components_seen_ = 0;
   std::unordered_map<std::uint32_t, int> attempts_;  // by component
   std::unordered_map<std::uint32_t, Proof> proofs_;
+  std::unordered_set<std::uint32_t> tried_products_;
 };
 
 }  // namespace pavane
