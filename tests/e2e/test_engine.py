@@ -44,6 +44,8 @@ NEVER_STUCK = {
         "i: int = 0, t: real = b", ("i < n", "i + 1, t + r"), "i = n && t = b + n * r"),
     "division by subtraction": f"go(n: int{{n >= 0}}, d: int{{d > 0}}) {BA}" + loop(
         "q: int = 0, r: int = n", ("r >= d", "q + 1, r - d"), "r < d && q = n / d"),
+    "an average": f"""rec L [s: int = 0, n: int = 0] {{ choice at A {{ rate(x: int{{1 <= x && x <= 5}}) {AB}
+        continue L [s + x, n + 1]; }} or {{ end() {AB} @"n > 0" mean(m: int{{m = s / n && m <= 5}}) {BA} }} }}""",
     "a flag": loop("f: bool = true, x: int = 0", ("f && x = 0", "false, 7"), ("!f && x = 7", "true, 0")),
     "a large stride": loop("c: int = 0", ("c < 100000", "c + 4"), "c = 100000"),
     "nested loops": nested(8),

@@ -124,6 +124,12 @@ std::vector<Rational> sampled(const Term& number, const std::vector<Valuation>& 
   return values;
 }
 
+void drop_refuted(std::vector<Term>& guesses, const std::vector<Valuation>& samples) {
+  std::erase_if(guesses, [&](const Term& guess) {
+    return std::ranges::any_of(samples, [&](const Valuation& sample) { return holds(guess, sample) != true; });
+  });
+}
+
 void guess_symbols(const std::vector<Variable>& variables, const std::vector<Valuation>& samples,
                    std::vector<Term>& guesses) {
   constexpr std::size_t kFewValues = 4;
@@ -215,14 +221,34 @@ std::vector<Term> guess_bounds(const LoopClues& clues, const std::vector<Variabl
     if (only_over(formula, variables)) guesses.insert(guesses.end(), {formula, simplify(negate(formula))});
   }
   guess_symbols(variables, samples, guesses);
-  std::erase_if(guesses, [&](const Term& guess) {
-    return std::ranges::any_of(samples, [&](const Valuation& sample) { return holds(guess, sample) != true; });
-  });
+  drop_refuted(guesses, samples);
   for (const Quantity& quantity : quantities_for(clues, variables)) {
     const std::vector<Rational> seen =
         sampled(quantity.sum.to_term(quantity.sum.integral() ? Sort::Int : Sort::Real), samples);
     for (const int sign : {-1, 1}) add_bounds(quantity, seen, sign, guesses);
   }
+  return guesses;
+}
+
+std::vector<Term> guess_ratios(const LoopClues& clues, const std::vector<Variable>& variables,
+                               const std::vector<Valuation>& samples) {
+  std::vector<Variable> changed = variables;
+  std::erase_if(changed, [&](const Variable& v) { return std::ranges::count(clues.changed, v) == 0; });
+  const std::vector<Term> measures = measures_of(changed);
+  if (measures.size() > kMostFactors) return {};
+  std::vector<Term> guesses;
+  for (const Term& dividend : measures) {
+    for (const Term& divisor : measures) {
+      if (divisor == dividend) continue;
+      for (const Rational& ratio : clues.constants) {
+        Linear difference = Linear::of(dividend);
+        difference.add(Linear::of(divisor), -ratio);
+        for (const Op side : {Op::LessEqual, Op::GreaterEqual})
+          guesses.push_back(Constraint::comparing(difference, side).to_term());
+      }
+    }
+  }
+  drop_refuted(guesses, samples);
   return guesses;
 }
 

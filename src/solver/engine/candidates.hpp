@@ -22,6 +22,10 @@ struct LoopClues {
 std::vector<Term> guess_bounds(const LoopClues& clues, const std::vector<Variable>& variables,
                                const std::vector<Valuation>& samples);
 
+// Bounds on one changing number by a multiple of another, such as sum <= 5 * count, which a quotient of the two needs.
+std::vector<Term> guess_ratios(const LoopClues& clues, const std::vector<Variable>& variables,
+                               const std::vector<Valuation>& samples);
+
 // The linear equations (Karr, 1976) and the remainders that all samples share, or `false` if there is no sample.
 // More samples give weaker guesses, and only finitely often.
 std::vector<Term> guess_equations(const std::vector<Variable>& variables, const std::vector<Valuation>& samples);

@@ -88,11 +88,15 @@ void Invariants::guess_products(const std::vector<Location>& region) {
       components.insert(graph_.component(at));
   }
   for (const std::uint32_t index : components) {
+    const std::vector<Location>& members = graph_.components()[index];
+    const LoopClues clues(graph_, members, {});
     std::vector<Candidates> loop;
-    for (const Location at : graph_.components()[index]) {
+    for (const Location at : members) {
       if (!graph_.is_head(at) || at == graph_.initial()) continue;
-      guess_from_samples(
-          loop.emplace_back(Candidates{at, facts_.invariant(at), {}, {}, scattered_samples_at(explorer_, at), true}));
+      std::vector<Valuation> samples = scattered_samples_at(explorer_, at);
+      loop.push_back(
+          {at, facts_.invariant(at), guess_ratios(clues, graph_.live(at), samples), {}, std::move(samples), true});
+      guess_from_samples(loop.back());
     }
     strengthen(std::move(loop), kFactsForAGuess);
   }

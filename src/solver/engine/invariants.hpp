@@ -19,7 +19,7 @@ class Invariants {
 
   // Works on each loop up to the goals that it has not seen, and again on the goals' own.
   void guess(const std::vector<Goal>& goals);
-  // Tries equations with products, once for each loop in `region`. They make every later query dearer.
+  // Tries ratios, and equations with products, once for each loop in `region`. They make every later query dearer.
   void guess_products(const std::vector<Location>& region);
   void adopt(const Lemmas& lemmas);
   // The queries that show the invariants of `heads`, and of those they rest on, to be inductive.
