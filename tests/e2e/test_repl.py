@@ -254,6 +254,12 @@ class AllRunsTest(ShellTest):
             self.assertEqual(count, 1)
             self.shell("check invariant\nexpect holds", self.write(name, pasted))
 
+    def test_an_inferred_invariant_may_have_a_product(self):
+        path = self.protocol("""go(n: int{n >= 0}) from B to A; rec L [i: int = 0, s: int = 0] {
+            choice at A { odd() from A to B; @"i < n" continue L [i + 1, s + 2 * i + 1]; }
+            or { end() from A to B; @"i = n && s = n * n" } }""")
+        self.assertRegex(self.answer(path, "", "invariant L"), r"inferred: .*s = i \* i")
+
     def test_the_declared_invariant(self):
         self.assertRegex(self.answer(WALLET, "", "invariant Login"), "declared: +0 <= tries && tries <= 3\n")
 

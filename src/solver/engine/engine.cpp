@@ -108,7 +108,7 @@ class Engine::Search {
     if (prove(Facts::kAll) || unroll({0, 1, 2}, false) || unroll({2, 4}, true)) return true;
     const std::vector<Location> region = graph().leading_to(locations_of(open_));
     if (step(region, kManyRounds) || step(region, kAllSmallDomains) || exhaust(region)) return true;
-    if (infer_products(region)) return true;
+    if (infer_nonlinear(region)) return true;
     return unroll({5}, false) || ask_for_lemmas() || unroll({8}, true) || step(region, kVeryManyRounds) ||
            unroll({12, 24, 48}, false);
   }
@@ -215,9 +215,9 @@ class Engine::Search {
     return prove(kManyFacts);
   }
 
-  bool infer_products(const std::vector<Location>& region) {
+  bool infer_nonlinear(const std::vector<Location>& region) {
     if (!patient() || !multiplies(engine_.system_, open_)) return false;
-    prover().invariants().guess_products(region);
+    prover().invariants().guess_nonlinear(region);
     return prove(kManyFacts);
   }
 
@@ -386,7 +386,7 @@ Term Engine::invariant(Location at, const std::vector<Variable>& variables) {
     analysis.finder.by_stepping({}, analysis.graph.leading_to({at}), effort);
   }
   analysis.prover().invariants().guess(goals);
-  if (multiplies(system_, goals)) analysis.prover().invariants().guess_products(analysis.graph.leading_to({at}));
+  if (multiplies(system_, goals)) analysis.prover().invariants().guess_nonlinear(analysis.graph.leading_to({at}));
   const std::vector<Term> parts = analysis.prover().facts().invariant(at);
   return conjoin(without_consequences(parts, solver_));
 }

@@ -67,43 +67,37 @@ void Invariants::guess(const std::vector<Goal>& goals) {
   }
   for (const std::uint32_t index : components) {
     const std::vector<Location>& members = graph_.components()[index];
-    if (!graph_.is_head(members[0]) || ++attempts_[index] > kMostAttempts) continue;
-    const LoopClues clues(graph_, members, goals);
-    std::vector<Candidates> loop;
-    for (const Location at : members) {
-      if (!graph_.is_head(at) || at == graph_.initial()) continue;
-      const std::vector<Variable> live = graph_.live(at);
-      std::vector<Valuation> samples = samples_at(explorer_, at);
-      loop.push_back({at, facts_.invariant(at), about_changes(at, guess_bounds(clues, live, samples)),
-                      about_changes(at, guess_equations(live, samples)), std::move(samples)});
-    }
-    strengthen(std::move(loop), kFactsForAGuess);
+    if (graph_.is_head(members[0]) && ++attempts_[index] <= kMostAttempts)
+      guess_for_loop(members, goals, Degree::Linear);
   }
 }
 
-void Invariants::guess_products(const std::vector<Location>& region) {
-  std::set<std::uint32_t> components;
+void Invariants::guess_nonlinear(const std::vector<Location>& region) {
   for (const Location at : region) {
-    if (graph_.is_head(at) && tried_products_.insert(graph_.component(at)).second)
-      components.insert(graph_.component(at));
+    const std::uint32_t index = graph_.component(at);
+    if (graph_.is_head(at) && tried_nonlinear_.insert(index).second)
+      guess_for_loop(graph_.components()[index], {}, Degree::Quadratic);
   }
-  for (const std::uint32_t index : components) {
-    const std::vector<Location>& members = graph_.components()[index];
-    const LoopClues clues(graph_, members, {});
-    std::vector<Candidates> loop;
-    for (const Location at : members) {
-      if (!graph_.is_head(at) || at == graph_.initial()) continue;
-      std::vector<Valuation> samples = scattered_samples_at(explorer_, at);
-      loop.push_back(
-          {at, facts_.invariant(at), guess_ratios(clues, graph_.live(at), samples), {}, std::move(samples), true});
-      guess_from_samples(loop.back());
-    }
-    strengthen(std::move(loop), kFactsForAGuess);
+}
+
+void Invariants::guess_for_loop(const std::vector<Location>& members, const std::vector<Goal>& goals, Degree degree) {
+  const LoopClues clues(graph_, members, goals);
+  const bool linear = degree == Degree::Linear;
+  std::vector<Candidates> loop;
+  for (const Location at : members) {
+    if (!graph_.is_head(at) || at == graph_.initial()) continue;
+    const std::vector<Variable> live = graph_.live(at);
+    std::vector<Valuation> samples = linear ? samples_at(explorer_, at) : scattered_samples_at(explorer_, at);
+    std::vector<Term> bounds =
+        linear ? about_changes(at, guess_bounds(clues, live, samples)) : guess_ratios(clues, live, samples);
+    loop.push_back({at, facts_.invariant(at), std::move(bounds), {}, std::move(samples), degree});
+    guess_from_samples(loop.back());
   }
+  strengthen(std::move(loop), kFactsForAGuess);
 }
 
 void Invariants::guess_from_samples(Candidates& candidates) const {
-  const auto guess = candidates.with_products ? pavane::guess_products : guess_equations;
+  const auto guess = candidates.degree == Degree::Linear ? guess_equations : guess_products;
   candidates.equations = about_changes(candidates.head, guess(graph_.live(candidates.head), candidates.samples));
 }
 
