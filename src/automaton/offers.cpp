@@ -41,6 +41,12 @@ Term offer(const Automaton& automaton, StateId state, LabelId label) {
   return disjoin(assertions);
 }
 
+Term guarded_offer(const Automaton& automaton, StateId state, LabelId label) {
+  std::vector<Term> guards;
+  for (const TransitionId id : offered_at(automaton, state, label)) guards.push_back(automaton.guard(id));
+  return disjoin(guards);
+}
+
 std::vector<Variable> state_variables(const Term& term) {
   std::vector<Variable> variables = free_variables(term);
   std::erase_if(variables, [](const Variable& variable) { return variable.name.starts_with('?'); });

@@ -20,6 +20,8 @@ inline TransitionId example_of(const Automaton& automaton, LabelId label) { retu
 Term assertion_at_source(const Automaton& automaton, TransitionId transition);
 // Which positional payloads the assertions with this label accept at a state.
 Term offer(const Automaton& automaton, StateId state, LabelId label);
+// The same, with the invariants of the loops that those interactions open.
+Term guarded_offer(const Automaton& automaton, StateId state, LabelId label);
 // The free variables of a term, but for positional payloads.
 std::vector<Variable> state_variables(const Term& term);
 

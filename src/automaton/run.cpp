@@ -49,6 +49,9 @@ bool payload_fits(const Transition& transition, const std::vector<Value>& payloa
 Execution::Execution(const Automaton& automaton, Oracle oracle)
     : automaton_(&automaton), oracle_(std::move(oracle)), state_(automaton.initial()) {}
 
+Execution::Execution(const Automaton& automaton, StateId state, Valuation values, Oracle oracle)
+    : automaton_(&automaton), oracle_(std::move(oracle)), state_(state), values_(std::move(values)) {}
+
 Execution::Outcome Execution::take(const Step& step) {
   const Transition& transition = automaton_->transition(step.transition);
   if (transition.source != state_ || !payload_fits(transition, step.payload)) return Outcome::NotOffered;

@@ -47,6 +47,8 @@ using Trace = std::vector<Event>;
 class Execution {
  public:
   explicit Execution(const Automaton& automaton, Oracle oracle = {});
+  // Goes on from where some run has got to. The trace starts there.
+  Execution(const Automaton& automaton, StateId state, Valuation values, Oracle oracle = {});
 
   enum class Outcome : std::uint8_t { Taken, NotOffered, InvariantBroken, AssertionBroken, Undecided };
   // Nothing changes unless the step is Taken, except that the trace gains the iteration that broke an invariant.

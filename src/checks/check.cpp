@@ -17,18 +17,25 @@ namespace {
 constexpr std::chrono::milliseconds kGrace{300};
 constexpr std::chrono::milliseconds kPollInterval{50};
 
-Plan plan_for(const Automaton& automaton, const CheckOptions& options) {
+// A kind comes after those that its rules take as premises.
+Plan plan_for(const Automaton& automaton, const CheckOptions& options, Premises& premises) {
   Plan plan;
   plan.reserve(3 * automaton.transitions().size() + kKinds.size());
-  plan_determinism(automaton, plan);
-  plan_progress(automaton, plan);
-  plan_invariants(automaton, plan);
-  plan_history_sensitivity(automaton, plan);
-  plan_realisability(automaton, plan);
+  const auto add = [&](Kind kind, auto planner) {
+    const std::size_t before = plan.size();
+    planner(automaton, plan);
+    premises.plan(kind, plan.size() - before);
+  };
+  add(Kind::Deterministic, plan_determinism);
+  add(Kind::TemporallySatisfiable, plan_progress);
+  add(Kind::Invariant, plan_invariants);
+  add(Kind::HistorySensitive, plan_history_sensitivity);
+  add(Kind::Reachable, plan_reachability);
+  add(Kind::Realisable, plan_realisability);
   plan_deadlock_and_lock_freedom(automaton, plan);
-  if (options.async) plan_async_safety(automaton, plan);
-  // Last, for if the time runs out here, what is left unknown is only a warning.
-  plan_reachability(automaton, plan);
+  premises.plan(Kind::DeadlockFree, 1);
+  premises.plan(Kind::LockFree, 1);
+  if (options.async) add(Kind::AsyncSafe, plan_async_safety);
   return plan;
 }
 
@@ -37,7 +44,8 @@ struct Job {
   std::shared_ptr<const Automaton> automaton;
   std::shared_ptr<Solver> solver;
   CheckOptions options;
-  Plan plan;  // only read once the worker has started
+  Premises premises;  // as planned
+  Plan plan;          // only read once the worker has started
 
   std::mutex mutex;
   std::condition_variable ended;
@@ -49,31 +57,37 @@ struct Job {
   bool abandoned = false;
 };
 
+struct Trouble {
+  std::string reason;
+  bool repeatable = false;  // a limit on work, which every machine meets at the same point
+};
+
 // Whatever goes wrong in a check costs that one verdict.
 template <class Work>
-std::optional<std::string> trouble_in(Work work) {
+std::optional<Trouble> trouble_in(Work work) {
   try {
     work();
     return std::nullopt;
   } catch (const GaveUp& stop) {
-    return stop.what();
+    return Trouble{stop.what(), true};
   } catch (const std::bad_alloc&) {
-    return "there is not enough memory";
+    return Trouble{"there is not enough memory"};
   } catch (const std::exception& fault) {
-    return std::string("an internal error: ") + fault.what();
+    return Trouble{std::string("an internal error: ") + fault.what()};
   }
 }
 
-Obligation left_open(Obligation obligation, std::string reason) {
-  obligation.method = std::move(reason);
+Obligation left_open(Obligation obligation, const Trouble& trouble) {
+  obligation.method = trouble.reason;
+  obligation.cut_short = !trouble.repeatable;
   return obligation;
 }
 
-std::vector<Obligation> well_formedness_left_open(const Automaton& automaton, const std::string& reason) {
+std::vector<Obligation> well_formedness_left_open(const Automaton& automaton, const Trouble& trouble) {
   std::vector<Obligation> obligations;
   for (const Kind kind : {Kind::WellSequenced, Kind::WellBranched}) {
     const std::string claim = "the protocol is " + std::string(to_string(kind));
-    obligations.push_back(left_open(open_question(kind, automaton.name(), automaton.span(), "", claim), reason));
+    obligations.push_back(left_open(open_question(kind, automaton.name(), automaton.span(), "", claim), trouble));
   }
   return obligations;
 }
@@ -87,13 +101,15 @@ void work_on(Job& job) {
                       solver.statistics().z3_contexts - at_start.z3_contexts};
   };
   Context context(*job.automaton, solver, job.options);
+  context.premises = job.premises;
   for (const Task& task : job.plan) {
     if (solver.deadline().passed()) return;
     Obligation obligation = task.obligation;
     bool applies = true;
     if (auto trouble = trouble_in([&] { applies = task.decide(context, obligation); }))
-      obligation = left_open(task.obligation, std::move(*trouble));
-    if (applies) context.note(obligation);
+      obligation = left_open(task.obligation, *trouble);
+    if (obligation.verdict == Verdict::Unknown && solver.deadline().passed()) obligation.cut_short = true;
+    if (!applies || obligation.verdict == Verdict::Holds) context.premises.discharge(obligation.kind);
     const std::lock_guard lock(job.mutex);
     if (job.abandoned) return;
     if (applies) job.decided.push_back(std::move(obligation));
@@ -145,8 +161,9 @@ void assign_ids_and_severities(std::vector<Obligation>& obligations, bool strict
     obligation.id = std::string(to_string(obligation.kind)) + ":" + obligation.subject;
     if (const std::size_t count = ++uses[obligation.id]; count > 1) obligation.id += " #" + std::to_string(count);
     const bool sufficient_condition = obligation.kind == Kind::WellSequenced || obligation.kind == Kind::WellBranched;
-    const bool lenient = (sufficient_condition && realisable && !strict) ||
-                         (obligation.kind == Kind::Reachable && obligation.verdict == Verdict::Unknown);
+    const bool beyond_solver =
+        obligation.kind == Kind::Reachable && obligation.verdict == Verdict::Unknown && !obligation.cut_short;
+    const bool lenient = !strict && ((sufficient_condition && realisable) || beyond_solver);
     obligation.severity = lenient ? Severity::Warning : Severity::Error;
   }
 }
@@ -166,7 +183,7 @@ ProtocolReport Checker::check(std::shared_ptr<const Automaton> automaton, const 
   job->solver = solver_;
   job->options = options;
   job->options.on_progress = nullptr;
-  job->plan = plan_for(*automaton, options);
+  job->plan = plan_for(*automaton, options, job->premises);
   job->decided.reserve(job->plan.size());
   start_on_deep_stack([job] {
     trouble_in([&] { work_on(*job); });
@@ -179,7 +196,7 @@ ProtocolReport Checker::check(std::shared_ptr<const Automaton> automaton, const 
   supervise(*job, lock, options, deadline);
   if (job->abandoned) solver_.reset();
   ProtocolReport report{std::move(automaton), std::move(job->decided), job->statistics};
-  const std::string reason = deadline.passed() ? deadline.reason() : "there is not enough memory";
+  const Trouble reason{deadline.passed() ? deadline.reason() : "there is not enough memory"};
   for (std::size_t i = job->tasks_done; i < job->plan.size(); ++i)
     report.obligations.push_back(left_open(job->plan[i].obligation, reason));
   if (!job->has_well_formedness)

@@ -15,13 +15,8 @@ Context::Context(const Automaton& automaton, Solver& solver, const CheckOptions&
       engine(automaton, solver, options.record_queries),
       enabled_(automaton.transitions().size()) {}
 
-// First asked for after determinism has been decided.
 Knowledge& Context::knowledge() {
-  if (!knowledge_) {
-    knowledge_.emplace(automaton, solver, record_queries);
-    if (holds(Kind::Deterministic)) knowledge_->assume_deterministic();
-  }
-  return *knowledge_;
+  return knowledge_ ? *knowledge_ : knowledge_.emplace(automaton, solver, record_queries, &premises);
 }
 
 const Term& Context::enabled(TransitionId id) {
@@ -31,10 +26,6 @@ const Term& Context::enabled(TransitionId id) {
     known = guard.is_true() ? guard : solver.eliminate_quantifiers(exists(automaton.positional_payload(id), guard));
   }
   return *known;
-}
-
-void Context::note(const Obligation& decided) {
-  if (decided.verdict != Verdict::Holds) doubted_.at(static_cast<std::size_t>(decided.kind)) = true;
 }
 
 Trace Context::trace_of(const Run& run) {

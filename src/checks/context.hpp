@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <functional>
 #include <optional>
 #include <string>
@@ -9,11 +8,12 @@
 
 #include "checks/check.hpp"
 #include "checks/knowledge.hpp"
+#include "checks/premises.hpp"
 #include "solver/protocol_engine.hpp"
 
 namespace pavane {
 
-// What the checks of one protocol share. Kinds are decided in their order, so each may build on those before it.
+// What the checks of one protocol share. A check builds on the others only through `premises`.
 class Context {
  public:
   Context(const Automaton& automaton, Solver& solver, const CheckOptions& options);
@@ -23,6 +23,7 @@ class Context {
   const bool reorder;
   const bool record_queries;
   ProtocolEngine engine;
+  Premises premises;
   // Labels with an assertion whose history sensitivity has not been shown.
   std::unordered_set<LabelId> unsure_labels;
   // Runs of the projected system that other checks have found to go wrong, and that may lead on to a deadlock.
@@ -34,9 +35,7 @@ class Context {
   // When some payload lets a transition be taken, in terms of the values at its source.
   const Term& enabled(TransitionId id);
 
-  void note(const Obligation& decided);
-  // Whether all the obligations of a kind that have been decided hold.
-  bool holds(Kind kind) const { return !doubted_.at(static_cast<std::size_t>(kind)); }
+  bool holds(Kind kind) const { return premises.hold(kind); }
   // Of a run that the evaluator has accepted.
   Trace trace_of(const Run& run);
   const std::string& role(RoleId id) const { return automaton.roles()[id]; }
@@ -44,7 +43,6 @@ class Context {
  private:
   std::optional<Knowledge> knowledge_;
   std::vector<std::optional<Term>> enabled_;
-  std::array<bool, kKinds.size()> doubted_{};
 };
 
 // An obligation with its kind, subject, span and role, and as its message the question that stays if time runs out.
@@ -68,7 +66,7 @@ void plan_async_safety(const Automaton& automaton, Plan& plan);
 
 Obligation open_question(Kind kind, std::string subject, Span span, std::string role, const std::string& claim);
 void conclude(Obligation& obligation, Verdict verdict, std::string message);
-// Makes an open question hold, with its claim as the message.
+// Makes an open question hold, with its claim as the message. Rules or the engine must have settled every case of it.
 void accept_claim(Obligation& obligation);
 
 // Takes over the method and the queries of a search for a bad run, and accepts the claim if there is no such run.

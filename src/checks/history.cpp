@@ -96,6 +96,9 @@ bool knows_assertion(Context& context, RoleId role, TransitionId id, Obligation&
 }
 
 bool check_assertion(Context& context, RoleId role, TransitionId id, Obligation& obligation) {
+  if (context.automaton.interaction(id).assertion.is_true() &&
+      !context.knowledge().invariant_may_close(context.automaton.label(id)))
+    return false;
   // Marked first, so that it stays marked if the check gives up.
   const LabelId label = context.automaton.label(id);
   const bool marked = role == context.automaton.interaction(id).sender && context.unsure_labels.insert(label).second;
@@ -158,10 +161,10 @@ void plan_history_sensitivity(const Automaton& automaton, Plan& plan) {
   plan_trackers(automaton, plan);
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     const auto& interaction = automaton.transition(id).interaction;
-    if (!interaction || interaction->assertion.is_true()) continue;
+    if (!interaction || automaton.guard(id).is_true()) continue;
     for (const RoleId role : {interaction->sender, interaction->receiver}) {
       const bool sends = role == interaction->sender;
-      if (!sends && !automaton.receiver_validates()) continue;
+      if (!sends && (!automaton.receiver_validates() || interaction->assertion.is_true())) continue;
       const std::string& name = automaton.roles()[role];
       const std::string claim = name + " knows enough to " + (sends ? "guarantee" : "validate") + " the assertion of " +
                                 tag_of(automaton, id);

@@ -10,6 +10,23 @@ namespace {
 
 constexpr const char* kUnconfirmedPair = "two runs were found, but could not be confirmed by evaluating them";
 
+// On every path the variable was last bound by a message of the role's, at a position that all like messages give the
+// same name. Runs with the same view then end with the same such message.
+const Rule kSeen{"seen"};
+// A role that takes part in every message has the whole run as its view, if no message fits two branches.
+const Rule kSeesAllLabels{"sees-all-labels"};
+const ConditionalRule kSeesAllMessages{"sees-all-messages", {Kind::Deterministic}};
+// Value numbering on the role's view automaton makes the variable one term over values that the view determines.
+const Rule kComputed{"computed"};
+// Only one state has the label. The sender knows each variable of the assertions there, which is asked separately.
+const Rule kOnlyOffer{"only-offer"};
+// Every state with the label has the same assertion, over variables that the sender always sees.
+const Rule kOneOffer{"one-offer"};
+// In each state of the view automaton, the assertions are equivalent as terms over values that the view determines.
+const Rule kEquivalentOffers{"equivalent-offers"};
+// An invariant that holds closes no branch, so only the assertions say which payloads a state allows.
+const ConditionalRule kInvariantsCloseNothing{"invariants-close-nothing", {Kind::Invariant}};
+
 std::vector<std::string> names_bound_by(const Automaton& automaton, TransitionId id) {
   std::vector<std::string> names;
   const Transition& transition = automaton.transition(id);
@@ -40,14 +57,33 @@ KnowledgeAnswer from_product(ViewAnswer found) {
 
 }  // namespace
 
-Knowledge::Knowledge(const Automaton& automaton, Solver& solver, bool record_queries)
-    : automaton_(automaton), solver_(solver), record_queries_(record_queries), views_(automaton, solver.deadline()) {
+Knowledge::Knowledge(const Automaton& automaton, Solver& solver, bool record_queries, const Premises* premises)
+    : automaton_(automaton),
+      solver_(solver),
+      record_queries_(record_queries),
+      premises_(premises),
+      views_(automaton, solver.deadline()) {
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     for (const std::string& name : names_bound_by(automaton, id)) binders_[name].push_back(id);
     const Transition& transition = automaton.transition(id);
     if (transition.interaction && offered_at(automaton, transition.source, automaton.label(id)).size() > 1)
-      deterministic_ = false;
+      labels_differ_ = false;
   }
+}
+
+bool Knowledge::knows_everything(RoleId role) const {
+  if (!views_.sees_everything(role)) return false;
+  return kSeesAllLabels.applies([&] { return labels_differ_; }) ||
+         (premises_ != nullptr && premises_->applies(kSeesAllMessages));
+}
+
+bool Knowledge::invariant_may_close(LabelId label) const {
+  if (premises_ != nullptr && premises_->applies(kInvariantsCloseNothing)) return false;
+  return std::ranges::any_of(automaton_.with_label(label), [&](TransitionId id) {
+    return std::ranges::any_of(automaton_.transition(id).iterations, [&](const Iteration& iteration) {
+      return !automaton_.loops()[iteration.loop].invariant.is_true();
+    });
+  });
 }
 
 VariableUses& Knowledge::uses() { return uses_ ? *uses_ : uses_.emplace(automaton_); }
@@ -134,11 +170,14 @@ ViewAnswer Knowledge::compare_runs(RoleId role, StateId state, std::function<std
 KnowledgeAnswer Knowledge::knows(RoleId role, StateId state, const Term& value) {
   const std::string& name = automaton_.roles()[role];
   const auto seen = [&] { return KnowledgeAnswer{Verdict::Holds, name + " sent or received it on every path"}; };
-  if (value.is_variable() && always_sees(role, value.name())) return seen();
+  if (kSeen.applies([&] { return value.is_variable() && always_sees(role, value.name()); })) return seen();
   if (knows_everything(role)) return {Verdict::Holds, name + " takes part in every message"};
-  if (value.is_variable() && has_seen(role, state, value.name())) return seen();
+  if (kSeen.applies([&] { return value.is_variable() && has_seen(role, state, value.name()); })) return seen();
   for (const bool hearsay : {false, true}) {
-    if (const ViewValues* known = values(role, hearsay); known != nullptr && known->determines(state, value))
+    if (kComputed.applies([&] {
+          const ViewValues* known = values(role, hearsay);
+          return known != nullptr && known->determines(state, value);
+        }))
       return {Verdict::Holds, name + " can compute it from values that it has seen, in the same way on every run"};
   }
 
@@ -159,19 +198,28 @@ KnowledgeAnswer Knowledge::knows(RoleId role, StateId state, const Term& value) 
 KnowledgeAnswer Knowledge::knows_offer(StateId state, LabelId label) {
   const std::vector<TransitionId>& like = automaton_.with_label(label);
   const RoleId sender = automaton_.interaction(like[0]).sender;
-  if (offered_at(automaton_, state, label).size() == like.size() || knows_everything(sender)) return {Verdict::Holds};
-  const auto equivalent = [] { return KnowledgeAnswer{Verdict::Holds, "labels that it could confuse are equivalent"}; };
-  if (has_one_open_offer(sender, label)) return equivalent();
-  for (const bool hearsay : {false, true}) {
-    if (ViewValues* known = values(sender, hearsay); known != nullptr && !known->disputed(label).contains(state))
-      return equivalent();
+  if (knows_everything(sender)) return {Verdict::Holds};
+  const bool only_assertions = !invariant_may_close(label);
+  if (only_assertions) {
+    if (kOnlyOffer.applies([&] { return offered_at(automaton_, state, label).size() == like.size(); }))
+      return {Verdict::Holds};
+    const auto undisputed = [&](bool through_others) {
+      ViewValues* known = values(sender, through_others);
+      return known != nullptr && !known->disputed(label).contains(state);
+    };
+    if (kOneOffer.applies([&] { return has_one_open_offer(sender, label); }) ||
+        kEquivalentOffers.applies([&] { return undisputed(false) || undisputed(true); }))
+      return {Verdict::Holds, "labels that it could confuse are equivalent"};
   }
 
+  const auto accepted_at = [&](StateId at) {
+    return only_assertions ? offer(automaton_, at, label) : guarded_offer(automaton_, at, label);
+  };
   const std::vector<Variable> payload = automaton_.positional_payload(like[0]);
-  const Term here = offer(automaton_, state, label);
+  const Term here = accepted_at(state);
   KnowledgeAnswer answer = from_product(compare_runs(sender, state, [&](StateId believed) -> std::vector<Aim> {
-    if (believed == state || offered_at(automaton_, believed, label).empty()) return {};
-    const Term there = as_believed(offer(automaton_, believed, label), 0);
+    if ((believed == state && only_assertions) || offered_at(automaton_, believed, label).empty()) return {};
+    const Term there = as_believed(accepted_at(believed), 0);
     return {{payload, conjoin({there, negate(here)})}, {payload, conjoin({here, negate(there)})}};
   }));
   if (answer.verdict != Verdict::Fails) return answer;
@@ -181,8 +229,7 @@ KnowledgeAnswer Knowledge::knows_offer(StateId state, LabelId label) {
     if (!execution) continue;
     Valuation values = execution->values();
     for (std::size_t i = 0; i < payload.size(); ++i) values[payload[i].name] = answer.values[i];
-    if (const auto met = holds(offer(automaton_, execution->state(), label), values, solver_.oracle()))
-      accepts.push_back(*met);
+    if (const auto met = holds(accepted_at(execution->state()), values, solver_.oracle())) accepts.push_back(*met);
   }
   if (accepts.size() != 2 || accepts[0] == accepts[1]) return {Verdict::Unknown, kUnconfirmedPair};
   if (accepts[0]) std::swap(answer.runs[0], answer.runs[1]);

@@ -9,7 +9,7 @@
 #include <unordered_set>
 #include <vector>
 
-#include "checks/obligation.hpp"
+#include "checks/premises.hpp"
 #include "checks/views/view_product.hpp"
 #include "checks/views/view_values.hpp"
 
@@ -30,22 +30,25 @@ struct KnowledgeAnswer {
 // Questions throw GaveUp once the solver's deadline has passed.
 class Knowledge {
  public:
-  Knowledge(const Automaton& automaton, Solver& solver, bool record_queries = false);
+  // With `premises`, it builds on the obligations that have been proved.
+  Knowledge(const Automaton& automaton, Solver& solver, bool record_queries = false,
+            const Premises* premises = nullptr);
 
   // The variables of `value` are bound on every path to the state.
   KnowledgeAnswer knows(RoleId role, StateId state, const Term& value);
   // Whether every other state with this label that the sender can mistake for `state` accepts the same payloads.
   KnowledgeAnswer knows_offer(StateId state, LabelId label);
 
+  // Whether an invariant that may be broken could close an interaction with this label.
+  bool invariant_may_close(LabelId label) const;
+
   // Whether the role can evaluate these assertions from its own messages alone, whatever happens to other roles'.
   bool evaluates_unaided(RoleId role, TransitionId transition);
   // The same for all the assertions with a label, and that it never has to guess which of them applies.
   bool decides_unaided(RoleId role, LabelId label);
 
-  // Like interactions leave some states, but no run gets there with a payload that fits two.
-  void assume_deterministic() { deterministic_ = true; }
   // Whether the role's view determines the whole run.
-  bool knows_everything(RoleId role) const { return deterministic_ && views_.sees_everything(role); }
+  bool knows_everything(RoleId role) const;
   Views& views() { return views_; }
   VariableUses& uses();
 
@@ -61,7 +64,8 @@ class Knowledge {
   const Automaton& automaton_;
   Solver& solver_;
   bool record_queries_;
-  bool deterministic_ = true;
+  const Premises* premises_;
+  bool labels_differ_ = true;  // no state has two like interactions
   Views views_;
   std::optional<VariableUses> uses_;
   std::optional<Track> track_;

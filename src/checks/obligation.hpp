@@ -74,6 +74,7 @@ struct Obligation {
   std::string id;    // kind and subject, unique in its protocol, and stable when lines move
   Verdict verdict = Verdict::Unknown;
   Severity severity = Severity::Error;
+  bool cut_short = false;          // unknown for want of time or memory, so another machine might decide it
   std::string message;             // one line: what holds, what goes wrong, or what could not be decided
   std::string method;              // how it was decided, or why it was not
   std::vector<Evidence> evidence;  // the first is the run that goes wrong

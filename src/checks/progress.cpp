@@ -9,6 +9,9 @@ namespace {
 
 constexpr std::size_t kMostNeedsShown = 6;
 
+// Some message has a payload that fits, whatever the values are.
+const Rule kAlwaysOpen{"always-open"};
+
 std::string need_of(Context& context, TransitionId id) {
   const Automaton& automaton = context.automaton;
   const Interaction& interaction = automaton.interaction(id);
@@ -59,8 +62,8 @@ Term stuck_as_written(const Automaton& automaton, StateId state) {
 bool check_progress(Context& context, StateId state, Obligation& obligation) {
   const Automaton& automaton = context.automaton;
   const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
-  const bool always_open =
-      std::ranges::any_of(outgoing, [&](TransitionId id) { return context.enabled(id).is_true(); });
+  const bool always_open = kAlwaysOpen.applies(
+      [&] { return std::ranges::any_of(outgoing, [&](TransitionId id) { return context.enabled(id).is_true(); }); });
   if (always_open && !context.record_queries) {
     obligation.method = "by simplifying the assertions";
     accept_claim(obligation);

@@ -12,6 +12,12 @@ namespace {
 
 constexpr std::size_t kMostExclusionsShown = 8;
 
+// A run that gets to a state goes on from it, so it takes the only way out.
+const ConditionalRule kOnlyMessage{"only-message", {Kind::TemporallySatisfiable}};
+const ConditionalRule kOnlyIteration{"only-iteration", {Kind::Invariant}};
+// A run that gets to a state can take a transition that is open whatever the values are.
+const Rule kOpenTransition{"open-transition"};
+
 // Works outwards from the initial state, so that nothing is asked about what lies behind a dead transition.
 class Coverage {
  public:
@@ -44,9 +50,10 @@ class Coverage {
   const RunSearch* search(Context& context, TransitionId id) {
     const Transition& transition = context.automaton.transition(id);
     if (states_[transition.source] == Reachability::Reachable) {
-      const bool must_go_on = context.automaton.outgoing(transition.source).size() == 1 &&
-                              context.holds(transition.interaction ? Kind::TemporallySatisfiable : Kind::Invariant);
-      if (must_go_on || context.enabled(id).is_true()) return &always_open_;
+      const auto is_only_way = [&] { return context.automaton.outgoing(transition.source).size() == 1; };
+      if (context.premises.applies(transition.interaction ? kOnlyMessage : kOnlyIteration, is_only_way) ||
+          kOpenTransition.applies([&] { return context.enabled(id).is_true(); }))
+        return &always_open_;
     }
     return &kept_.emplace_back(context.engine.can_take(id));
   }

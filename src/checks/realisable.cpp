@@ -15,6 +15,12 @@ namespace {
 
 using RolePair = std::array<RoleId, 2>;
 
+// What a role that takes part in every message is willing to do is what the protocol allows next.
+const Rule kOneRoleSeesAll{"one-role-sees-all"};
+// With one path and [Pass], two roles that are both ready for each other have counted their way to the same message,
+// and only the assertion could forbid it. The sender evaluates that from its own messages.
+const ConditionalRule kCountsAlong{"counts-along", {Kind::Invariant}};
+
 // Turns what the engine has found into a story, and believes nothing that it has not checked: `replay` must refuse the
 // run, and each role must have a run of the protocol, accepted by the evaluator, that gives it its view.
 class Story {
@@ -163,15 +169,17 @@ bool pair_goes_wrong(Context& context, RolePair pair, Obligation& obligation) {
 // The pairs that exchange messages, but for those that are plainly safe, in order of their first message.
 std::vector<RolePair> pairs_to_walk(Context& context) {
   const Automaton& automaton = context.automaton;
-  // With one path, two roles that are both ready for each other have counted their way to the same message.
-  const bool counts_along = context.reorder && !has_choice(automaton) && context.holds(Kind::Invariant);
+  const bool one_path = context.reorder && !has_choice(automaton);
   Numbering<RolePair> pairs;
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     if (!automaton.transition(id).interaction) continue;
     const RoleId sender = automaton.interaction(id).sender;
     const RoleId receiver = automaton.interaction(id).receiver;
-    if (context.views().sees_everything(sender) || context.views().sees_everything(receiver)) continue;
-    if (counts_along && context.knowledge().evaluates_unaided(sender, id)) continue;
+    const auto one_sees_all = [&] {
+      return context.views().sees_everything(sender) || context.views().sees_everything(receiver);
+    };
+    const auto counts_along = [&] { return one_path && context.knowledge().evaluates_unaided(sender, id); };
+    if (kOneRoleSeesAll.applies(one_sees_all) || context.premises.applies(kCountsAlong, counts_along)) continue;
     pairs.number({std::min(sender, receiver), std::max(sender, receiver)});
   }
   std::vector<RolePair> result;

@@ -14,6 +14,7 @@
 #include "report/smt_files.hpp"
 #include "report/text_report.hpp"
 #include "support/files.hpp"
+#include "support/rule.hpp"
 
 namespace pavane {
 namespace {
@@ -29,6 +30,8 @@ struct CheckArguments {
   bool no_pass = false;
   bool verbose = false;
   bool statistics = false;
+  bool rule_uses = false;
+  std::vector<std::string> rules_off;
 
   TextOptions text_options() const {
     return {choose_style(colour, is_standard_output(output) ? STDOUT_FILENO : -1), verbose};
@@ -69,6 +72,19 @@ void print_statistics(const Report& report) {
              obligations, total.queries, total.z3_queries, total.z3_contexts);
 }
 
+void print_rule_uses() {
+  std::string uses;
+  for (const Rule* rule : Rule::all()) uses += fmt::format(" {}={}", rule->name(), rule->uses());
+  fmt::print(stderr, "rules:{}\n", uses);
+}
+
+void switch_off(const std::string& name) {
+  const std::vector<const Rule*> rules = Rule::all();
+  const auto found = std::ranges::find(rules, name, &Rule::name);
+  if (found == rules.end()) throw UsageError(fmt::format("there is no rule '{}'; --rules lists them", name));
+  (*found)->set_on(false);
+}
+
 Report check_once(const std::vector<Input>& inputs, const CheckArguments& arguments) {
   const bool as_it_comes = arguments.format == "text" && is_standard_output(arguments.output);
   Report report = check_inputs(inputs, arguments.batch, [&](const FileReport& file) {
@@ -82,6 +98,7 @@ Report check_once(const std::vector<Input>& inputs, const CheckArguments& argume
     log_note(fmt::format("wrote {} in {}", counted(write_smt_files(report, *folder), "SMT-LIB file"), *folder));
   }
   if (arguments.statistics) print_statistics(report);
+  if (arguments.rule_uses) print_rule_uses();
   return report;
 }
 
@@ -103,6 +120,7 @@ void make_folder(const std::string& path) {
 }
 
 ExitStatus run_check(CheckArguments& arguments) {
+  std::ranges::for_each(arguments.rules_off, switch_off);
   arguments.batch.check.pass = !arguments.no_pass;
   arguments.batch.check.record_queries = arguments.smt_folder.has_value();
   const std::vector<Input> inputs = find_inputs(arguments.paths);
@@ -146,6 +164,8 @@ Command check_command() {
               colour_option(arguments->colour),
               {"-v,--verbose", "", &arguments->verbose, "List every obligation and how it was decided"},
               {"--stats", "", &arguments->statistics, "Count the solver's work, on standard error"},
+              {"--rules", "", &arguments->rule_uses, "Count the uses of each proof rule, on standard error"},
+              {"--without-rule", "NAME", &arguments->rules_off, "Do without this proof rule, to cross-check it"},
           },
       .run = [arguments] { return run_check(*arguments); },
       .on_usage_error =
