@@ -4,6 +4,7 @@ project(Pavane VERSION 0.1.0 DESCRIPTION "A verifier for message-passing protoco
 option(PAVANE_TESTS "Build the tests" ON)
 option(PAVANE_UNITY "Compile each folder as one unit, which makes a full build much quicker" ON)
 option(PAVANE_FUZZ "Build the fuzzer, as scripts/fuzz does" OFF)
+option(PAVANE_ASSERTIONS "Check internal invariants, as scripts/test does" OFF)
 option(PAVANE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

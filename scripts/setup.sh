@@ -35,11 +35,13 @@ install_node_packages() {
 }
 
 configure() {
-  local options=() cache=$build/CMakeCache.txt
+  local option options=() cache=$build/CMakeCache.txt
   [[ -f $cache ]] || options+=(-G Ninja -DCMAKE_BUILD_TYPE=Release)
-  if [[ -n ${PAVANE_WERROR:-} ]] && ! grep -qsx "PAVANE_WERROR:BOOL=$PAVANE_WERROR" "$cache"; then
-    options+=("-DPAVANE_WERROR=$PAVANE_WERROR")
-  fi
+  for option in PAVANE_WERROR PAVANE_ASSERTIONS; do
+    if [[ -n ${!option:-} ]] && ! grep -qsx "$option:BOOL=${!option}" "$cache"; then
+      options+=("-D$option=${!option}")
+    fi
+  done
   if ((${#options[@]} > 0)) || [[ ! -f $build/build.ninja && ! -f $build/Makefile ]]; then
     cmake -S "$root" -B "$build" --log-level=WARNING "${options[@]}"
   fi

@@ -4,6 +4,9 @@
 #include <set>
 #include <unordered_set>
 
+#include "support/budget.hpp"
+#include "support/limits/engine.hpp"
+
 namespace pavane {
 
 FlowGraph::FlowGraph(const TransitionSystem& system, const Deadline& deadline)
@@ -124,7 +127,6 @@ std::vector<std::uint32_t> FlowGraph::indices_of(const std::vector<Variable>& va
 
 // An update reads its variables only if its result is live, so a counter that nothing tests is dropped whole.
 void FlowGraph::find_live_variables(const TransitionSystem& system, const Deadline& deadline) {
-  constexpr std::size_t kMostLiveEntries = 100'000'000;
   struct Flow {
     std::uint32_t written;
     std::vector<std::uint32_t> read;
@@ -146,8 +148,8 @@ void FlowGraph::find_live_variables(const TransitionSystem& system, const Deadli
     }
     if (!needed[at].empty()) pending.insert(pending.end(), rank(at));
   }
-  for (std::size_t entries = 0; !pending.empty();) {
-    deadline.throw_if_passed();
+  for (Budget entries(limits::engine::kLiveEntries, deadline, "too many variables are in use at once");
+       !pending.empty();) {
     const Location at = order_[pending.extract(std::prev(pending.end())).value()];
     std::vector<std::uint32_t> live = needed[at];
     for (const EdgeId id : outgoing(at)) {
@@ -163,8 +165,7 @@ void FlowGraph::find_live_variables(const TransitionSystem& system, const Deadli
     std::ranges::stable_sort(live);
     live.erase(std::unique(live.begin(), live.end()), live.end());
     if (live.size() == nodes_[at].live.size()) continue;
-    entries += live.size() - nodes_[at].live.size();
-    if (entries > kMostLiveEntries) throw GaveUp("too many variables are in use at once");
+    entries.spend(live.size() - nodes_[at].live.size());
     nodes_[at].live.assign(live.begin(), live.end());
     for (const EdgeId id : incoming(at)) pending.insert(rank(edge(id).source));
   }
