@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "automaton/offers.hpp"
-#include "automaton/replay.hpp"
 #include "checks/system/pair_walk.hpp"
 #include "checks/system/projected_system.hpp"
 #include "checks/wording.hpp"
+#include "semantics/replay.hpp"
 
 namespace pavane {
 namespace {

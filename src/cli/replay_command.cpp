@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "automaton/replay.hpp"
 #include "cli/common.hpp"
 #include "report/json_reader.hpp"
 #include "report/replay_report.hpp"
+#include "semantics/replay.hpp"
 #include "support/files.hpp"
 #include "syntax/decode.hpp"
 

@@ -1,1 +1,1 @@
-pavane_folder(projection pavane_solver)
+pavane_folder(projection pavane_semantics)

@@ -3,10 +3,10 @@
 #include <string>
 #include <vector>
 
-#include "automaton/replay.hpp"
 #include "report/report.hpp"
 #include "report/style.hpp"
 #include "report/trace_reader.hpp"
+#include "semantics/replay.hpp"
 
 namespace pavane {
 

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "automaton/offers.hpp"
-#include "checks/views/numbering.hpp"
+#include "semantics/numbering.hpp"
 #include "solver/protocol_engine.hpp"
 
 namespace pavane {

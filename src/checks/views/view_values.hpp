@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "automaton/variable_uses.hpp"
-#include "checks/views/view_automaton.hpp"
+#include "semantics/view_automaton.hpp"
 #include "solver/solver.hpp"
 
 namespace pavane {

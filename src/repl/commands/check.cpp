@@ -3,12 +3,12 @@
 
 #include <algorithm>
 
-#include "automaton/replay/scope.hpp"
 #include "repl/commands.hpp"
 #include "repl/names.hpp"
 #include "repl/reading.hpp"
 #include "repl/telling.hpp"
 #include "report/text_report.hpp"
+#include "semantics/replay/scope.hpp"
 
 namespace pavane::repl {
 namespace {

@@ -3,13 +3,13 @@
 
 #include <algorithm>
 
-#include "automaton/replay/scope.hpp"
 #include "repl/commands.hpp"
 #include "repl/names.hpp"
 #include "repl/reading.hpp"
 #include "repl/telling.hpp"
 #include "report/report.hpp"
 #include "report/trace_rows.hpp"
+#include "semantics/replay/scope.hpp"
 
 namespace pavane::repl {
 namespace {

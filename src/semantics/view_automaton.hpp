@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "automaton/automaton.hpp"
-#include "checks/views/numbering.hpp"
+#include "semantics/numbering.hpp"
 #include "support/deadline.hpp"
 
 namespace pavane {

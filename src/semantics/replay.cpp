@@ -1,10 +1,10 @@
-#include "automaton/replay.hpp"
+#include "semantics/replay.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "automaton/replay/overtaking.hpp"
+#include "semantics/replay/overtaking.hpp"
 
 namespace pavane {
 namespace {

@@ -4,7 +4,7 @@
 // Starting at the front each time would be quadratic when some roles run far ahead, so the search first resumes where
 // one of the two roles' last message was found. That covers every path that is still possible, and perhaps more, so it
 // can accept but never refuse.
-#include "automaton/replay/overtaking.hpp"
+#include "semantics/replay/overtaking.hpp"
 
 #include <fmt/core.h>
 

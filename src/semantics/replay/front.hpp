@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "automaton/replay/scope.hpp"
+#include "semantics/replay/scope.hpp"
 
 namespace pavane {
 

@@ -1,4 +1,4 @@
-#include "automaton/replay/scope.hpp"
+#include "semantics/replay/scope.hpp"
 
 #include <fmt/core.h>
 

@@ -2,8 +2,8 @@
 
 #include <tuple>
 
-#include "automaton/replay/front.hpp"
 #include "automaton/variable_uses.hpp"
+#include "semantics/replay/front.hpp"
 
 namespace pavane {
 

@@ -1,4 +1,4 @@
-#include "checks/views/view_automaton.hpp"
+#include "semantics/view_automaton.hpp"
 
 #include <algorithm>
 

@@ -1,0 +1,1 @@
+pavane_folder(semantics pavane_solver)
