@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "automaton/property.hpp"
 #include "logic/term.hpp"
 #include "syntax/source.hpp"
 
@@ -31,6 +32,7 @@ struct Loop {
   // Only the loop's own iterations enter it. There is none if the loop opens a branch and no run comes round again.
   std::optional<StateId> head;
   Span span;
+  Measure measure;
 };
 
 // Assigns all of a loop's parameters at once; the invariant must then hold.
@@ -38,6 +40,7 @@ struct Iteration {
   LoopId loop = 0;
   std::vector<Term> arguments;  // each has exactly its parameter's sort
   Span span;
+  bool again = false;  // it starts another round from inside the loop, as opposed to entering it
 };
 
 struct Interaction {
@@ -86,6 +89,8 @@ struct AutomatonParts {
   StateId initial = 0;
   bool reorderable = false;         // from Scribble, where [Pass] applies and every choice has one sender
   bool receiver_validates = false;  // the pragma ReceiverValidateRefinements
+  std::vector<Property> properties;
+  std::vector<Assert> asserts;
 };
 
 // An asserted choreography automaton.
@@ -99,6 +104,8 @@ class Automaton {
   const std::vector<State>& states() const { return parts_.states; }
   const std::vector<Transition>& transitions() const { return parts_.transitions; }
   const std::vector<Loop>& loops() const { return parts_.loops; }
+  const std::vector<Property>& properties() const { return parts_.properties; }
+  const std::vector<Assert>& asserts() const { return parts_.asserts; }
   StateId initial() const { return parts_.initial; }
   bool reorderable() const { return parts_.reorderable; }
   bool receiver_validates() const { return parts_.receiver_validates; }

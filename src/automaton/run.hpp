@@ -30,6 +30,8 @@ struct MessageEvent {
   std::vector<NamedValue> payload;
   Span span;
   std::optional<TransitionId> transition;  // absent if the protocol has no such step
+  std::string mark;                        // why it matters to a property, in a few words; mostly empty
+  bool opens_cycle = false;                // the events from here to the end of the trace repeat for ever
 };
 
 struct LoopEvent {
