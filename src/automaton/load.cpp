@@ -4,8 +4,8 @@
 
 #include "automaton/building/steps.hpp"
 #include "support/deep_stack.hpp"
+#include "support/limits/input.hpp"
 #include "syntax/decode.hpp"
-#include "syntax/limits.hpp"
 #include "syntax/parse.hpp"
 #include "syntax/pragmas.hpp"
 

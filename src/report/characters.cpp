@@ -32,22 +32,6 @@ std::size_t cells_of(char32_t code) {
 
 }  // namespace
 
-Character take_character(std::string_view& text) {
-  constexpr std::array<char32_t, 5> kLeastOfLength{0, 0, 0x80, 0x800, 0x10000};
-  const auto lead = static_cast<unsigned char>(text.front());
-  const std::size_t length = lead < 0xC0 ? 1 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  char32_t code = length == 1 ? lead : lead & (0x7FU >> length);
-  bool valid = (lead < 0x80 || (lead >= 0xC0 && lead < 0xF8)) && length <= text.size();
-  for (std::size_t i = 1; valid && i < length; ++i) {
-    valid = (text[i] & 0xC0) == 0x80;
-    code = code << 6 | (text[i] & 0x3F);
-  }
-  valid = valid && code >= kLeastOfLength.at(length) && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF);
-  const Character taken = valid ? Character{code, text.substr(0, length)} : Character{0xFFFD, kReplacementCharacter};
-  text.remove_prefix(valid ? length : 1);
-  return taken;
-}
-
 std::string printable(std::string_view text) {
   std::string out;
   while (!text.empty()) append_printable(out, take_character(text));

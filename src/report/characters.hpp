@@ -3,17 +3,9 @@
 #include <string>
 #include <string_view>
 
+#include "support/unicode.hpp"
+
 namespace pavane {
-
-inline constexpr std::string_view kReplacementCharacter = "\xEF\xBF\xBD";
-
-struct Character {
-  char32_t code = 0;
-  std::string_view bytes;  // always valid UTF-8
-};
-
-// Takes the first character off a text that is not empty. A byte that is not UTF-8, as a path may have, is U+FFFD.
-Character take_character(std::string_view& text);
 
 // The text with a visible stand-in for each character that would steer a terminal or that XML forbids.
 std::string printable(std::string_view text);

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "solver/solver.hpp"
+#include "support/unicode.hpp"
 
 namespace pavane {
 namespace {
@@ -41,10 +42,7 @@ std::string_view smt_sort(const Sort& sort) {
 
 std::string smt_string(std::string_view text) {
   std::string out = "\"";
-  for (std::size_t i = 0; i < text.size();) {
-    unsigned code = static_cast<unsigned char>(text[i++]);
-    if (code >= 0xC0) code &= code >= 0xF0 ? 0x07 : code >= 0xE0 ? 0x0F : 0x1F;
-    while (i < text.size() && (text[i] & 0xC0) == 0x80) code = code << 6 | (text[i++] & 0x3F);
+  for (const std::uint32_t code : utf32_of(text)) {
     const bool plain = code >= ' ' && code <= '~' && code != '"' && code != '\\';
     out += plain ? std::string(1, static_cast<char>(code)) : fmt::format("\\u{{{:x}}}", code);
   }

@@ -1,1 +1,4 @@
+find_package(utf8cpp REQUIRED)
+
 pavane_folder(support Threads::Threads fmt::fmt)
+target_link_libraries(pavane_support PRIVATE utf8cpp)

@@ -10,7 +10,8 @@
 #include <optional>
 #include <system_error>
 
-#include "syntax/limits.hpp"
+#include "support/limits/input.hpp"
+#include "support/unicode.hpp"
 
 namespace pavane {
 namespace {
@@ -51,10 +52,6 @@ std::optional<std::string> convert(std::string& bytes, const char* from, const c
   if (in_left != 0) return std::nullopt;
   text.resize(text.size() - out_left);
   return text;
-}
-
-bool is_utf8(std::string& bytes) {
-  return std::ranges::all_of(bytes, [](char c) { return (c & 0x80) == 0; }) || convert(bytes, "UTF-8", "UTF-32LE");
 }
 
 std::optional<std::string> to_utf8(std::string bytes) {

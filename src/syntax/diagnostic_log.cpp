@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <tuple>
 
+#include "support/limits/input.hpp"
 #include "support/spelling.hpp"
-#include "syntax/limits.hpp"
+#include "support/unicode.hpp"
 
 namespace pavane {
 namespace {
@@ -49,7 +50,7 @@ std::vector<Diagnostic> DiagnosticLog::sorted(const SourcePointer& first) const 
 std::string in_quotes(std::string_view text) {
   constexpr std::size_t kLongest = 100;
   std::size_t end = std::min({text.size(), kLongest, text.find('\n')});
-  while (end > 0 && end < text.size() && (text[end] & 0xC0) == 0x80) --end;
+  while (end > 0 && end < text.size() && continues_character(text[end])) --end;
   return fmt::format("'{}{}'", text.substr(0, end), end < text.size() ? "..." : "");
 }
 

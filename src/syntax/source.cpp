@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/unicode.hpp"
+
 namespace pavane {
 
 SourceFile::SourceFile(std::string path, std::string text) : path_(std::move(path)), text_(std::move(text)) {
@@ -10,7 +12,7 @@ SourceFile::SourceFile(std::string path, std::string text) : path_(std::move(pat
     line_starts_.push_back(end + 1);
   }
   for (std::uint32_t offset = 0; offset < text_.size(); ++offset) {
-    if ((text_[offset] & 0xC0) == 0x80) trailing_bytes_.push_back(offset);
+    if (continues_character(text_[offset])) trailing_bytes_.push_back(offset);
   }
 }
 

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "automaton/building/steps.hpp"
-#include "syntax/limits.hpp"
+#include "support/limits/input.hpp"
 #include "syntax/parse.hpp"
 #include "syntax/pragmas.hpp"
 

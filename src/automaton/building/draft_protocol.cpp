@@ -6,7 +6,7 @@
 
 #include "automaton/building/arguments.hpp"
 #include "automaton/building/steps.hpp"
-#include "syntax/limits.hpp"
+#include "support/limits/input.hpp"
 
 namespace pavane::building {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "automaton/building/identical.hpp"
 #include "automaton/building/steps.hpp"
-#include "syntax/limits.hpp"
+#include "support/limits/input.hpp"
 
 namespace pavane::building {
 namespace {

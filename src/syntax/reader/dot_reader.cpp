@@ -6,8 +6,8 @@
 #include <filesystem>
 #include <unordered_map>
 
+#include "support/limits/input.hpp"
 #include "support/spelling.hpp"
-#include "syntax/limits.hpp"
 #include "syntax/parse.hpp"
 #include "syntax/reader/parsing.hpp"
 

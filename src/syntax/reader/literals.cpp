@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "syntax/reader/shadow.hpp"
+#include "support/unicode.hpp"
 
 namespace pavane::reader {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "syntax/limits.hpp"
+#include "support/limits/input.hpp"
 #include "syntax/reader/literals.hpp"
 
 namespace pavane::reader {

@@ -10,9 +10,4 @@ namespace pavane::reader {
 // text still comes from the original.
 std::string ascii_shadow(std::string_view utf8);
 
-// The character that a valid UTF-8 text starts with.
-std::string_view first_character(std::string_view utf8);
-char32_t code_point_of(std::string_view character);
-std::string utf8_of(char32_t code_point);
-
 }  // namespace pavane::reader

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "syntax/limits.hpp"
-#include "syntax/reader/shadow.hpp"
+#include "support/limits/input.hpp"
+#include "support/unicode.hpp"
 
 namespace pavane::reader {
 namespace {
@@ -12,9 +12,9 @@ void report_stray(const Excerpt& excerpt, std::size_t at, DiagnosticLog& log) {
   const std::string_view rest = excerpt.text().substr(at);
   if (rest.starts_with("/*"))
     return log.error(excerpt.span(at, at + 2), "this comment is never closed", "end it with */");
-  const std::string_view character = first_character(rest);
+  const std::string_view character = first_character(rest).bytes;
   const Span span = excerpt.span(at, at + character.size());
-  const char32_t c = code_point_of(character);
+  const char32_t c = first_character(rest).code;
   const auto among = [&](std::u32string_view set) { return set.find(c) != std::u32string_view::npos; };
   if (among(U"\"'"))
     return log.error(span, "this quote is never closed", fmt::format("end the text with {}", character));
@@ -44,7 +44,7 @@ bool Tokens::scan(antlr4::Lexer& lexer, std::size_t stray_type, std::string_view
     }
     // The shadow of a sign such as ≤ is shorter than the sign.
     std::size_t end = token->getStopIndex() + 1;
-    while (end < original.size() && (original[end] & 0xC0) == 0x80) ++end;
+    while (end < original.size() && continues_character(original[end])) ++end;
     const Lexeme lexeme(token->getType(), lexemes_.size(), begin, end);
     if (token->getChannel() != antlr4::Token::DEFAULT_CHANNEL) {
       hidden_.push_back(lexeme);
