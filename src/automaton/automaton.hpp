@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "automaton/network.hpp"
 #include "automaton/property.hpp"
 #include "logic/term.hpp"
 #include "syntax/source.hpp"
@@ -89,6 +90,7 @@ struct AutomatonParts {
   StateId initial = 0;
   bool reorderable = false;         // from Scribble, where [Pass] applies and every choice has one sender
   bool receiver_validates = false;  // the pragma ReceiverValidateRefinements
+  std::optional<Network> network;   // as the file states it
   std::vector<Property> properties;
   std::vector<Assert> asserts;
 };
@@ -109,6 +111,7 @@ class Automaton {
   StateId initial() const { return parts_.initial; }
   bool reorderable() const { return parts_.reorderable; }
   bool receiver_validates() const { return parts_.receiver_validates; }
+  std::optional<Network> network() const { return parts_.network; }
 
   const Transition& transition(TransitionId id) const { return parts_.transitions[id]; }
   const Interaction& interaction(TransitionId id) const { return *transition(id).interaction; }

@@ -25,6 +25,11 @@ std::span<const TransitionId> offered_at(const Automaton& automaton, StateId sta
   return {std::ranges::lower_bound(like, state, {}, source), std::ranges::upper_bound(like, state, {}, source)};
 }
 
+bool is_guarded_message(const Automaton& automaton, TransitionId transition) {
+  const auto& interaction = automaton.transition(transition).interaction;
+  return interaction && (!interaction->assertion.is_true() || !automaton.guard(transition).is_true());
+}
+
 Term assertion_at_source(const Automaton& automaton, TransitionId transition) {
   const Interaction& interaction = automaton.interaction(transition);
   if (interaction.assertion.is_constant()) return interaction.assertion;

@@ -16,6 +16,8 @@ std::span<const TransitionId> offered_at(const Automaton& automaton, StateId sta
 // One interaction with this label, to stand for the roles, tag and sorts that they all share.
 inline TransitionId example_of(const Automaton& automaton, LabelId label) { return automaton.with_label(label)[0]; }
 
+// Whether the transition is an interaction with an assertion, or one that opens a loop with an invariant.
+bool is_guarded_message(const Automaton& automaton, TransitionId transition);
 // An interaction's assertion, in terms of the values at its source and its positional payload.
 Term assertion_at_source(const Automaton& automaton, TransitionId transition);
 // Which positional payloads the assertions with this label accept at a state.

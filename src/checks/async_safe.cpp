@@ -89,7 +89,7 @@ void show_hazard(Context& context, RoleId role, const Hazard& hazard, ViewAnswer
 
 bool check_async_safety(Context& context, RoleId role, bool one_path, Obligation& obligation) {
   const Automaton& automaton = context.automaton;
-  if (one_path && context.unsure_labels.empty()) {
+  if (one_path && context.holds(Kind::HistorySensitive)) {
     obligation.method = "the protocol has no choice";
     accept_claim(obligation);
     return true;

@@ -170,6 +170,10 @@ void assign_ids_and_severities(std::vector<Obligation>& obligations, bool strict
 
 }  // namespace
 
+std::optional<Network> stated_network(const Automaton& automaton, const CheckOptions& options) {
+  return options.network ? options.network : options.async ? Network::Fifo : automaton.network();
+}
+
 Checker::Checker() = default;
 Checker::~Checker() = default;
 

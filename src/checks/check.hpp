@@ -9,12 +9,17 @@ namespace pavane {
 
 struct CheckOptions {
   bool strict = false;
-  bool async = false;
-  bool pass = true;  // reorder by rule [Pass], if the automaton is reorderable
+  bool async = false;              // the same as the network `fifo`
+  std::optional<Network> network;  // it stands over the protocol's own
+  bool all_networks = false;       // also fill in ProtocolReport::networks
+  bool pass = true;                // reorder by rule [Pass], if the automaton is reorderable
   bool record_queries = false;
   // Called now and then by `check`, once it has taken a while.
   std::function<void(std::size_t done, std::size_t total)> on_progress;
 };
+
+// What the options, or else the protocol, say that it runs on.
+std::optional<Network> stated_network(const Automaton& automaton, const CheckOptions& options);
 
 // Decides every obligation of one protocol at a time, with a solver that stays warm. Use one for each thread.
 class Checker {

@@ -1,5 +1,7 @@
 #include "checks/context.hpp"
 
+#include "automaton/offers.hpp"
+
 namespace pavane {
 namespace {
 
@@ -11,9 +13,18 @@ Context::Context(const Automaton& automaton, Solver& solver, const CheckOptions&
     : automaton(automaton),
       solver(solver),
       reorder(options.pass && automaton.reorderable()),
+      network(stated_network(automaton, options)),
       record_queries(options.record_queries),
       engine(automaton, solver, options.record_queries),
-      enabled_(automaton.transitions().size()) {}
+      enabled_(automaton.transitions().size()),
+      unproved_senders_(automaton.label_count()) {
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    if (is_guarded_message(automaton, id)) ++unproved_senders_[automaton.label(id)];
+  }
+}
+
+bool Context::sender_knows(LabelId label) const { return unproved_senders_[label] == 0; }
+void Context::note_sender_knows(TransitionId id) { --unproved_senders_[automaton.label(id)]; }
 
 Knowledge& Context::knowledge() {
   return knowledge_ ? *knowledge_ : knowledge_.emplace(automaton, solver, record_queries, &premises);

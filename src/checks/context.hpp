@@ -3,7 +3,6 @@
 #include <functional>
 #include <optional>
 #include <string>
-#include <unordered_set>
 #include <vector>
 
 #include "checks/check.hpp"
@@ -21,11 +20,10 @@ class Context {
   const Automaton& automaton;
   Solver& solver;
   const bool reorder;
+  const std::optional<Network> network;  // as stated
   const bool record_queries;
   ProtocolEngine engine;
   Premises premises;
-  // Labels with an assertion whose history sensitivity has not been shown.
-  std::unordered_set<LabelId> unsure_labels;
   // Runs of the projected system that other checks have found to go wrong, and that may lead on to a deadlock.
   std::vector<Run> troubled_runs;
   std::optional<Run> stuck_run;
@@ -35,6 +33,10 @@ class Context {
   // When some payload lets a transition be taken, in terms of the values at its source.
   const Term& enabled(TransitionId id);
 
+  // Whether history sensitivity has been proved for the sender of every interaction with this label.
+  bool sender_knows(LabelId label) const;
+  void note_sender_knows(TransitionId id);
+
   bool holds(Kind kind) const { return premises.hold(kind); }
   // Of a run that the evaluator has accepted.
   Trace trace_of(const Run& run);
@@ -43,6 +45,7 @@ class Context {
  private:
   std::optional<Knowledge> knowledge_;
   std::vector<std::optional<Term>> enabled_;
+  std::vector<std::size_t> unproved_senders_;  // by label
 };
 
 // An obligation with its kind, subject, span and role, and as its message the question that stays if time runs out.

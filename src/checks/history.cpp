@@ -96,14 +96,12 @@ bool knows_assertion(Context& context, RoleId role, TransitionId id, Obligation&
 }
 
 bool check_assertion(Context& context, RoleId role, TransitionId id, Obligation& obligation) {
-  if (context.automaton.interaction(id).assertion.is_true() &&
-      !context.knowledge().invariant_may_close(context.automaton.label(id)))
-    return false;
-  // Marked first, so that it stays marked if the check gives up.
-  const LabelId label = context.automaton.label(id);
-  const bool marked = role == context.automaton.interaction(id).sender && context.unsure_labels.insert(label).second;
-  if (knows_assertion(context, role, id, obligation) && marked) context.unsure_labels.erase(label);
-  return true;
+  const Interaction& interaction = context.automaton.interaction(id);
+  const bool applies =
+      !interaction.assertion.is_true() || context.knowledge().invariant_may_close(context.automaton.label(id));
+  if ((!applies || knows_assertion(context, role, id, obligation)) && role == interaction.sender)
+    context.note_sender_knows(id);
+  return applies;
 }
 
 // A state, and the value there of a parameter. A loop that opens a branch takes its first values at the choice.
@@ -161,7 +159,7 @@ void plan_history_sensitivity(const Automaton& automaton, Plan& plan) {
   plan_trackers(automaton, plan);
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     const auto& interaction = automaton.transition(id).interaction;
-    if (!interaction || automaton.guard(id).is_true()) continue;
+    if (!is_guarded_message(automaton, id)) continue;
     for (const RoleId role : {interaction->sender, interaction->receiver}) {
       const bool sends = role == interaction->sender;
       if (!sends && (!automaton.receiver_validates() || interaction->assertion.is_true())) continue;

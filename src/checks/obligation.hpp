@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "automaton/network.hpp"
 #include "automaton/run.hpp"
 #include "solver/solver.hpp"
 
@@ -61,6 +62,13 @@ struct Evidence {
   Trace trace;
 };
 
+// One moment of a schedule over a network.
+struct NetworkStep {
+  MessageEvent message;
+  std::optional<std::size_t> takes;  // the step that sent it, if it is taken here; else it is sent here
+  bool wrong = false;                // it fits no run, or it is never taken
+};
+
 struct Note {
   std::string text;
   Span span;  // has no file unless the note points somewhere
@@ -74,10 +82,11 @@ struct Obligation {
   std::string id;    // kind and subject, unique in its protocol, and stable when lines move
   Verdict verdict = Verdict::Unknown;
   Severity severity = Severity::Error;
-  bool cut_short = false;          // unknown for want of time or memory, so another machine might decide it
-  std::string message;             // one line: what holds, what goes wrong, or what could not be decided
-  std::string method;              // how it was decided, or why it was not
-  std::vector<Evidence> evidence;  // the first is the run that goes wrong
+  bool cut_short = false;             // unknown for want of time or memory, so another machine might decide it
+  std::string message;                // one line: what holds, what goes wrong, or what could not be decided
+  std::string method;                 // how it was decided, or why it was not
+  std::vector<Evidence> evidence;     // the first is the run that goes wrong
+  std::vector<NetworkStep> schedule;  // of a failed `async-safe`; what is sent and not taken is still in flight
   std::vector<Note> notes;
   std::vector<SolverQuery> queries;  // with CheckOptions::record_queries
 };
@@ -86,6 +95,8 @@ struct ProtocolReport {
   std::shared_ptr<const Automaton> automaton;
   std::vector<Obligation> obligations;  // by kind, then in source order
   SolverStatistics statistics;
+  std::optional<Network> network;                     // as stated, in the file or by the caller
+  std::vector<std::pair<Network, Verdict>> networks;  // whether it is safe on each, if all were asked for
 
   ProtocolVerdict verdict() const;
 };

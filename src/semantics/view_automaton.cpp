@@ -9,8 +9,12 @@ constexpr std::size_t kMostViewEntries = 20'000'000;
 
 }  // namespace
 
-ViewAutomaton::ViewAutomaton(const Automaton& automaton, RoleId role, const Deadline& deadline)
-    : automaton_(automaton), role_(role), deadline_(deadline), seen_(automaton.states().size()) {
+ViewAutomaton::ViewAutomaton(const Automaton& automaton, RoleId role, const Deadline& deadline, Entries entries)
+    : automaton_(automaton),
+      role_(role),
+      deadline_(deadline),
+      exact_entries_(entries == Entries::Exact),
+      seen_(automaton.states().size()) {
   entries_.number({automaton.initial()});
 }
 
@@ -20,7 +24,7 @@ StateId ViewAutomaton::landing(StateId state) {
     const std::vector<TransitionId>& ways = automaton_.outgoing(at);
     return !is_join(at) && ways.size() == 1 && !automaton_.transition(ways[0]).involves(role_);
   };
-  if (!goes_straight_on(state)) return state;
+  if (exact_entries_ || !goes_straight_on(state)) return state;
   const auto [entry, fresh] = landings_.try_emplace(state, state);
   if (!fresh) return entry->second;
   StateId end = state;

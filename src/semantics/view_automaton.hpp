@@ -23,7 +23,11 @@ class ViewAutomaton {
     ViewState target;
   };
 
-  ViewAutomaton(const Automaton& automaton, RoleId role, const Deadline& deadline);
+  // With exact entries, each state is its own landing.
+  enum class Entries : std::uint8_t { AtLandings, Exact };
+
+  ViewAutomaton(const Automaton& automaton, RoleId role, const Deadline& deadline,
+                Entries entries = Entries::AtLandings);
 
   RoleId role() const { return role_; }
   // The states found so far. Asking for the moves of each in turn finds them all.
@@ -56,6 +60,7 @@ class ViewAutomaton {
   const Automaton& automaton_;
   RoleId role_;
   const Deadline& deadline_;
+  bool exact_entries_;
   Numbering<std::vector<StateId>> entries_;
   std::deque<Expansion> expansions_;
   std::unordered_map<StateId, StateId> landings_;

@@ -173,7 +173,7 @@ std::optional<Term> PairWalk::suspect(const Node& at, LabelId label) {
   const Interaction& interaction = automaton_.interaction(example_of(automaton_, label));
   Knowledge& knowledge = context_.knowledge();
   const bool invariants_hold = context_.holds(Kind::Invariant);
-  const bool sender_knows = invariants_hold && !context_.unsure_labels.contains(label);
+  const bool sender_knows = invariants_hold && context_.sender_knows(label);
   if (sender_knows && !context_.reorder) return std::nullopt;
   if (invariants_hold &&
       (knowledge.decides_unaided(interaction.sender, label) || knowledge.decides_unaided(interaction.receiver, label)))

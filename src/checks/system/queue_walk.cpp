@@ -137,7 +137,7 @@ void QueueWalk::expand_in_step(std::uint32_t node) {
     const RoleId sender = automaton_.interaction(id).sender;
     if (sender == role_) {
       const bool first = offered_at(automaton_, state, label)[0] == id;
-      if (first && context_.unsure_labels.contains(label) && std::ranges::all_of(outgoing, involves_role))
+      if (first && !context_.sender_knows(label) && std::ranges::all_of(outgoing, involves_role))
         add_hazard(node, {Hazard::Sort::UndueValues, label, id});
       continue;
     }

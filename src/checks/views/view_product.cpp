@@ -161,6 +161,9 @@ class ProductBuilder {
     Edge edge = edge_for(automaton_, step.transition);
     if (step.demand == Track::Demand::Assertion) edge.guard = assertion_at_source(automaton_, step.transition);
     if (step.demand == Track::Demand::Nothing) edge.guard = Term();
+    for (const Variable& field : edge.inputs) {
+      if (step.remembered) edge.updates.push_back({as_remembered(field), Term::variable(field)});
+    }
     if (step.demand != Track::Demand::Payload) return edge;
     std::vector<Term> equations;
     for (std::size_t i = 0; i < edge.inputs.size(); ++i)
@@ -250,10 +253,10 @@ Term as_believed(const Term& term, std::size_t observer) {
   });
 }
 
+Variable as_remembered(const Variable& field) { return {"earlier " + field.name, field.sort}; }
+
 Term willingness(const Automaton& automaton, StateId state, LabelId label, std::size_t observer) {
-  std::vector<Term> guards;
-  for (const TransitionId id : offered_at(automaton, state, label)) guards.push_back(automaton.guard(id));
-  return as_believed(disjoin(guards), observer);
+  return as_believed(guarded_offer(automaton, state, label), observer);
 }
 
 std::uint32_t node_on_whole_track(const Automaton& automaton, StateId state) {

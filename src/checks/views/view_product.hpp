@@ -26,6 +26,7 @@ struct Track {
     bool seen = true;  // by its roles; else it is still to come when the run ends
     Demand demand = Demand::Everything;
     const std::vector<Value>* payload = nullptr;
+    bool remembered = false;  // aims can then speak of its payload, by `as_remembered`
   };
 
   std::vector<StateId> states;  // by node
@@ -74,6 +75,8 @@ ViewAnswer search_views(const Automaton& automaton, const ViewQuestion& question
 
 // A term about the values at a state, as one about the values that an observer believes in.
 Term as_believed(const Term& term, std::size_t observer);
+// The variable that keeps one field of the positional payload of the last step to be remembered.
+Variable as_remembered(const Variable& field);
 // When an observer that believes the protocol to be at `state` is willing to pass a message with this label.
 Term willingness(const Automaton& automaton, StateId state, LabelId label, std::size_t observer);
 // The track of all the automaton's paths, whose nodes are its states, but for the initial state and 0 changing places.
