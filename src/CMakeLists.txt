@@ -2,7 +2,7 @@
 function(pavane_compile_settings target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
                                               $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Werror=switch -Wno-missing-field-initializers
                                            $<$<BOOL:${PAVANE_WERROR}>:-Werror>)
   target_compile_definitions(${target} PRIVATE $<$<BOOL:${PAVANE_ASSERTIONS}>:PAVANE_ASSERTIONS>)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${PAVANE_UNITY} UNITY_BUILD_BATCH_SIZE 0)

@@ -39,7 +39,7 @@ bool payload_fits(const Transition& transition, const std::vector<Value>& payloa
   const auto& declared = transition.interaction->payload;
   if (declared.size() != payload.size()) return false;
   for (std::size_t i = 0; i < payload.size(); ++i) {
-    if (payload[i].index() != declared[i].sort.kind) return false;
+    if (!has_sort(payload[i], declared[i].sort)) return false;
   }
   return true;
 }
@@ -55,6 +55,7 @@ Execution::Execution(const Automaton& automaton, StateId state, Valuation values
 Execution::Outcome Execution::take(const Step& step) {
   const Transition& transition = automaton_->transition(step.transition);
   if (transition.source != state_ || !payload_fits(transition, step.payload)) return Outcome::NotOffered;
+  if (!values_.calls.merge(step.calls)) return Outcome::Undecided;
   TentativeValues tentative(values_);
   Trace events;
   const auto record = [&] { std::ranges::move(events, std::back_inserter(trace_)); };
@@ -66,7 +67,9 @@ Execution::Outcome Execution::take(const Step& step) {
       if (!value) return Outcome::Undecided;
       event.parameters.push_back({loop.parameters[i].variable.name, std::move(*value)});
     }
+    for (const Term& argument : iteration.arguments) event.calls.merge(calls_used(argument, values_, oracle_));
     tentative.assign(event.parameters);
+    event.calls.merge(calls_used(loop.invariant, values_, oracle_));
     events.emplace_back(std::move(event));
     const auto kept = holds(loop.invariant, values_, oracle_);
     if (!kept) return Outcome::Undecided;
@@ -81,6 +84,7 @@ Execution::Outcome Execution::take(const Step& step) {
     const auto met = holds(transition.interaction->assertion, values_, oracle_);
     if (!met) return Outcome::Undecided;
     if (!*met) return Outcome::AssertionBroken;
+    event.calls = calls_used(transition.interaction->assertion, values_, oracle_);
     events.emplace_back(std::move(event));
   }
   tentative.keep();

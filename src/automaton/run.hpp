@@ -13,6 +13,7 @@ namespace pavane {
 struct Step {
   TransitionId transition = 0;
   std::vector<Value> payload;
+  CallTable calls;  // the results of functions without a body: all that the run needs by now, and perhaps more
 };
 
 // A path from the initial state, with values.
@@ -30,6 +31,7 @@ struct MessageEvent {
   std::vector<NamedValue> payload;
   Span span;
   std::optional<TransitionId> transition;  // absent if the protocol has no such step
+  CallTable calls;                         // those that its assertion relies on
   std::string mark;                        // why it matters to a property, in a few words; mostly empty
   bool opens_cycle = false;                // the events from here to the end of the trace repeat for ever
 };
@@ -39,6 +41,7 @@ struct LoopEvent {
   std::vector<NamedValue> parameters;
   Span span;
   std::optional<TransitionId> transition;
+  CallTable calls;  // those that its arguments and its invariant rely on
 };
 
 // A run as it is shown and saved: it stands without its automaton.
@@ -55,6 +58,9 @@ class Execution {
   enum class Outcome : std::uint8_t { Taken, NotOffered, InvariantBroken, AssertionBroken, Undecided };
   // Nothing changes unless the step is Taken, except that the trace gains the iteration that broke an invariant.
   Outcome take(const Step& step);
+
+  // For calls that no step brings, such as those of a condition at the end. False if they contradict the run's.
+  bool learn(const CallTable& calls) { return values_.calls.merge(calls); }
 
   StateId state() const { return state_; }
   const Valuation& values() const { return values_; }

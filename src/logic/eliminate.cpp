@@ -206,6 +206,7 @@ std::optional<Term> without_quantifier(const Variable& variable, const std::vect
   if (variable.sort.kind == Sort::Bool) {
     return disjoin({instance(body, variable, Term::boolean(true)), instance(body, variable, Term::boolean(false))});
   }
+  if (!variable.sort.numeric() && !body.is_basic()) return std::nullopt;
   if (!variable.sort.numeric()) return EqualityCases(variable, body).any();
   return NumberElimination(variable, parts, splits_left).result();
 }

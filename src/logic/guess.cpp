@@ -38,7 +38,7 @@ std::vector<Rational> sample_range(const Range& range, std::size_t limit, const 
     if (interval.low) offer(interval.low->value);
   }
   for (const Value& landmark : landmarks) {
-    if (landmark.index() != Sort::Int && landmark.index() != Sort::Real) continue;
+    if (kind_of(landmark) != Sort::Int && kind_of(landmark) != Sort::Real) continue;
     for (const int offset : {0, 1, -1}) offer(as_rational(landmark) + offset);
   }
   offer(samples[0] + 2);
@@ -87,7 +87,7 @@ ValueChoices likely_symbols(const Variable& variable, const std::vector<Term>& p
       choices.values.emplace_back(std::string(length.get_num().get_ui(), choices.values.empty() ? 'a' : 'b'));
     }
     std::ranges::copy_if(landmarks, std::back_inserter(choices.values),
-                         [](const Value& v) { return v.index() == Sort::String; });
+                         [](const Value& v) { return kind_of(v) == Sort::String; });
   }
   if (choices.values.size() > limit) {
     choices.values.resize(limit);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "logic/evaluate.hpp"
+#include "logic/pattern.hpp"
 
 namespace pavane {
 namespace {
@@ -59,35 +60,24 @@ void gather_division(const Term& term, const Rational& times, Linear& into) {
   }
 }
 
+// Whatever is not a sum is an atom.
 void gather(const Term& term, const Rational& times, Linear& into) {
-  switch (term.op()) {
-    case Op::Constant:
-      into.constant += times * as_rational(term.value());
-      break;
-    case Op::Negate:
-      gather(term[0], -times, into);
-      break;
-    case Op::Add:
-    case Op::ToReal:
-      for (const Term& argument : term.arguments()) gather(argument, times, into);
-      break;
-    case Op::Subtract:
-      gather(term[0], times, into);
-      gather(term[1], -times, into);
-      break;
-    case Op::Multiply:
-      gather_product(term, times, into);
-      break;
-    case Op::Divide:
-    case Op::Modulo:
-      gather_division(term, times, into);
-      break;
-    default:
-      if (term.op() == Op::Length && term[0].is_constant()) {
-        into.constant += times * code_points(std::get<std::string>(term[0].value()));
-      } else {
-        into.summands.push_back({term, times});
-      }
+  const Op op = term.op();
+  if (op == Op::Constant) {
+    into.constant += times * as_rational(term.value());
+  } else if (op == Op::Add || op == Op::ToReal) {
+    for (const Term& argument : term.arguments()) gather(argument, times, into);
+  } else if (op == Op::Subtract || op == Op::Negate) {
+    if (op == Op::Subtract) gather(term[0], times, into);
+    gather(term.arguments().back(), -times, into);
+  } else if (op == Op::Multiply) {
+    gather_product(term, times, into);
+  } else if (op == Op::Divide || op == Op::Modulo) {
+    gather_division(term, times, into);
+  } else if (op == Op::Length && term[0].is_constant()) {
+    into.constant += times * as_rational(evaluate(term, {}).value());
+  } else {
+    into.summands.push_back({term, times});
   }
 }
 
@@ -132,6 +122,11 @@ std::vector<Term> bound_terms(const Constraint& constraint, const Interval& inte
   return terms;
 }
 
+// What tells two calls, or two matches, of the same arguments apart.
+std::string detail_of(const Term& term) {
+  return term.op() == Op::Call ? term.function()->name : term.op() == Op::Matches ? term.pattern()->text() : "";
+}
+
 // The values that a length, or a remainder by a constant, can have at all.
 std::optional<Range> natural_range(const Linear& sum) {
   if (sum.summands.size() != 1) return std::nullopt;
@@ -149,40 +144,9 @@ Term number(const Rational& value, const Sort& sort) {
 
 bool is_nonlinear(const Term& term) {
   const auto varies = [](const Term& t) { return !t.is_constant(); };
+  if (term.op() == Op::Power) return varies(term[0]);
   if (term.op() == Op::Multiply && std::ranges::count_if(term.arguments(), varies) > 1) return true;
   return (term.op() == Op::Divide || term.op() == Op::Modulo) && varies(term[1]);
-}
-
-Op mirrored(Op comparison) {
-  switch (comparison) {
-    case Op::Less:
-      return Op::Greater;
-    case Op::LessEqual:
-      return Op::GreaterEqual;
-    case Op::Greater:
-      return Op::Less;
-    case Op::GreaterEqual:
-      return Op::LessEqual;
-    default:
-      return comparison;
-  }
-}
-
-Op opposite(Op comparison) {
-  switch (comparison) {
-    case Op::Equal:
-      return Op::NotEqual;
-    case Op::NotEqual:
-      return Op::Equal;
-    case Op::Less:
-      return Op::GreaterEqual;
-    case Op::LessEqual:
-      return Op::Greater;
-    case Op::Greater:
-      return Op::LessEqual;
-    default:
-      return Op::Less;
-  }
 }
 
 bool term_before(const Term& a, const Term& b) {
@@ -190,6 +154,7 @@ bool term_before(const Term& a, const Term& b) {
   if (a.is_variable()) return a.name() < b.name();
   if (a.op() != b.op()) return a.op() < b.op();
   if (a.is_constant()) return a.value() < b.value();
+  if (a.arguments() == b.arguments()) return a.field_index() < b.field_index() || detail_of(a) < detail_of(b);
   return std::ranges::lexicographical_compare(a.arguments(), b.arguments(),
                                               [](const Term& x, const Term& y) { return x != y && term_before(x, y); });
 }

@@ -44,10 +44,6 @@ struct Constraint {
 Term number(const Rational& value, const Sort& sort);
 // Whether this node multiplies two unknowns, or divides by one.
 bool is_nonlinear(const Term& term);
-// The comparison that is true exactly when this one is false.
-Op opposite(Op comparison);
-// The comparison that says the same with its sides swapped.
-Op mirrored(Op comparison);
 // A fixed total order, with variables first and by name.
 bool term_before(const Term& a, const Term& b);
 

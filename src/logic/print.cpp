@@ -1,138 +1,183 @@
 // Terms as text. `&&` inside `||`, and a leading `not` or `-`, get parentheses that only nuScr's reading needs,
 // so that what is printed can be pasted into a protocol without a warning.
 #include <algorithm>
+#include <stdexcept>
 #include <string_view>
 
+#include "logic/pattern.hpp"
 #include "logic/term.hpp"
 
 namespace pavane {
 namespace {
 
-enum Level { kBinder, kImplies, kConnective, kNot, kComparison, kSum, kProduct, kSign, kAtom };
-
-struct Notation {
-  std::string_view symbol;
-  Level level;
-};
-
-Notation notation(Op op) {
-  switch (op) {
-    case Op::Exists:
-      return {"exists ", kBinder};
-    case Op::ForAll:
-      return {"forall ", kBinder};
-    case Op::Implies:
-      return {" => ", kImplies};
-    case Op::Or:
-      return {" || ", kConnective};
-    case Op::And:
-      return {" && ", kConnective};
-    case Op::Not:
-      return {"not ", kNot};
-    case Op::Equal:
-      return {" = ", kComparison};
-    case Op::NotEqual:
-      return {" <> ", kComparison};
-    case Op::Less:
-      return {" < ", kComparison};
-    case Op::LessEqual:
-      return {" <= ", kComparison};
-    case Op::Greater:
-      return {" > ", kComparison};
-    case Op::GreaterEqual:
-      return {" >= ", kComparison};
-    case Op::Add:
-      return {" + ", kSum};
-    case Op::Subtract:
-      return {" - ", kSum};
-    case Op::Multiply:
-      return {" * ", kProduct};
-    case Op::Divide:
-      return {" / ", kProduct};
-    case Op::Modulo:
-      return {" % ", kProduct};
-    case Op::Negate:
-      return {"-", kSign};
-    default:
-      return {"", kAtom};
-  }
-}
+using binding::kAtom, binding::kBinder, binding::kComparison, binding::kConditional, binding::kConnective,
+    binding::kImplies, binding::kMask, binding::kProduct, binding::kSum;
 
 // Conversions to real are not written, so a real term may read back as an int.
 bool reads_as_real(const Term& term) {
   if (term.op() == Op::ToReal || term.sort().kind != Sort::Real) return false;
-  return term.arguments().empty() || term.op() == Op::Divide || std::ranges::any_of(term.arguments(), reads_as_real);
+  const bool from_arguments = traits(term.op()).family == Family::Arithmetic || term.op() == Op::IfThenElse;
+  return !from_arguments || term.op() == Op::Divide || std::ranges::any_of(term.arguments(), reads_as_real);
 }
 
 // A negative number is a literal, not a prefix operator.
 bool is_prefix(const Term& term) { return term.op() == Op::Not || term.op() == Op::Negate; }
 
+bool is_negative_literal(const Term& term) {
+  if (term.op() == Op::ToReal) return is_negative_literal(term[0]);
+  return term.is_constant() && term.name().empty() && term.sort().numeric() && as_rational(term.value()) < 0;
+}
+
 // Whether arithmetic is written as `-1 + x` or `-2 * x / 3`, where a minus that covered it all would change its value.
 bool opens_with_misleading_minus(const Term& term) {
   bool misleading = false;
   const Term* first = &term;
-  for (Level level = kSum;; first = &(*first)[0]) {
+  for (int level = kSum;; first = &(*first)[0]) {
     if (first->op() == Op::ToReal) continue;
-    const Level own = notation(first->op()).level;
+    const int own = traits(first->op()).binding;
     if (own < level || own > kProduct) break;
     misleading = misleading || first->op() != Op::Multiply;
     level = own;
   }
-  return misleading && first->is_constant() && first->sort().numeric() && as_rational(first->value()) < 0;
+  return misleading && is_negative_literal(*first);
 }
 
-// `followed`: an operator comes after this term, with no closing parenthesis in between.
-void print(const Term& term, int least, bool followed, std::string& out);
-
-void print_infix(const Term& term, Notation self, bool followed, std::string& out) {
-  const auto& arguments = term.arguments();
-  const bool hidden_real =
-      term.op() == Op::Divide && term.sort().kind == Sort::Real && std::ranges::none_of(arguments, reads_as_real);
-  if (hidden_real) out += "1.0 * ";
-  for (std::size_t i = 0; i < arguments.size(); ++i) {
-    const Term& argument = arguments[i];
-    const bool chains =
-        self.level == kConnective ? argument.op() == term.op() : i == 0 && self.level >= kSum && !hidden_real;
-    if (i > 0) out += self.symbol;
-    print(argument, chains ? self.level : self.level + 1, followed || i + 1 < arguments.size(), out);
-  }
-}
-
-void print(const Term& term, int least, bool followed, std::string& out) {
-  if (term.op() == Op::ToReal) return print(term[0], least, followed, out);
-  const Notation self = notation(term.op());
-  const bool wrapped = self.level < least || (followed && is_prefix(term));
-  if (wrapped) out += '(';
-  if (term.is_constant()) {
-    out += to_string(term.value());
-  } else if (term.is_variable()) {
-    out += term.name();
-  } else if (term.op() == Op::Length) {
-    out += "len(";
-    print(term[0], kBinder, false, out);
-    out += ')';
-  } else if (term.is_quantifier()) {
-    out += std::string(self.symbol) + term[0].name() + ": " + term[0].sort().name() + " . ";
-    print(term[1], kBinder, false, out);
-  } else if (term.arguments().size() == 1) {
-    out += self.symbol;
-    print(term[0], kAtom, is_prefix(term[0]), out);
-  } else {
+class Printer {
+ public:
+  // `followed`: an operator comes after this term, with no closing parenthesis in between.
+  void print(const Term& term, int least = kBinder, bool followed = false) {
+    if (term.op() == Op::ToReal) return print(term[0], least, followed);
+    if (term.op() == Op::Not && term[0].op() == Op::In) return not_in(term[0], least, followed);
+    const OperatorTraits self = traits(term.op());
+    const bool wrapped = self.binding < least || (followed && is_prefix(term));
+    if (wrapped) out += '(';
     const std::size_t start = out.size();
-    print_infix(term, self, followed && !wrapped, out);
-    if ((wrapped || least == kBinder) && out[start] == '-' && opens_with_misleading_minus(term)) {
-      out.insert(out.find(' ', start), ")").insert(start, "(");
+    switch (self.notation) {
+      case Notation::Prefix:
+        out.append(self.symbol).append(term.op() == Op::Not ? " " : "");
+        print(term[0], kAtom, is_prefix(term[0]));
+        break;
+      case Notation::Infix:
+        infix(term, self, followed && !wrapped);
+        if ((wrapped || least == kBinder) && out[start] == '-' && opens_with_misleading_minus(term))
+          out.insert(out.find(' ', start), ")").insert(start, "(");
+        break;
+      case Notation::Applied:
+        out += self.symbol;
+        listed("(", term, ")");
+        break;
+      case Notation::Special:
+        special(term);
+    }
+    if (wrapped) out += ')';
+  }
+
+  std::string out;
+
+ private:
+  void not_in(const Term& membership, int least, bool followed) {
+    const bool wrapped = kComparison < least;
+    if (wrapped) out += '(';
+    print(membership[0], kComparison + 1, true);
+    out += " not in ";
+    print(membership[1], kComparison + 1, followed && !wrapped);
+    if (wrapped) out += ')';
+  }
+
+  void infix(const Term& term, const OperatorTraits& self, bool followed) {
+    const auto& arguments = term.arguments();
+    const bool hidden_real =
+        term.op() == Op::Divide && term.sort().kind == Sort::Real && std::ranges::none_of(arguments, reads_as_real);
+    if (hidden_real) out += "1.0 * ";
+    // Languages differ on how tightly these two bind, so their operands leave no doubt.
+    const bool doubtful = term.op() == Op::Power || term.op() == Op::BitAnd;
+    for (std::size_t i = 0; i < arguments.size(); ++i) {
+      const Term& argument = arguments[i];
+      const bool chains =
+          self.binding == kConnective ? argument.op() == term.op() : i == 0 && self.binding >= kSum && !hidden_real;
+      if (i > 0) out.append(" ").append(self.symbol).append(" ");
+      if (doubtful && is_negative_literal(argument)) {
+        out += "(" + to_string(argument) + ")";
+      } else {
+        print(argument, doubtful ? kAtom : self.binding + (chains ? 0 : 1), followed || i + 1 < arguments.size());
+      }
     }
   }
-  if (wrapped) out += ')';
-}
+
+  void listed(std::string_view open, const Term& term, std::string_view close) {
+    out += open;
+    for (std::size_t i = 0; i < term.arguments().size(); ++i) {
+      if (i > 0) out += term.op() == Op::Map && i % 2 == 1 ? ": " : ", ";
+      if (term.op() == Op::Record) out += term.sort().fields()[i].name + ": ";
+      print(term[i], term.op() == Op::Map ? kImplies : kBinder);
+    }
+    out += close;
+  }
+
+  void binder(const Term& term) {
+    const auto bounded = bounded_form(term);
+    out.append(traits(term.op()).symbol).append(term.is_quantifier() ? " " : "(").append(term[0].name());
+    out += bounded ? " in " : ": " + term[0].sort().name();
+    if (bounded) print(bounded->domain, kMask);
+    out += " . ";
+    print(bounded ? bounded->body : term[1]);
+    if (!term.is_quantifier()) out += ')';
+  }
+
+  void special(const Term& term) {
+    const Op op = term.op();
+    if (term.is_constant() || term.is_variable()) {
+      out += term.name().empty() ? to_string(term.value()) : term.name();
+    } else if (term.is_binder()) {
+      binder(term);
+    } else if (op == Op::IfThenElse) {
+      print(term[0], kImplies, true);
+      out += " ? ";
+      print(term[1], kImplies, true);
+      out += " : ";
+      print(term[2], kConditional, true);
+    } else if (op == Op::Call) {
+      listed(term.function()->name + "(", term, ")");
+    } else if (op == Op::Matches) {
+      listed("matches(", term, ", " + to_string(Value(term.pattern()->text())) + ")");
+    } else if (op == Op::Record) {
+      listed(term.sort().name() + " { ", term, " }");
+    } else if (op == Op::List) {
+      listed("[", term, "]");
+    } else if (op == Op::Set || op == Op::Map) {
+      listed("{", term, "}");
+    } else {
+      print(term[0], kAtom, true);
+      suffix(term);
+    }
+  }
+
+  void suffix(const Term& term) {
+    if (term.op() == Op::Field) {
+      out += "." + term[0].sort().fields()[term.field_index()].name;
+      return;
+    }
+    if (term.op() == Op::Range) {
+      out += "..";
+      return print(term[1], kAtom, true);
+    }
+    if (term.op() != Op::Index && term.op() != Op::Store) throw std::logic_error("an operator has no notation");
+    out += '[';
+    print(term[1]);
+    if (term.op() == Op::Store) {
+      out += " := ";
+      print(term[2]);
+    }
+    out += ']';
+  }
+};
 
 }  // namespace
 
 std::string to_string(const Term& term) {
-  std::string out;
-  print(term, kBinder, false, out);
-  return out;
+  Printer printer;
+  printer.print(term);
+  return std::move(printer.out);
 }
 
 }  // namespace pavane

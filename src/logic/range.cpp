@@ -84,10 +84,10 @@ Range::Range(std::vector<Interval> intervals, bool integral) : intervals_(std::m
 }
 
 Range Range::where(Op comparison, const Rational& bound, bool integral) {
-  std::vector<Interval> intervals(comparison == Op::NotEqual ? 2 : 1);
-  const bool strict = comparison == Op::Less || comparison == Op::Greater || comparison == Op::NotEqual;
-  if (comparison != Op::Greater && comparison != Op::GreaterEqual) intervals.front().high = Bound{bound, strict};
-  if (comparison != Op::Less && comparison != Op::LessEqual) intervals.back().low = Bound{bound, strict};
+  const auto [below, same, above] = outcomes(comparison);
+  std::vector<Interval> intervals(below && above ? 2 : 1);
+  if (below || !above) intervals.front().high = Bound{bound, !same};
+  if (above || !below) intervals.back().low = Bound{bound, !same};
   return {std::move(intervals), integral};
 }
 

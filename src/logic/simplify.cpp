@@ -7,6 +7,7 @@
 
 #include "logic/eliminate.hpp"
 #include "logic/linear.hpp"
+#include "logic/reduce.hpp"
 
 namespace pavane {
 namespace {
@@ -21,8 +22,12 @@ Term piece_term(const Piece& piece) {
   return constraint != nullptr ? constraint->to_term() : std::get<Term>(piece);
 }
 
+// Strings are ordered by `<` and its negation alone.
+bool is_string_order(const Term& term) { return term.op() == Op::Less && term[0].sort().kind == Sort::String; }
+
 Term opposite_literal(const Term& literal) {
-  return literal.is_comparison() ? Term::make(opposite(literal.op()), literal.arguments()) : negate(literal);
+  return literal.is_comparison() && !is_string_order(literal) ? Term::make(opposite(literal.op()), literal.arguments())
+                                                              : negate(literal);
 }
 
 // The operands of one `and` or `or`, without repeats, and with all that is said of one sum merged.
@@ -90,6 +95,13 @@ class Junction {
 
 class Simplifier {
  public:
+  // Of a term that `reduce` has been through.
+  Term tidy(const Term& term) {
+    if (term.arguments().empty()) return term;
+    if (term.sort().numeric()) return Linear::of(term).to_term(term.sort());
+    return term.sort().kind == Sort::Bool ? piece_term(formula(term, true)) : term;
+  }
+
   // The term itself if `positive`, else its negation.
   Piece formula(const Term& term, bool positive) {
     if (term.size() <= kWorthRemembering) return rewrite(term, positive);
@@ -106,7 +118,7 @@ class Simplifier {
 
   Piece rewrite(const Term& term, bool positive) {
     if (term.op() == Op::Not) return formula(term[0], !positive);
-    if (term.is_comparison()) return comparison(term, positive);
+    if (term.is_comparison() && !is_string_order(term)) return comparison(term, positive);
     if (term.is_quantifier()) return quantifier(term, positive);
     if (!is_junction(term)) return positive ? term : negate(term);
     Junction junction(is_conjunctive(term, positive));
@@ -180,9 +192,9 @@ class Simplifier {
 }  // namespace
 
 Term simplify(const Term& term) {
-  if (term.arguments().empty()) return term;
-  if (term.sort().numeric()) return Linear::of(term).to_term(term.sort());
-  return piece_term(Simplifier().formula(term, true));
+  Simplifier simplifier;
+  if (term.is_basic()) return simplifier.tidy(term);
+  return simplifier.tidy(reduce(term, [&](const Term& part) { return simplifier.tidy(part); }));
 }
 
 }  // namespace pavane

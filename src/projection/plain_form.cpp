@@ -78,7 +78,7 @@ Term plainer_comparisons(const Term& formula) {
   }
   std::vector<Term> parts;
   for (const Term& part : formula.arguments()) parts.push_back(plainer_comparisons(part));
-  return Term::make(formula.op(), std::move(parts));
+  return formula.with_arguments(std::move(parts));
 }
 
 // Those of the formula's own comparisons that are true in all of its cases.

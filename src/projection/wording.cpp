@@ -31,7 +31,7 @@ class Wording {
     if (formula.arguments().empty()) return formula;
     std::vector<Term> parts;
     for (const Term& part : formula.arguments()) parts.push_back(of(part));
-    return Term::make(formula.op(), std::move(parts));
+    return formula.with_arguments(std::move(parts));
   }
 
  private:
@@ -54,8 +54,8 @@ class Wording {
   }
 
   Term payload_first(const Term& equation) const {
-    return lateness(equation[1]) > lateness(equation[0]) ? Term::make(equation.op(), {equation[1], equation[0]})
-                                                         : equation;
+    if (lateness(equation[1]) <= lateness(equation[0])) return equation;
+    return Term::make(mirrored(equation.op()), {equation[1], equation[0]});
   }
 
   Term solved(const Term& comparison) const {
@@ -104,7 +104,7 @@ Term with_plain_binders(const Term& term) {
     while (mentions(parts[1], bound.name)) bound.name += '_';
     parts = {Term::variable(bound), substitute(parts[1], Substitution{{term[0].name(), Term::variable(bound)}})};
   }
-  return Term::make(term.op(), std::move(parts));
+  return term.with_arguments(std::move(parts));
 }
 
 }  // namespace pavane::projection

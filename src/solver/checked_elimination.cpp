@@ -21,7 +21,7 @@ class Rewriter {
     if (const auto known = done_.find(term); known != done_.end()) return known->second;
     std::vector<Term> parts;
     for (const Term& part : term.arguments()) parts.push_back((*this)(part));
-    return done_[term] = change_(Term::make(term.op(), std::move(parts)));
+    return done_[term] = change_(term.with_arguments(std::move(parts)));
   }
 
  private:

@@ -33,9 +33,22 @@ Answer Solver::check(const Term& formula) {
   if (guess.impossible) return {Satisfiability::Unsat};
   const std::vector<Variable> variables = free_variables(formula);
   if (!guess.model && has_subterm(simple, is_nonlinear)) guess.model = small_solution(simple, *this);
+  if (!guess.model && !simple.is_basic()) return {Satisfiability::Unknown, std::nullopt, "Z3 is not given this sort"};
   if (!guess.model) return z3().check(simple, variables);
   for (const Variable& variable : variables) guess.model->try_emplace(variable.name, default_value(variable.sort));
   return {Satisfiability::Sat, std::move(guess.model)};
+}
+
+Answer Solver::check(const Term& formula, const CallTable& given) {
+  Answer answer =
+      check(given.empty() || !formula.has_uninterpreted_call() ? formula : conjoin({given.formula(), formula}));
+  if (answer.model) answer.model->calls.merge(given);
+  return answer;
+}
+
+void Solver::set_effort(Effort effort) {
+  if (effort != effort_) std::erase_if(eliminated_, [](const auto& entry) { return entry.second.has_quantifier(); });
+  effort_ = effort;
 }
 
 std::vector<std::size_t> Solver::conflict(const std::vector<Term>& parts, const Term& background) {
@@ -43,7 +56,7 @@ std::vector<std::size_t> Solver::conflict(const std::vector<Term>& parts, const 
   constexpr std::size_t kMostTries = 200;
   std::vector<std::size_t> kept(parts.size());
   std::iota(kept.begin(), kept.end(), 0);
-  if (parts.size() > kFew) {
+  if (parts.size() > kFew && background.is_basic() && std::ranges::all_of(parts, &Term::is_basic)) {
     std::vector<Term> simple;
     std::ranges::transform(parts, std::back_inserter(simple), simplify);
     kept = z3().core(simple, simplify(background)).value_or(kept);
@@ -80,7 +93,7 @@ Term Solver::eliminate_with_z3(const Term& formula) {
   }
   std::vector<Term> parts;
   for (const Term& part : formula.arguments()) parts.push_back(eliminate_with_z3(part));
-  return Term::make(formula.op(), std::move(parts));
+  return formula.with_arguments(std::move(parts));
 }
 
 // Its leading quantifiers of one kind go together, once those inside them have gone.
@@ -89,7 +102,7 @@ Term Solver::eliminate_outermost(const Term& formula) {
   Term body = formula;
   for (; body.op() == formula.op(); body = Term(body[1])) variables.push_back(body[0].as_variable());
   const auto dual = [&](const Term& term) { return formula.op() == Op::ForAll ? simplify(negate(term)) : term; };
-  if (has_subterm(body, is_nonlinear)) return formula;
+  if (!body.is_basic() || has_subterm(body, is_nonlinear)) return formula;
   body = dual(eliminate_quantifiers(body));
   const auto result = body.has_quantifier() ? std::nullopt : checked_elimination(variables, body, *this);
   return result ? dual(*result) : formula;

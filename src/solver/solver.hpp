@@ -14,6 +14,9 @@ namespace pavane {
 
 enum class Satisfiability : std::uint8_t { Sat, Unsat, Unknown };
 
+// How much work one call of Z3 may do.
+enum class Effort : std::uint8_t { Quick, Fair, Full };
+
 struct Answer {
   Satisfiability status = Satisfiability::Unknown;
   // When Sat: a value for each free variable. Absent if the solution needs an irrational number.
@@ -38,6 +41,7 @@ struct SolverStatistics {
   std::size_t queries = 0;     // all satisfiability questions
   std::size_t z3_queries = 0;  // those that needed Z3
   std::size_t z3_contexts = 0;
+  std::size_t postponed = 0;  // attempts that gave no answer, and might with more effort
 };
 
 class Z3Backend;
@@ -59,7 +63,14 @@ class Solver {
   // Answers from now on do not depend on what has been asked so far.
   void start_afresh();
 
+  void set_effort(Effort effort);
+  Effort effort() const { return effort_; }
+  void note_postponed() { ++statistics_.postponed; }
+
+  // A function without a body may be any that keeps its promises. The model's table has the calls that it needs.
   Answer check(const Term& formula);
+  // The same, for functions that fit a table. The model's table extends it.
+  Answer check(const Term& formula, const CallTable& given);
   // Indices of a few of `parts`, none redundant as far as can be shown, that conflict given `background`.
   // All of them together must be unsatisfiable with it.
   std::vector<std::size_t> conflict(const std::vector<Term>& parts, const Term& background = {});
@@ -75,6 +86,7 @@ class Solver {
   Term eliminate_outermost(const Term& formula);
 
   Deadline deadline_;
+  Effort effort_ = Effort::Full;
   SolverStatistics statistics_;
   std::unique_ptr<Z3Backend> z3_;
   std::unordered_map<Term, Term> eliminated_;

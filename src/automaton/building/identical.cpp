@@ -18,7 +18,7 @@ struct TransitionHash {
     if (!t->interaction) return hash;
     const std::hash<std::string> of_text;
     for (const auto& [name, sort] : t->interaction->payload)
-      hash = mix_hash(mix_hash(hash, of_text(name)), of_text(sort.opaque_name) + sort.kind);
+      hash = mix_hash(mix_hash(hash, of_text(name)), sort.hash());
     hash = mix_hash(hash, mix_hash(t->interaction->sender, t->interaction->receiver));
     return mix_hash(hash, mix_hash(of_text(t->interaction->tag), t->interaction->assertion.hash()));
   }

@@ -38,10 +38,10 @@ void keep_most_telling(std::optional<Refusal>& kept, Refusal other) {
 }
 
 std::optional<Value> coerce(const Value& value, const Sort& sort) {
-  if (value.index() == sort.kind) return value;
+  if (has_sort(value, sort)) return value;
   const auto* text = std::get_if<std::string>(&value);
   if (sort.kind == Sort::Opaque) return OpaqueValue{text ? *text : to_string(value)};
-  if (sort.kind == Sort::Real && value.index() == Sort::Int) return as_rational(value);
+  if (sort.kind == Sort::Real && kind_of(value) == Sort::Int) return as_rational(value);
   if (sort.kind == Sort::Real && text) return rational_in(*text);
   if (sort.kind == Sort::Int && text) return integer_in(*text);
   const auto* real = std::get_if<Rational>(&value);

@@ -281,7 +281,7 @@ std::vector<Term> guess_products(const std::vector<Variable>& variables, const s
 bool fit_for_products(const Valuation& sample) {
   return std::ranges::none_of(sample, [](const auto& entry) {
     const Value& value = entry.second;
-    return (value.index() == Sort::Int || value.index() == Sort::Real) && has_run_away(as_rational(value));
+    return (kind_of(value) == Sort::Int || kind_of(value) == Sort::Real) && has_run_away(as_rational(value));
   });
 }
 

@@ -14,7 +14,9 @@ constexpr std::size_t kMostHornLocations = 5000;
 
 // Negations are innermost after simplifying, so replacing a part by `true` only allows more.
 Term within_reach_of_spacer(const Term& formula) {
-  const auto unreadable = [](const Term& t) { return t.is_quantifier() || t.op() == Op::Length || is_nonlinear(t); };
+  const auto unreadable = [](const Term& t) {
+    return !t.is_basic() || t.is_quantifier() || t.op() == Op::Length || is_nonlinear(t);
+  };
   const auto weaken = [&](const auto& self, const Term& term) -> Term {
     if (!has_subterm(term, unreadable)) return term;
     if (term.op() != Op::And && term.op() != Op::Or) return {};
