@@ -149,15 +149,15 @@ bool Knowledge::has_one_open_offer(RoleId role, LabelId label) {
 }
 
 // Null if they cost too much, for the product may still answer.
-ViewValues* Knowledge::values(RoleId role, bool hearsay) {
-  if (const auto known = values_.find({role, hearsay}); known != values_.end()) return known->second.get();
+ViewValues* Knowledge::values(RoleId role, ViewValues::Equations equations) {
+  if (const auto known = values_.find({role, equations}); known != values_.end()) return known->second.get();
   std::unique_ptr<ViewValues> values;
   try {
-    values = std::make_unique<ViewValues>(automaton_, views_.of(role), uses(), solver_, hearsay);
+    values = std::make_unique<ViewValues>(automaton_, views_.of(role), uses(), solver_, equations);
   } catch (const GaveUp&) {
     solver_.deadline().throw_if_passed();
   }
-  return (values_[{role, hearsay}] = std::move(values)).get();
+  return (values_[{role, equations}] = std::move(values)).get();
 }
 
 ViewAnswer Knowledge::compare_runs(RoleId role, StateId state, std::function<std::vector<Aim>(StateId)> aims) {
@@ -173,9 +173,9 @@ KnowledgeAnswer Knowledge::knows(RoleId role, StateId state, const Term& value) 
   if (kSeen.applies([&] { return value.is_variable() && always_sees(role, value.name()); })) return seen();
   if (knows_everything(role)) return {Verdict::Holds, name + " takes part in every message"};
   if (kSeen.applies([&] { return value.is_variable() && has_seen(role, state, value.name()); })) return seen();
-  for (const bool hearsay : {false, true}) {
+  for (const auto equations : {ViewValues::Equations::OfOwnMessages, ViewValues::Equations::OfAllMessages}) {
     if (kComputed.applies([&] {
-          const ViewValues* known = values(role, hearsay);
+          const ViewValues* known = values(role, equations);
           return known != nullptr && known->determines(state, value);
         }))
       return {Verdict::Holds, name + " can compute it from values that it has seen, in the same way on every run"};
@@ -203,12 +203,13 @@ KnowledgeAnswer Knowledge::knows_offer(StateId state, LabelId label) {
   if (only_assertions) {
     if (kOnlyOffer.applies([&] { return offered_at(automaton_, state, label).size() == like.size(); }))
       return {Verdict::Holds};
-    const auto undisputed = [&](bool through_others) {
-      ViewValues* known = values(sender, through_others);
+    const auto undisputed = [&](ViewValues::Equations equations) {
+      ViewValues* known = values(sender, equations);
       return known != nullptr && !known->disputed(label).contains(state);
     };
-    if (kOneOffer.applies([&] { return has_one_open_offer(sender, label); }) ||
-        kEquivalentOffers.applies([&] { return undisputed(false) || undisputed(true); }))
+    if (kOneOffer.applies([&] { return has_one_open_offer(sender, label); }) || kEquivalentOffers.applies([&] {
+          return undisputed(ViewValues::Equations::OfOwnMessages) || undisputed(ViewValues::Equations::OfAllMessages);
+        }))
       return {Verdict::Holds, "labels that it could confuse are equivalent"};
   }
 
@@ -240,7 +241,7 @@ bool Knowledge::evaluates_unaided(RoleId role, TransitionId transition) {
   const StateId state = automaton_.transition(transition).source;
   const Term assertion = assertion_at_source(automaton_, transition);
   if (has_seen_all(role, state, assertion)) return true;
-  const ViewValues* known = values(role, false);
+  const ViewValues* known = values(role, ViewValues::Equations::OfOwnMessages);
   return known != nullptr && known->determines(state, assertion);
 }
 
@@ -250,7 +251,7 @@ bool Knowledge::decides_unaided(RoleId role, LabelId label) {
     if (!std::ranges::all_of(like, [&](TransitionId id) { return evaluates_unaided(role, id); })) return false;
     if (automaton_.transition(like.front()).source == automaton_.transition(like.back()).source) return true;
     if (has_one_open_offer(role, label)) return true;
-    ViewValues* known = values(role, false);
+    ViewValues* known = values(role, ViewValues::Equations::OfOwnMessages);
     return known != nullptr && known->disputed(label).empty();
   });
 }

@@ -58,7 +58,7 @@ class Knowledge {
   bool has_seen(RoleId role, StateId state, const std::string& name);
   bool has_seen_all(RoleId role, StateId state, const Term& term);
   bool has_one_open_offer(RoleId role, LabelId label);
-  ViewValues* values(RoleId role, bool hearsay);
+  ViewValues* values(RoleId role, ViewValues::Equations equations);
   ViewAnswer compare_runs(RoleId role, StateId state, std::function<std::vector<Aim>(StateId believed)> aims);
 
   const Automaton& automaton_;
@@ -75,7 +75,7 @@ class Knowledge {
   std::map<std::pair<LabelId, std::size_t>, bool> named_alike_;
   std::map<std::pair<RoleId, LabelId>, bool> one_open_offer_;
   std::map<std::pair<RoleId, LabelId>, bool> decided_unaided_;
-  std::map<std::pair<RoleId, bool>, std::unique_ptr<ViewValues>> values_;
+  std::map<std::pair<RoleId, ViewValues::Equations>, std::unique_ptr<ViewValues>> values_;
 };
 
 }  // namespace pavane

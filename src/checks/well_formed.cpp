@@ -1,5 +1,4 @@
-// The paper's sufficient conditions for realisability. Unless they are demanded they are only warnings, so they get a
-// budget that is small and linear in the protocol's size.
+// The paper's sufficient conditions for realisability.
 #include "checks/well_formed.hpp"
 
 #include <fmt/core.h>
@@ -10,15 +9,21 @@
 
 #include "checks/well_formed/branching.hpp"
 #include "checks/well_formed/sequencing.hpp"
+#include "support/limits/semantics.hpp"
+#include "support/rule.hpp"
 
 namespace pavane::well_formed {
 namespace {
 
-// In steps of about 50 ns, for each of: the pairs as written, the interleaving, and the spans.
-constexpr std::size_t kBaseSteps = 30'000;
-constexpr std::size_t kStrictBaseSteps = 20'000'000;
-constexpr std::size_t kStepsPerTransition = 48;
-constexpr std::size_t kStrictStepsPerTransition = 480;
+// If each message shares a role with every one that can follow it directly, none can overtake, and there is no pair
+// whose order is in question.
+const Rule kNeighboursShareARole{"neighbours-share-a-role"};
+// Where the protocol runs straight to its end by messages that have no role or variable in common, [Pass] allows all of
+// their orders, so there is no need to build them.
+const Rule kFreeEnding{"free-ending"};
+// A choice that nothing overtakes, and that cannot itself be offered early, is at no node of the interleaving but its
+// own. So it is settled even if other parts of the interleaving are too large to explore.
+const Rule kChoiceStaysInPlace{"choice-stays-in-place"};
 
 class WellFormedness {
  public:
@@ -26,7 +31,7 @@ class WellFormedness {
       : automaton_(automaton),
         strict_(options.strict),
         written_(written_order(automaton)),
-        concurrent_(has_independent_neighbours(automaton, written_)),
+        concurrent_(!kNeighboursShareARole.applies([&] { return !has_independent_neighbours(automaton, written_); })),
         reorder_(options.reorder && automaton.reorderable() && concurrent_),
         budget_(allowance(), solver.deadline()),
         sides_(automaton, reorder_, solver),
@@ -45,9 +50,13 @@ class WellFormedness {
   }
 
  private:
-  std::size_t steps_per_transition() const { return strict_ ? kStrictStepsPerTransition : kStepsPerTransition; }
+  std::size_t steps_per_transition() const {
+    return strict_ ? limits::semantics::kStrictWellFormedStepsPerTransition
+                   : limits::semantics::kWellFormedStepsPerTransition;
+  }
   std::size_t allowance() const {
-    return (strict_ ? kStrictBaseSteps : kBaseSteps) + steps_per_transition() * automaton_.transitions().size();
+    return (strict_ ? limits::semantics::kStrictWellFormedSteps : limits::semantics::kWellFormedSteps) +
+           steps_per_transition() * automaton_.transitions().size();
   }
 
   // The reason, if the work was not finished.
@@ -75,8 +84,6 @@ class WellFormedness {
     return obligation;
   }
 
-  // The states from which the protocol runs straight to its end, by messages that have no role or variable in common.
-  // All of their orders are allowed, so there is no need to build them.
   std::set<StateId> free_endings() const {
     std::set<StateId> states;
     for (StateId end = 0; end < written_.nodes.size(); ++end) {
@@ -104,7 +111,7 @@ class WellFormedness {
       const std::set<StateId> free = free_endings();
       stopped = attempt(allowance(), [&] {
         for (NodeId node = 0; node < order_.graph().nodes.size(); ++node) {
-          if (!free.contains(order_.state(node))) sequencing_.check_from(node);
+          if (!kFreeEnding.applies([&] { return free.contains(order_.state(node)); })) sequencing_.check_from(node);
         }
       });
     }
@@ -151,7 +158,8 @@ class WellFormedness {
     const std::vector<bool> may_overtake = after_independent_pairs();
     for (const StateId choice : choices_) {
       const bool may_be_overtaken = order_.graph().offers(choice).size() != written_.offers(choice).size();
-      if (may_overtake[choice] || may_be_overtaken) open.emplace(choice, *unexplored_);
+      if (!kChoiceStaysInPlace.applies([&] { return !may_overtake[choice] && !may_be_overtaken; }))
+        open.emplace(choice, *unexplored_);
     }
     return open;
   }
@@ -165,7 +173,9 @@ class WellFormedness {
     std::size_t spare = allowance();
     const auto check = [&](StateId choice, std::size_t width, const auto& work) {
       Obligation& obligation = found.at(choice);
-      if (obligation.verdict == Verdict::Fails || (spare < kBaseSteps / 16 && open.contains(choice))) return;
+      if (obligation.verdict == Verdict::Fails ||
+          (spare < limits::semantics::kWellFormedSteps / 16 && open.contains(choice)))
+        return;
       const std::size_t share = open.contains(choice) ? 0 : steps_per_transition() * width;
       const std::size_t lent = spare / 2;
       if (const auto stopped = attempt(share + lent, [&] { work(obligation); })) open.emplace(choice, *stopped);
@@ -206,7 +216,7 @@ class WellFormedness {
   MessageGraph written_;
   bool concurrent_;
   bool reorder_;
-  WorkBudget budget_;
+  Budget budget_;
   DiamondSides sides_;
   Interleaving order_;
   Sequencing sequencing_;

@@ -15,7 +15,8 @@ Term Frontier::spelt_out(const Term& term) const {
 
 class Closure::Walk {
  public:
-  // When patience runs out, the walk either weakens its belief and finds too much, or stops and finds too little.
+  // When it has gone round a cycle too often, the walk either weakens its belief and finds too much, or stops and finds
+  // too little.
   enum class Error : std::uint8_t { TooMuch, TooLittle };
 
   Walk(Closure& closure, Error error)
@@ -56,7 +57,7 @@ class Closure::Walk {
 
   void name_parameters(StateId state, Belief& belief) {
     for (auto& [symbol, value] : belief.known) {
-      if (!graph_.is_parameter(symbol) || graph_.restless(state, symbol)) continue;
+      if (!graph_.is_parameter(symbol) || graph_.changes_unseen(state, symbol)) continue;
       const NamedTerm parameter{written_name(symbol), frontier_.spelt_out(value)};
       const auto [entry, fresh] = symbols_[parameter.name].try_emplace(parameter.value);
       if (fresh) {
@@ -73,7 +74,7 @@ class Closure::Walk {
     Visits& visits = visits_[state];
     if (visits.count > 0 && reasoner_.implies(belief.formula(), visits.reached)) return nothing;
     if (++visits.count == 1) visits.first = belief.formula();
-    if (visits.facts || visits.count > closure_.settings_.patience || oversized(belief.formula())) {
+    if (visits.facts || visits.count > closure_.settings_.exact_rounds || oversized(belief.formula())) {
       if (error_ == Error::TooLittle) return nothing;
       return weaken(state, belief, visits);
     }

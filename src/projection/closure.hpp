@@ -30,7 +30,7 @@ class Closure {
  public:
   struct Settings {
     bool name_parameters = true;
-    std::size_t patience = 0;  // how often a cycle is followed before beliefs are weakened to end it
+    std::size_t exact_rounds = 0;  // how often a cycle is followed before beliefs are weakened to end it
   };
 
   Closure(const RoleGraph& graph, Reasoner& reasoner, Settings settings)

@@ -3,11 +3,10 @@
 #include <algorithm>
 
 #include "logic/simplify.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane::projection {
 namespace {
-
-constexpr std::size_t kMostCombinationsOfOverlap = 4096;
 
 // Splits each combination that the new guard cuts through.
 void cut(std::vector<Combination>& found, const Term& guard, std::size_t index, Reasoner& reasoner) {
@@ -39,9 +38,9 @@ std::vector<Combination> combinations(const std::vector<Term>& guards, Reasoner&
     } else {
       found.push_back({guard, {index}});
     }
-    if (found.size() > guards.size() + kMostCombinationsOfOverlap) {
+    if (found.size() > guards.size() + limits::projection::kOverlaps) {
       throw GaveUp("the assertions of " + std::to_string(guards.size()) + " like messages overlap in more than " +
-                   std::to_string(kMostCombinationsOfOverlap) + " ways");
+                   std::to_string(limits::projection::kOverlaps) + " ways");
     }
     if (index + 1 < guards.size()) any = simplify(disjoin({any, guard}));
   }

@@ -6,23 +6,14 @@
 #include "logic/simplify.hpp"
 #include "projection/memory.hpp"
 #include "projection/offers.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane::projection {
 namespace {
 
-// Budgets of states, beyond a few for each of the automaton's.
-constexpr std::size_t kMostStates = 50'000;
-constexpr std::size_t kMostStatesByValue = 600;
-// Stored bounds and listed values are refinements that can run away, so each has a budget of the reasoner's work.
-constexpr std::size_t kWorkOnBounds = 100'000;
-constexpr std::size_t kWorkOnValues = 2'000'000;
-constexpr std::size_t kWorkForEachTransition = 1000;
-constexpr Closure::Settings kStoring{.name_parameters = true, .patience = 16};
-constexpr Closure::Settings kByValue{.name_parameters = false, .patience = 130};
-// A loop is taken to make new beliefs for ever once it has done so this often on one path, or in all.
-constexpr std::size_t kMostRounds = 4;
-constexpr std::size_t kMostVariants = 24;
-constexpr int kMostDecisions = 5;
+constexpr Closure::Settings kStoring{.name_parameters = true, .exact_rounds = limits::projection::kSilentRounds};
+constexpr Closure::Settings kByValue{.name_parameters = false,
+                                     .exact_rounds = limits::projection::kSilentRoundsByValue};
 
 class Subsets {
  public:
@@ -35,8 +26,8 @@ class Subsets {
     draft_.start = starts.at(0);
     for (LocalStateId id = 0; id < nodes_.size(); ++id) {
       if (nodes_.size() > budget + 4 * graph_.automaton().transitions().size()) return false;
-      if (policy_.by_value && (approximate_ || has_spent(kWorkOnValues))) return false;
-      if (has_spent(kWorkOnBounds) && give_up_bounds()) return false;
+      if (policy_.by_value && (approximate_ || has_spent(limits::projection::kWorkOnValues))) return false;
+      if (has_spent(limits::projection::kWorkOnBounds) && give_up_bounds()) return false;
       if (!nodes_[id].abandoned) expand(id);
     }
     return !(policy_.by_value && approximate_);
@@ -81,7 +72,8 @@ class Subsets {
   };
 
   bool has_spent(std::size_t work) const {
-    return reasoner_.work() - work_at_start_ > work + kWorkForEachTransition * graph_.automaton().transitions().size();
+    return reasoner_.work() - work_at_start_ >
+           work + limits::projection::kWorkForEachTransition * graph_.automaton().transitions().size();
   }
 
   // False if none are stored.
@@ -123,8 +115,9 @@ class Subsets {
   // Calls `emit` for each side of the conditions that decide what to store.
   void decide(const Frontier& frontier, const Term& guard, const Term& decided, int depth,
               const std::function<void(const Frontier&, const Term&)>& emit) {
-    const auto condition =
-        depth < kMostDecisions ? deciding_condition(frontier, policy_, graph_, reasoner_) : std::nullopt;
+    const auto condition = depth < limits::projection::kDecisions
+                               ? deciding_condition(frontier, policy_, graph_, reasoner_)
+                               : std::nullopt;
     if (!condition) return emit(frontier, guard);
     for (const Term& side : {*condition, negate(*condition)}) {
       const Term narrower = simplify(conjoin({guard, frontier.spelt_out(side)}));
@@ -161,12 +154,14 @@ class Subsets {
   }
 
   bool report_unsettled(const Node& node) {
-    if (node.variants->size() <= kMostRounds) return false;
+    if (node.variants->size() <= limits::projection::kRoundsWithNewBeliefs) return false;
     std::vector<const Node*> earlier;
     for (auto at = node.parent; at; at = nodes_[*at].parent) {
       if (nodes_[*at].variants == node.variants) earlier.push_back(&nodes_[*at]);
     }
-    if (earlier.size() < (node.variants->size() > kMostVariants ? 1 : kMostRounds)) return false;
+    if (earlier.size() <
+        (node.variants->size() > limits::projection::kBeliefVariants ? 1 : limits::projection::kRoundsWithNewBeliefs))
+      return false;
     bool reported = false;
     for (std::size_t i = 0; i < node.memory.possibilities.size(); ++i) {
       const StateId state = node.memory.possibilities[i].state;
@@ -196,10 +191,11 @@ Draft determinise(const RoleGraph& graph, Reasoner& reasoner) {
   Closure closure(graph, reasoner, kStoring);
   for (Policy policy;;) {
     Subsets subsets(graph, reasoner, closure, policy);
-    const bool finished = subsets.explore(kMostStates);
+    const bool finished = subsets.explore(limits::projection::kStates);
     if (finished && subsets.unsettled().empty()) return subsets.draft();
     if (subsets.unsettled().empty()) {
-      throw GaveUp("the machine of " + graph.role_name() + " has more than " + std::to_string(kMostStates) + " states");
+      throw GaveUp("the machine of " + graph.role_name() + " has more than " +
+                   std::to_string(limits::projection::kStates) + " states");
     }
     for (const StateId state : subsets.unsettled()) {
       const Detail next = policy.at(state) == Detail::Formula ? Detail::Bounds : Detail::Outline;
@@ -212,7 +208,7 @@ std::optional<Draft> determinise_by_value(const RoleGraph& graph, Reasoner& reas
   Closure closure(graph, reasoner, kByValue);
   const Policy policy{.by_value = true};
   Subsets subsets(graph, reasoner, closure, policy);
-  if (!subsets.explore(kMostStatesByValue)) return std::nullopt;
+  if (!subsets.explore(limits::projection::kStatesByValue)) return std::nullopt;
   return subsets.draft();
 }
 

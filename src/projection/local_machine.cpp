@@ -1,5 +1,6 @@
 #include "projection/local_machine.hpp"
 
+#include "projection/conformance.hpp"
 #include "projection/determinise.hpp"
 
 namespace pavane {
@@ -29,7 +30,12 @@ LocalMachine project(const Automaton& automaton, RoleId role, Solver& solver) {
       draft = projection::reduced(std::move(*exact), automaton, reasoner);
     }
   }
-  return finish(draft, automaton, role);
+  LocalMachine machine = finish(draft, automaton, role);
+  ViewAutomaton view(automaton, role, solver.deadline());
+  if (const auto departure = departure_from_view(machine, automaton, view))
+    throw GaveUp("an internal error: the machine of " + machine.role +
+                 " is not the one that is checked: " + *departure);
+  return machine;
 }
 
 }  // namespace pavane

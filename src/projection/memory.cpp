@@ -4,11 +4,10 @@
 
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane::projection {
 namespace {
-
-constexpr std::size_t kMostAlternatives = 8;
 
 // `unknown comparison limit`, where only the first has global symbols.
 struct Limit {
@@ -193,7 +192,7 @@ std::optional<Term> deciding_condition(const Frontier& frontier, const Policy& p
     const bool bounds = policy.at(state) == Detail::Bounds;
     const Term uncertainty = belief.uncertainty();
     for (const Term& part : conjuncts(uncertainty)) {
-      if (part.op() != Op::Or || part.arguments().size() > kMostAlternatives) continue;
+      if (part.op() != Op::Or || part.arguments().size() > limits::projection::kAlternatives) continue;
       if (!bounds && !std::ranges::all_of(part.arguments(), sets_parameter)) continue;
       if (auto condition = first_case(part, reasoner)) return condition;
     }

@@ -4,11 +4,10 @@
 
 #include "logic/simplify.hpp"
 #include "projection/combinations.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane::projection {
 namespace {
-
-constexpr std::size_t kMostPayloadValues = 32;
 
 struct Way {
   TransitionId transition;
@@ -101,9 +100,10 @@ std::vector<Offer> offers_from(const std::vector<Possibility>& possibilities, co
 
 std::vector<Offer> split_by_value(const Offer& offer, const RoleGraph& graph, Reasoner& reasoner) {
   std::vector<Variable> variables = payloads_that_matter(offer, graph);
-  std::erase_if(variables,
-                [&](const Variable& v) { return !all_values({v}, offer.guard, kMostPayloadValues, reasoner); });
-  const auto choices = all_values(variables, offer.guard, kMostPayloadValues, reasoner);
+  std::erase_if(variables, [&](const Variable& v) {
+    return !all_values({v}, offer.guard, limits::projection::kPayloadValues, reasoner);
+  });
+  const auto choices = all_values(variables, offer.guard, limits::projection::kPayloadValues, reasoner);
   if (!choices) return {offer};
   std::vector<Offer> offers;
   for (const Valuation& values : *choices) {

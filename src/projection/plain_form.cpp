@@ -7,11 +7,10 @@
 
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane::projection {
 namespace {
-
-constexpr std::size_t kLargestToRestate = 200;
 
 bool is_by_positive_int(const Term& atom, Op op) {
   return atom.op() == op && atom.sort().kind == Sort::Int && atom[1].is_constant() && as_rational(atom[1].value()) > 0;
@@ -102,7 +101,8 @@ Term without_quotients(const Term& formula) {
 }
 
 Term plain_form(const Term& guard, const Term& context, Reasoner& reasoner) {
-  if (guard.size() > kLargestToRestate || guard.has_quantifier()) return reasoner.shorten(guard, context);
+  if (guard.size() > limits::projection::kSizeToRestate || guard.has_quantifier())
+    return reasoner.shorten(guard, context);
   const Term plainer = without_quotients(guard);
   Term shortest = reasoner.shorten(plainer.size() <= guard.size() ? plainer : guard, context);
   if (!has_subterm(shortest, [](const Term& part) { return part.op() == Op::Or; })) return shortest;

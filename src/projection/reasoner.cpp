@@ -5,14 +5,10 @@
 
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane::projection {
 namespace {
-
-constexpr int kMostUndecided = 3;
-constexpr std::size_t kLargestToShorten = 400;
-constexpr std::size_t kLargestFormula = 20'000;
-constexpr std::size_t kMostBits = 4096;
 
 bool true_under(const Term& formula, Valuation values) {
   for (const Variable& variable : free_variables(formula)) {
@@ -40,9 +36,9 @@ void add_nearby_bounds(const Constraint& constraint, std::vector<Term>& facts) {
 
 }  // namespace
 
-// Each undecided query costs seconds, so after a few the ones that look as hard are not asked.
 bool Reasoner::hopeless(const Term& formula) const {
-  return undecided_ >= kMostUndecided && (formula.has_quantifier() || has_subterm(formula, is_nonlinear));
+  return undecided_ >= limits::projection::kUndecidedQueries &&
+         (formula.has_quantifier() || has_subterm(formula, is_nonlinear));
 }
 
 Answer Reasoner::noted(Answer answer) {
@@ -78,7 +74,7 @@ Term Reasoner::forget(const Term& formula, const std::vector<Variable>& variable
 
 Term Reasoner::shorten(const Term& formula, const Term& context) {
   const Term simple = simplify(formula);
-  if (simple.size() > kLargestToShorten) return implies(context, simple) ? Term() : simple;
+  if (simple.size() > limits::projection::kSizeToShorten) return implies(context, simple) ? Term() : simple;
   return simplify(without_idle_parts(simple, context));
 }
 
@@ -155,10 +151,11 @@ std::vector<Term> suggested_facts(const Term& formula) {
 }
 
 bool oversized(const Term& term) {
-  return term.size() > kLargestFormula || has_subterm(term, [](const Term& part) {
+  return term.size() > limits::projection::kBeliefSize || has_subterm(term, [](const Term& part) {
            if (!part.is_constant() || !part.sort().numeric()) return false;
            const Rational value = as_rational(part.value());
-           return mpz_sizeinbase(value.get_num_mpz_t(), 2) + mpz_sizeinbase(value.get_den_mpz_t(), 2) > kMostBits;
+           return mpz_sizeinbase(value.get_num_mpz_t(), 2) + mpz_sizeinbase(value.get_den_mpz_t(), 2) >
+                  limits::projection::kNumberBits;
          });
 }
 

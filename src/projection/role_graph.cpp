@@ -4,56 +4,16 @@
 
 #include "logic/simplify.hpp"
 #include "projection/reasoner.hpp"
+#include "semantics/finality.hpp"
 #include "solver/protocol_engine.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane::projection {
 namespace {
 
-constexpr std::size_t kMostSuggestions = 64;
-
 Term over_globals(const Term& written) {
   return renamed(
       written, [](const Variable& variable) { return !is_payload(variable); }, global_symbol);
-}
-
-// The states from which the role can still take part.
-std::vector<bool> leading_to_role(const Automaton& automaton, RoleId role) {
-  std::vector<bool> leads(automaton.states().size());
-  std::vector<StateId> work;
-  for (const Transition& transition : automaton.transitions()) {
-    if (transition.involves(role)) work.push_back(transition.source);
-  }
-  while (!work.empty()) {
-    const StateId state = work.back();
-    work.pop_back();
-    if (leads[state]) continue;
-    leads[state] = true;
-    for (const TransitionId id : automaton.incoming(state)) work.push_back(automaton.transition(id).source);
-  }
-  return leads;
-}
-
-// A state is not final once every way out is the role's, or leads to a state that is not final.
-std::vector<bool> final_states(const Automaton& automaton, RoleId role) {
-  std::vector<bool> final(automaton.states().size(), true);
-  std::vector<std::size_t> escapes(final.size());
-  for (const Transition& transition : automaton.transitions()) {
-    if (!transition.involves(role)) ++escapes[transition.source];
-  }
-  std::vector<StateId> work;
-  for (StateId state = 0; state < final.size(); ++state) {
-    if (escapes[state] == 0 && !automaton.outgoing(state).empty()) work.push_back(state);
-  }
-  while (!work.empty()) {
-    const StateId state = work.back();
-    work.pop_back();
-    final[state] = false;
-    for (const TransitionId id : automaton.incoming(state)) {
-      const Transition& transition = automaton.transition(id);
-      if (!transition.involves(role) && --escapes[transition.source] == 0) work.push_back(transition.source);
-    }
-  }
-  return final;
 }
 
 Edge edge_as_seen(const Automaton& automaton, TransitionId id, RoleId role, const std::vector<Term>& invariants) {
@@ -82,7 +42,7 @@ TransitionSystem system_as_seen(const Automaton& automaton, RoleId role) {
   const std::size_t size = automaton.states().size();
   std::vector<Term> invariants;
   for (StateId state = 0; state < size; ++state) invariants.push_back(declared_invariant(automaton, state));
-  const std::vector<bool> leads = leading_to_role(automaton, role);
+  const std::vector<bool> leads = may_still_act(automaton, role);
   TransitionSystem system{std::vector<TransitionSystem::Place>(size), {}, automaton.initial()};
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     const Transition& transition = automaton.transition(id);
@@ -155,7 +115,7 @@ RoleGraph::RoleGraph(const Automaton& automaton, RoleId role, const TransitionSy
       needed_(system, deadline),
       tracked_(observing_parameters(system, needed_, automaton, role), deadline),
       silent_(silent_part(system, needed_, automaton, role), deadline),
-      final_(final_states(automaton, role)) {
+      final_(may_stop_without(automaton, role)) {
   for (const Loop& loop : automaton.loops()) {
     for (const LoopParameter& parameter : loop.parameters) parameters_.insert(global_symbol(parameter.variable).name);
   }
@@ -163,7 +123,7 @@ RoleGraph::RoleGraph(const Automaton& automaton, RoleId role, const TransitionSy
     for (const TransitionId id : silent_.outgoing(state)) {
       if (silent_.component(edge(id).target) != silent_.component(state)) continue;
       for (const Assignment& update : edge(id).updates)
-        restless_.emplace(silent_.component(state), update.variable.name);
+        changed_unseen_.emplace(silent_.component(state), update.variable.name);
     }
   }
 }
@@ -174,12 +134,12 @@ std::vector<TransitionId> RoleGraph::visible(StateId state) const {
   return found;
 }
 
-bool RoleGraph::restless(StateId state, const std::string& symbol) const {
-  return !restless_.empty() && restless_.contains({silent_.component(state), symbol});
+bool RoleGraph::changes_unseen(StateId state, const std::string& symbol) const {
+  return !changed_unseen_.empty() && changed_unseen_.contains({silent_.component(state), symbol});
 }
 
 bool RoleGraph::keeps(StateId state, const Variable& symbol) const {
-  return needs(state, symbol) || (tracked_.is_live(state, symbol) && !restless(state, symbol.name));
+  return needs(state, symbol) || (tracked_.is_live(state, symbol) && !changes_unseen(state, symbol.name));
 }
 
 std::vector<Variable> RoleGraph::kept(StateId state) const {
@@ -194,7 +154,7 @@ std::vector<Term> RoleGraph::suggestions(StateId state) const {
   std::vector<Term> facts;
   for (const Variable& variable : needed_.live(state)) {
     for (const Term& fact : (*written_about_)[variable]) {
-      if (facts.size() == kMostSuggestions) return facts;
+      if (facts.size() == limits::projection::kSuggestions) return facts;
       if (std::ranges::count(facts, fact) == 0 && std::ranges::all_of(free_variables(fact), needed)) {
         facts.push_back(fact);
       }

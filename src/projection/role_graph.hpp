@@ -34,7 +34,7 @@ class RoleGraph {
   std::vector<Variable> kept(StateId state) const;
   bool is_parameter(const std::string& symbol) const { return parameters_.contains(symbol); }
   // Whether a silent cycle through the state changes the variable.
-  bool restless(StateId state, const std::string& symbol) const;
+  bool changes_unseen(StateId state, const std::string& symbol) const;
 
   // What the protocol's own assertions suggest may be true of the variables that are needed here.
   std::vector<Term> suggestions(StateId state) const;
@@ -49,7 +49,7 @@ class RoleGraph {
   FlowGraph silent_;
   std::vector<bool> final_;
   std::set<std::string> parameters_;
-  std::set<std::pair<std::uint32_t, std::string>> restless_;  // by component of silent_
+  std::set<std::pair<std::uint32_t, std::string>> changed_unseen_;  // by component of silent_
   mutable std::optional<std::map<Variable, std::vector<Term>>> written_about_;
 };
 

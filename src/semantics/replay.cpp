@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "semantics/replay/overtaking.hpp"
+#include "semantics/replay/early_messages.hpp"
 
 namespace pavane {
 namespace {
@@ -89,8 +89,8 @@ class Replayer {
     }
     if (shown.mismatch) return refuse(*shown.mismatch);
     out_of_order_ = true;
-    if (!overtaking_) overtaking_.emplace(automaton_, oracle_, log_, uses());
-    if (auto refusal = overtaking_->overtake(std::move(front), event_, sender, receiver, fronts_)) refuse(*refusal);
+    if (!early_) early_.emplace(automaton_, oracle_, log_, uses());
+    if (auto refusal = early_->overtake(std::move(front), event_, sender, receiver, fronts_)) refuse(*refusal);
   }
 
   // Places the overtakers that are now next in the order as written.
@@ -227,7 +227,7 @@ class Replayer {
         distinct.push_back(std::move(front));
       }
     }
-    if (fronts_.size() > kMostFronts) {
+    if (fronts_.size() > limits::semantics::kReplayReadings) {
       refuse({Refusal::Cause::Undecided, "the trace fits too many runs to follow them all", place(distinct.front())});
       distinct.resize(1);
     }
@@ -241,7 +241,7 @@ class Replayer {
   MessageLog log_;
   std::map<std::string, RoleId> roles_;
   std::optional<VariableUses> uses_;
-  std::optional<Overtaking> overtaking_;
+  std::optional<EarlyMessages> early_;
   std::vector<Front> fronts_;
   std::size_t event_ = 0;
   bool out_of_order_ = false;  // the last message overtook, or was overtaken

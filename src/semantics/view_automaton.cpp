@@ -2,12 +2,10 @@
 
 #include <algorithm>
 
+#include "semantics/finality.hpp"
+#include "support/limits/semantics.hpp"
+
 namespace pavane {
-namespace {
-
-constexpr std::size_t kMostViewEntries = 20'000'000;
-
-}  // namespace
 
 ViewAutomaton::ViewAutomaton(const Automaton& automaton, RoleId role, const Deadline& deadline, Entries entries)
     : automaton_(automaton),
@@ -37,7 +35,7 @@ const ViewAutomaton::Expansion& ViewAutomaton::expanded(ViewState view) {
   Expansion& expansion = expansions_[view];
   if (!expansion.possible.empty()) return expansion;
   deadline_.throw_if_passed();
-  if (stored_ > kMostViewEntries)
+  if (stored_ > limits::semantics::kViewEntries)
     throw GaveUp(automaton_.roles()[role_] + " can be unsure where the protocol stands in too many ways to list");
 
   std::vector<StateId>& possible = expansion.possible = entries(view);
@@ -76,26 +74,8 @@ std::optional<ViewState> ViewAutomaton::after(ViewState view, LabelId label) {
   return found != all.end() && found->label == label ? std::optional(found->target) : std::nullopt;
 }
 
-// A greatest fixed point: a state drops out when it has ways on, and no silent one leads to a state that is still in.
 bool ViewAutomaton::may_stop_at(StateId state) {
-  if (!may_stop_.empty()) return may_stop_[state];
-  const auto silent = [&](TransitionId id) { return !automaton_.transition(id).involves(role_); };
-  may_stop_.assign(automaton_.states().size(), true);
-  std::vector<std::ptrdiff_t> ways(may_stop_.size());
-  std::vector<StateId> dropped;
-  for (StateId each = 0; each < ways.size(); ++each) {
-    ways[each] = std::ranges::count_if(automaton_.outgoing(each), silent);
-    if (ways[each] == 0 && !automaton_.outgoing(each).empty()) dropped.push_back(each);
-  }
-  while (!dropped.empty()) {
-    const StateId each = dropped.back();
-    dropped.pop_back();
-    may_stop_[each] = false;
-    for (const TransitionId id : automaton_.incoming(each)) {
-      const StateId source = automaton_.transition(id).source;
-      if (silent(id) && --ways[source] == 0) dropped.push_back(source);
-    }
-  }
+  if (may_stop_.empty()) may_stop_ = may_stop_without(automaton_, role_);
   return may_stop_[state];
 }
 
@@ -104,13 +84,7 @@ bool ViewAutomaton::is_final(ViewState view) {
 }
 
 bool ViewAutomaton::is_expected(ViewState view) {
-  if (may_act_.empty()) {
-    std::vector<StateId> turns;
-    for (const Transition& transition : automaton_.transitions()) {
-      if (transition.involves(role_)) turns.push_back(transition.source);
-    }
-    may_act_ = nodes_leading_to(automaton_.states().size(), automaton_.transitions(), std::move(turns));
-  }
+  if (may_act_.empty()) may_act_ = may_still_act(automaton_, role_);
   return std::ranges::all_of(possible(view), [&](StateId state) { return may_act_[state]; });
 }
 

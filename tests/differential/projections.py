@@ -12,7 +12,6 @@ from random_data import WORDS
 from runs import Event
 
 MOST_PAIRS = 3000
-SECONDS = 10  # a machine that takes longer is counted as given up
 
 
 class Disagreement(Exception):
@@ -108,7 +107,7 @@ def compare_role(pavane, protocol, runs, role):
     def run(*arguments):
         return subprocess.run([pavane, *arguments], input=protocol.text, capture_output=True, text=True, check=False)
 
-    done = run("project", "-", "--role", role, "--format", "json", "--no-check", "--timeout", str(SECONDS))
+    done = run("project", "-", "--role", role, "--format", "json", "--no-check", "--timeout", "0")
     if done.returncode == 3:
         return ["given up"]
     if done.returncode != 0:

@@ -14,4 +14,4 @@ class Projections(unittest.TestCase):
                 campaign = ProjectionCampaign(os.environ["PAVANE"], family, range(count))
                 self.assertEqual("\n".join(campaign.explanations(1)), "")
                 self.assertGreater(campaign.counts["exact"], 2 * count)
-                self.assertEqual(campaign.counts["approximate"], 0)
+                self.assertEqual(campaign.counts["approximate"] + campaign.counts["given up"], 0)

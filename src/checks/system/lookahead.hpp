@@ -29,19 +29,20 @@ class Lookahead {
   Acceptance acceptance(StateId state, LabelId label, const std::vector<std::string>& unsent);
 
  private:
+  // Where the paths from a state first have a message of either role.
   struct Frontier {
     std::vector<StateId> stops;
-    bool can_miss = false;  // some path can no longer get to a stop
+    bool always_reached = false;
     bool passes_guard = false;
   };
+  class OnLabels;
+  class OnTerms;
 
-  bool stops_at(StateId state);
+  bool is_early(RoleId role) const { return !context_.reorder || role == roles_[0] || role == roles_[1]; }
   const Frontier& frontier(StateId state);
-  Substitution passing(TransitionId id, const Substitution& values, LabelId label);
 
   Context& context_;
   std::array<RoleId, 2> roles_;
-  std::unordered_map<StateId, bool> stops_;
   std::unordered_map<StateId, Frontier> frontiers_;
 };
 

@@ -6,12 +6,29 @@
 
 #include "automaton/offers.hpp"
 #include "checks/wording.hpp"
+#include "semantics/overtaking.hpp"
+#include "support/limits/semantics.hpp"
 
 namespace pavane {
 namespace {
 
-constexpr std::size_t kMostWalkWork = 4'000'000;
-constexpr std::size_t kStepsBetweenClockReadings = 256;
+// No run breaks an invariant, so an iteration that is overtaken closes nothing.
+const ConditionalRule kOvertakenInvariantsHold{"overtaken-invariants-hold", {Kind::Invariant}};
+// A role that is held up keeps its view. If that view has no message with the other role, none can come out of order.
+const Rule kHeldUpWithNothingToPass{"held-up-with-nothing-to-pass"};
+// Leaving out other roles' messages changes neither view, only which values there are. If the first walk has settled
+// every point without a look at values, so would the thorough one.
+const Rule kValuesPlayNoPart{"values-play-no-part"};
+
+// The rest are about a message that the protocol offers, where only its payload could be wrong.
+// In the order as written the real run is one that fits the sender's view, and by history sensitivity all of those
+// allow the same payloads.
+const ConditionalRule kSenderKnowsInOrder{"sender-knows-in-order", {Kind::Invariant}};
+// The same under [Pass], if no branch on the way can be closed and no value is missing: each path to the message then
+// extends the real run.
+const ConditionalRule kSenderKnowsOnEveryPath{"sender-knows-on-every-path", {Kind::Invariant}};
+// One of the two roles evaluates the assertion from its own messages, whatever has happened to other roles'.
+const ConditionalRule kDecidedUnaided{"decided-unaided", {Kind::Invariant}};
 
 }  // namespace
 
@@ -21,27 +38,34 @@ PairWalk::PairWalk(Context& context, std::array<RoleId, 2> roles, Lookahead& loo
       roles_(roles),
       views_{&context.views().of(roles[0]), &context.views().of(roles[1])},
       lookahead_(lookahead),
-      thorough_(thorough) {
+      thorough_(thorough),
+      budget_(limits::semantics::kPairWalkSteps, context.solver.deadline()) {
   nodes_.number({automaton_.initial()});
   track_.states.push_back(automaton_.initial());
   inspect(0);
   for (std::uint32_t number = 0; number < nodes_.size(); ++number) {
-    if (number % kStepsBetweenClockReadings == 0) context.solver.deadline().throw_if_passed();
     for (const TransitionId id : automaton_.outgoing(track_.states[number])) {
       take(number, id);
       if (context.reorder && automaton_.transition(id).interaction) leave_out(number, id);
     }
-    if (work_ <= kMostWalkWork) continue;
-    std::vector<std::string> ahead;
-    for (auto step = track_.steps.rbegin(); step != track_.steps.rend() && ahead.size() < 3; ++step) {
-      const std::string name = automaton_.describe(step->transition);
-      if (step->seen && automaton_.transition(step->transition).interaction && node(step->source).held_up != 0 &&
-          std::ranges::find(ahead, name) == ahead.end())
-        ahead.push_back(name);
-    }
-    throw GaveUp(fmt::format("there are too many cases to compare for {} and {}{}", context.role(roles[0]),
-                             context.role(roles[1]), ahead.empty() ? "" : ", as " + listed(ahead) + " can run ahead"));
+    if (budget_.spent()) give_up();
   }
+}
+
+void PairWalk::give_up() const {
+  std::vector<std::string> ahead;
+  for (auto step = track_.steps.rbegin(); step != track_.steps.rend() && ahead.size() < 3; ++step) {
+    const std::string name = automaton_.describe(step->transition);
+    if (step->seen && automaton_.transition(step->transition).interaction && node(step->source).held_up != 0 &&
+        std::ranges::find(ahead, name) == ahead.end())
+      ahead.push_back(name);
+  }
+  throw GaveUp(fmt::format("there are too many cases to compare for {} and {}{}", context_.role(roles_[0]),
+                           context_.role(roles_[1]), ahead.empty() ? "" : ", as " + listed(ahead) + " can run ahead"));
+}
+
+bool PairWalk::calls_for_thorough_walk() const {
+  return context_.reorder && !kValuesPlayNoPart.applies([&] { return !doubtful_; });
 }
 
 PairWalk::Node PairWalk::node(std::uint32_t number) const {
@@ -52,10 +76,10 @@ PairWalk::Node PairWalk::node(std::uint32_t number) const {
 std::uint32_t PairWalk::add_step(std::uint32_t from, const Node& to, TransitionId id, bool seen, Track::Demand demand) {
   const StateId state = automaton_.transition(id).target;
   const std::uint32_t number =
-      nodes_.number({state, to.views[0], to.views[1], to.stage, to.held_up, to.unsent, to.loose});
+      nodes_.number({state, to.views[0], to.views[1], to.stage, to.held_up, to.unsent, to.past_guard});
   if (number == track_.states.size()) track_.states.push_back(state);
   track_.steps.push_back({from, number, id, seen, demand});
-  work_ += 1 + sets_[to.held_up].size() / 4;
+  budget_.try_spend(1 + sets_[to.held_up].size() / 4);
   return number;
 }
 
@@ -68,8 +92,9 @@ void PairWalk::take(std::uint32_t from, TransitionId id) {
     // Such a message is itself not allowed, which the walk of its own pair finds.
     if (next.unsent != 0 && is_unsent(next.unsent, assertion_at_source(automaton_, id))) return;
   }
-  if (thorough_ && next.held_up != 0 && !transition.iterations.empty() && !context_.holds(Kind::Invariant))
-    next.loose = 1;
+  if (thorough_ && next.held_up != 0 && !transition.iterations.empty() &&
+      !context_.premises.applies(kOvertakenInvariantsHold))
+    next.past_guard = 1;
   bool noticed = transition.interaction && !context_.reorder;
   for (std::size_t side = 0; side < 2; ++side) {
     if (!transition.involves(roles_.at(side))) continue;
@@ -78,7 +103,7 @@ void PairWalk::take(std::uint32_t from, TransitionId id) {
   }
   if (noticed && next.stage == kOneHeldUp) next.stage = kOtherGoneOn;
   next.unsent = unsent_after(next.unsent, id, true);
-  const auto demand = next.loose == 0          ? Track::Demand::Everything
+  const auto demand = next.past_guard == 0     ? Track::Demand::Everything
                       : transition.interaction ? Track::Demand::Assertion
                                                : Track::Demand::Nothing;
   const std::uint32_t number = add_step(from, next, id, true, demand);
@@ -96,7 +121,7 @@ void PairWalk::leave_out(std::uint32_t from, TransitionId id) {
   if (stands[0] && stands[1]) return;
   if (next.stage == kInStep && (stands[0] || stands[1])) {
     const std::size_t side = stands[0] ? 0 : 1;
-    if (labels_to_other(side, next.views.at(side)).empty()) return;
+    if (kHeldUpWithNothingToPass.applies([&] { return labels_to_other(side, next.views.at(side)).empty(); })) return;
     next.stage = kOneHeldUp;
   } else if (!forced) {
     const bool matters = !interaction.payload.empty() || !automaton_.guard(id).is_true();
@@ -104,10 +129,10 @@ void PairWalk::leave_out(std::uint32_t from, TransitionId id) {
   }
   next.held_up = sets_.with(sets_.with(next.held_up, interaction.sender), interaction.receiver);
   if (thorough_) {
-    if (may_be_closed(context_, id)) next.loose = 1;
+    if (may_be_closed(context_, id)) next.past_guard = 1;
     next.unsent = unsent_after(next.unsent, id, false);
   }
-  add_step(from, next, id, false, next.loose != 0 ? Track::Demand::Nothing : Track::Demand::Everything);
+  add_step(from, next, id, false, next.past_guard != 0 ? Track::Demand::Nothing : Track::Demand::Everything);
 }
 
 std::uint32_t PairWalk::variable_number(const std::string& name) {
@@ -128,10 +153,10 @@ std::uint32_t PairWalk::unsent_after(std::uint32_t unsent, TransitionId id, bool
     std::erase(numbers, variable_number(name));
     if (missing) numbers.push_back(variable_number(name));
   };
-  for (const auto& [name, argument] : automaton_.assignments(id)) bind(name, is_unsent(unsent, argument));
-  if (transition.interaction) {
-    for (const Variable& variable : transition.interaction->payload) bind(variable.name, !sent);
-  }
+  bind_along(
+      automaton_, id, [&](const Variable& read) { return sets_.contains(unsent, variable_number(read.name)); },
+      [&](const std::string& name, const std::optional<Term>& value) { bind(name, !value); },
+      [&](const Variable& field) { bind(field.name, !sent); });
   std::erase_if(numbers, [&](std::uint32_t number) {
     return !context_.knowledge().uses().is_live(variables_[number], transition.target);
   });
@@ -156,7 +181,7 @@ void PairWalk::inspect(std::uint32_t number) {
   const std::vector<LabelId>* few = &labels_to_other(0, at.views[0]);
   const std::vector<LabelId>* many = &labels_to_other(1, at.views[1]);
   if (few->size() > many->size()) std::swap(few, many);
-  work_ += few->size() / 8;
+  budget_.try_spend(few->size() / 8);
   for (const LabelId label : *few) {
     if (!std::ranges::binary_search(*many, label)) continue;
     if (auto allowed = suspect(at, label)) suspicions_[number].push_back({label, std::move(*allowed)});
@@ -165,18 +190,20 @@ void PairWalk::inspect(std::uint32_t number) {
 
 // The thorough walk leaves out what the first one has dealt with: all that happens on runs of the protocol as written.
 std::optional<Term> PairWalk::suspect(const Node& at, LabelId label) {
-  const bool covered = thorough_ && at.loose == 0;
+  const bool covered = thorough_ && at.past_guard == 0;
   if (at.stage != kInStep || !lookahead_.allows(at.state, label)) {
     doubtful_ = true;
     return covered ? std::nullopt : std::optional(Term::boolean(false));
   }
   const Interaction& interaction = automaton_.interaction(example_of(automaton_, label));
   Knowledge& knowledge = context_.knowledge();
-  const bool invariants_hold = context_.holds(Kind::Invariant);
-  const bool sender_knows = invariants_hold && context_.sender_knows(label);
-  if (sender_knows && !context_.reorder) return std::nullopt;
-  if (invariants_hold &&
-      (knowledge.decides_unaided(interaction.sender, label) || knowledge.decides_unaided(interaction.receiver, label)))
+  const Premises& premises = context_.premises;
+  const auto in_order = [&] { return !context_.reorder && context_.sender_knows(label); };
+  const auto unaided = [&] {
+    return knowledge.decides_unaided(interaction.sender, label) ||
+           knowledge.decides_unaided(interaction.receiver, label);
+  };
+  if (premises.applies(kSenderKnowsInOrder, in_order) || premises.applies(kDecidedUnaided, unaided))
     return std::nullopt;
 
   doubtful_ = true;
@@ -185,8 +212,11 @@ std::optional<Term> PairWalk::suspect(const Node& at, LabelId label) {
   const Lookahead::Acceptance acceptance = lookahead_.acceptance(at.state, label, unsent);
   exact_ = exact_ && acceptance.exact;
   if (acceptance.payloads.is_true() || (covered && (at.unsent == 0 || !acceptance.premature))) return std::nullopt;
-  // Otherwise each path to the message is a run of the protocol, after which history sensitivity applies.
-  if (sender_knows && at.loose == 0 && !acceptance.premature && !lookahead_.passes_guard(at.state)) return std::nullopt;
+  const auto on_every_path = [&] {
+    return context_.sender_knows(label) && at.past_guard == 0 && !acceptance.premature &&
+           !lookahead_.passes_guard(at.state);
+  };
+  if (premises.applies(kSenderKnowsOnEveryPath, on_every_path)) return std::nullopt;
   return acceptance.payloads;
 }
 

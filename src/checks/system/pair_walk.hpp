@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "checks/system/lookahead.hpp"
+#include "support/budget.hpp"
 
 namespace pavane {
 
@@ -30,7 +31,7 @@ class PairWalk {
 
   const Track& track() const { return track_; }
   const std::map<std::uint32_t, std::vector<Suspicion>>& suspicions() const { return suspicions_; }  // by node
-  bool calls_for_thorough_walk() const { return doubtful_ && context_.reorder; }
+  bool calls_for_thorough_walk() const;
   // False if it has not looked at every value that an overtaken loop can give an assertion.
   bool exact() const { return exact_; }
 
@@ -41,13 +42,14 @@ class PairWalk {
     StateId state;
     std::array<ViewState, 2> views;
     std::uint32_t stage;
-    std::uint32_t held_up;  // a set of roles
-    std::uint32_t unsent;   // a set of variables
-    std::uint32_t loose;    // a branch that may be closed has been overtaken
+    std::uint32_t held_up;     // a set of roles
+    std::uint32_t unsent;      // a set of variables
+    std::uint32_t past_guard;  // 1 once a branch that may be closed has been overtaken
   };
   using Key = std::array<std::uint32_t, 7>;
 
   Node node(std::uint32_t number) const;
+  [[noreturn]] void give_up() const;
   std::uint32_t add_step(std::uint32_t from, const Node& to, TransitionId id, bool seen, Track::Demand demand);
   void take(std::uint32_t from, TransitionId id);
   void leave_out(std::uint32_t from, TransitionId id);
@@ -72,7 +74,7 @@ class PairWalk {
   std::vector<bool> inspected_;
   Track track_;
   std::map<std::uint32_t, std::vector<Suspicion>> suspicions_;
-  std::size_t work_ = 0;
+  Budget budget_;
   bool doubtful_ = false;
   bool exact_ = true;
 };

@@ -5,12 +5,10 @@
 #include "automaton/offers.hpp"
 #include "logic/eliminate.hpp"
 #include "logic/simplify.hpp"
+#include "support/limits/semantics.hpp"
 
 namespace pavane {
 namespace {
-
-constexpr std::size_t kLargestKnownTerm = 200;
-constexpr std::size_t kMostNumberingWork = 8'000'000;
 
 std::optional<Term> known_value(const Term& term, const Substitution& values) {
   const auto is_known = [&](const Variable& variable) { return values.contains(variable.name); };
@@ -19,7 +17,7 @@ std::optional<Term> known_value(const Term& term, const Substitution& values) {
 }
 
 void assign_known(Substitution& values, const std::string& name, const std::optional<Term>& value) {
-  if (value && value->size() <= kLargestKnownTerm) {
+  if (value && value->size() <= limits::semantics::kKnownTermSize) {
     values[name] = *value;
   } else {
     values.erase(name);
@@ -54,8 +52,13 @@ bool meet_at(std::map<StateId, Substitution>& knowns, StateId state, Substitutio
 }  // namespace
 
 ViewValues::ViewValues(const Automaton& automaton, ViewAutomaton& view, VariableUses& uses, Solver& solver,
-                       bool hearsay)
-    : automaton_(automaton), view_(view), uses_(uses), solver_(solver), hearsay_(hearsay) {
+                       Equations equations)
+    : automaton_(automaton),
+      view_(view),
+      uses_(uses),
+      solver_(solver),
+      equations_(equations),
+      budget_(limits::semantics::kValueNumberingSteps, solver.deadline(), "too many values are in use at once") {
   arrive(0, {{automaton.initial(), {}}});
   while (!pending_.empty()) spread(pending_.extract(pending_.begin()).value());
   for (ViewState each = 0; each < view.size(); ++each) {
@@ -65,8 +68,7 @@ ViewValues::ViewValues(const Automaton& automaton, ViewAutomaton& view, Variable
 
 Substitution ViewValues::after(TransitionId id, Substitution values, bool visible) {
   const Transition& transition = automaton_.transition(id);
-  work_ += 1 + values.size();
-  if (work_ > kMostNumberingWork) throw GaveUp("too many values are in use at once");
+  budget_.spend(1 + values.size());
   if (!transition.iterations.empty()) {
     const Substitution before = values;
     for (const auto& [name, argument] : automaton_.assignments(id))
@@ -78,7 +80,7 @@ Substitution ViewValues::after(TransitionId id, Substitution values, bool visibl
     assign_known(values, transition.interaction->payload[i].name,
                  visible ? std::optional(Term::variable(payload[i])) : std::nullopt);
   }
-  if (visible || hearsay_) learn_from(transition.interaction->assertion, values);
+  if (visible || equations_ == Equations::OfAllMessages) learn_from(transition.interaction->assertion, values);
   std::erase_if(values, [&](const auto& known) { return !uses_.is_live(known.first, transition.target); });
   return values;
 }

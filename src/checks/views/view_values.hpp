@@ -8,6 +8,7 @@
 #include "automaton/variable_uses.hpp"
 #include "semantics/view_automaton.hpp"
 #include "solver/solver.hpp"
+#include "support/budget.hpp"
 
 namespace pavane {
 
@@ -16,8 +17,10 @@ namespace pavane {
 // at a global state in it if every run there makes it equal to the same term over those symbols.
 class ViewValues {
  public:
-  // Equations in the role's own messages always count. Those in other roles' messages count with `hearsay`.
-  ViewValues(const Automaton& automaton, ViewAutomaton& view, VariableUses& uses, Solver& solver, bool hearsay);
+  // Whose equations may give a value away. Other roles' hold only of the messages that have really been sent.
+  enum class Equations : std::uint8_t { OfOwnMessages, OfAllMessages };
+
+  ViewValues(const Automaton& automaton, ViewAutomaton& view, VariableUses& uses, Solver& solver, Equations equations);
 
   // Whether the view determines every variable of the term, whenever a run is at `state`.
   bool determines(StateId state, const Term& term) const;
@@ -37,14 +40,14 @@ class ViewValues {
   ViewAutomaton& view_;
   VariableUses& uses_;
   Solver& solver_;
-  bool hearsay_;
+  Equations equations_;
   std::unordered_map<ViewState, Knowns> at_entries_;
   std::unordered_map<ViewState, Knowns> within_;
   Knowns before_landings_;  // only which variables are known matters
   std::unordered_map<StateId, std::vector<ViewState>> views_with_;
   std::set<ViewState> pending_;
   std::map<LabelId, std::set<StateId>> disputed_;
-  std::size_t work_ = 0;
+  Budget budget_;
 };
 
 }  // namespace pavane

@@ -5,8 +5,13 @@
 #include <algorithm>
 #include <map>
 
+#include "support/rule.hpp"
+
 namespace pavane::well_formed {
 namespace {
+
+// A role in the first message of every branch is aware from the start, and there is no other role to confuse.
+const Rule kAllRolesChoose{"all-roles-choose"};
 
 void fail(Obligation& obligation, std::string message, std::string method) {
   obligation.verdict = Verdict::Fails;
@@ -16,7 +21,7 @@ void fail(Obligation& obligation, std::string message, std::string method) {
 
 }  // namespace
 
-Branching::Branching(const Automaton& automaton, const MessageGraph& graph, DiamondSides& sides, WorkBudget& budget)
+Branching::Branching(const Automaton& automaton, const MessageGraph& graph, DiamondSides& sides, Budget& budget)
     : automaton_(automaton), graph_(graph), sides_(sides), budget_(budget) {
   std::vector<bool> active(automaton.roles().size());
   for (const Transition& transition : automaton.transitions()) {
@@ -115,10 +120,10 @@ void Branching::check_choice(NodeId node, const std::vector<Offer>& group, Oblig
     return fail(obligation, "no role takes part in all of the messages that compete here, so nobody makes the choice",
                 "the first messages were compared");
   }
-  if (choosers.size() == active_roles_) return;
-  if (!terrain_) terrain_.emplace(automaton_, graph_, budget_);
+  if (kAllRolesChoose.applies([&] { return choosers.size() == active_roles_; })) return;
+  if (!index_) index_.emplace(automaton_, graph_, budget_);
   obligation.method = "each two branches were followed until they meet or every role knows";
-  if (const auto span = find_faulty_span(*terrain_, node, group, budget_)) explain(*span, choosers.front(), obligation);
+  if (const auto span = find_faulty_span(*index_, node, group, budget_)) explain(*span, choosers.front(), obligation);
 }
 
 // A long path is cut down to its beginning and the message at fault.

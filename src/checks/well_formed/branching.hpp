@@ -13,7 +13,7 @@ namespace pavane::well_formed {
 // Well-branchedness (def:ac-wb). Its checks fill in the obligation if they fail, and throw GaveUp past the budget.
 class Branching {
  public:
-  Branching(const Automaton& automaton, const MessageGraph& graph, DiamondSides& sides, WorkBudget& budget);
+  Branching(const Automaton& automaton, const MessageGraph& graph, DiamondSides& sides, Budget& budget);
 
   // An obligation for a written choice. It holds until a check says otherwise, unless two of its branches are like.
   Obligation obligation_at(StateId state) const;
@@ -32,9 +32,9 @@ class Branching {
   const Automaton& automaton_;
   const MessageGraph& graph_;
   DiamondSides& sides_;
-  WorkBudget& budget_;
+  Budget& budget_;
   std::size_t active_roles_ = 0;
-  std::optional<Terrain> terrain_;
+  std::optional<GraphIndex> index_;
 };
 
 }  // namespace pavane::well_formed

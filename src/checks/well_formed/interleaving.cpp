@@ -3,10 +3,19 @@
 #include <algorithm>
 #include <set>
 
-namespace pavane::well_formed {
+#include "support/rule.hpp"
 
-Interleaving::Interleaving(const Automaton& automaton, const MessageGraph& written, bool reorder, WorkBudget& budget)
-    : automaton_(automaton), written_(written), reorder_(reorder), budget_(budget), rule_(automaton, budget) {
+namespace pavane::well_formed {
+namespace {
+
+// The first message to overtake is written right after one that lacks its sender, and any later one is at least written
+// somewhere. Past the last such place of every role that is not held up, a path can show no more offers.
+const Rule kNoOvertakerAhead{"no-overtaker-ahead"};
+
+}  // namespace
+
+Interleaving::Interleaving(const Automaton& automaton, const MessageGraph& written, bool reorder, Budget& budget)
+    : automaton_(automaton), written_(written), reorder_(reorder), budget_(budget), early_(automaton, budget) {
   if (!reorder) return;
   graph_.initial = written.initial;
   for (StateId state = 0; state < written.nodes.size(); ++state) {
@@ -44,16 +53,18 @@ void Interleaving::scan(StateId from, const Ahead& ahead, const std::function<bo
   const Horizons& horizons = ahead.empty() ? first_overtakers_ : any_overtakers_;
   auto latest = horizons.begin();
   std::set<std::pair<StateId, Unmet>> seen;
-  std::vector<std::pair<StateId, Unmet>> work{{from, PassRule::all_of(ahead)}};
+  std::vector<std::pair<StateId, Unmet>> work{{from, EarlyLabels::all_of(ahead)}};
   while (!work.empty()) {
     const auto [state, unmet] = work.back();
     work.pop_back();
     budget_.spend(1 + written_.offers(state).size() + ahead.size() / 4);
     while (latest != horizons.end() && busy(latest->second)) ++latest;
-    const bool in_sight = latest != horizons.end() && flow_->component(state) <= latest->first;
-    if ((!in_sight && !seen.empty()) || !seen.emplace(state, unmet).second) continue;
-    if (const auto index = rule_.due(state, ahead, unmet)) {
-      const StateId target = automaton_.transition(rule_.branch(state, ahead[*index]).value()).target;
+    const auto past_them_all = [&, state = state] {
+      return latest == horizons.end() || flow_->component(state) > latest->first;
+    };
+    if ((!seen.empty() && kNoOvertakerAhead.applies(past_them_all)) || !seen.emplace(state, unmet).second) continue;
+    if (const auto index = early_.due(state, ahead, unmet)) {
+      const StateId target = automaton_.transition(early_.branch(state, ahead[*index]).value()).target;
       work.emplace_back(after_iterations(automaton_, target), unmet & ~(Unmet{1} << *index));
       continue;
     }
@@ -74,7 +85,7 @@ std::optional<Offer> Interleaving::send(StateId from, const Ahead& ahead, Transi
   if (automaton_.transition(id).source == from) return Offer{id, settle(automaton_.transition(id).target, ahead)};
   Ahead longer = ahead;
   longer.push_back(automaton_.label(id));
-  if (!rule_.permits(from, longer)) return std::nullopt;
+  if (!early_.permits(from, longer)) return std::nullopt;
   if (overtakers_.size() < kOvertakersNamed && std::ranges::count(overtakers_, id) == 0) overtakers_.push_back(id);
   return Offer{id, settle(from, std::move(longer))};
 }
@@ -82,8 +93,8 @@ std::optional<Offer> Interleaving::send(StateId from, const Ahead& ahead, Transi
 // Moves the written order past the messages whose turn has come.
 NodeId Interleaving::settle(StateId state, Ahead ahead) {
   state = after_iterations(automaton_, state);
-  while (const auto index = rule_.due(state, ahead, PassRule::all_of(ahead))) {
-    state = after_iterations(automaton_, automaton_.transition(rule_.branch(state, ahead[*index]).value()).target);
+  while (const auto index = early_.due(state, ahead, EarlyLabels::all_of(ahead))) {
+    state = after_iterations(automaton_, automaton_.transition(early_.branch(state, ahead[*index]).value()).target);
     ahead.erase(ahead.begin() + static_cast<std::ptrdiff_t>(*index));
   }
   if (ahead.empty()) return state;
@@ -101,7 +112,7 @@ Ahead Interleaving::in_normal_order(const Ahead& ahead) const {
   Ahead sorted;
   for (const LabelId label : ahead) {
     auto place = sorted.end();
-    while (place != sorted.begin() && !rule_.example(label).shares_role_with(rule_.example(place[-1]))) --place;
+    while (place != sorted.begin() && !early_.example(label).shares_role_with(early_.example(place[-1]))) --place;
     sorted.insert(std::find_if(place, sorted.end(), [&](LabelId other) { return other > label; }), label);
   }
   return sorted;

@@ -4,8 +4,8 @@
 #include <map>
 #include <optional>
 
+#include "checks/well_formed/early_labels.hpp"
 #include "checks/well_formed/message_graph.hpp"
-#include "checks/well_formed/pass_rule.hpp"
 
 namespace pavane::well_formed {
 
@@ -14,7 +14,7 @@ namespace pavane::well_formed {
 class Interleaving {
  public:
   // Without `reorder` it is the written order, and fully explored.
-  Interleaving(const Automaton& automaton, const MessageGraph& written, bool reorder, WorkBudget& budget);
+  Interleaving(const Automaton& automaton, const MessageGraph& written, bool reorder, Budget& budget);
 
   const MessageGraph& graph() const { return reorder_ ? graph_ : written_; }
   StateId state(NodeId node) const { return reorder_ ? positions_[node].first : node; }
@@ -38,8 +38,8 @@ class Interleaving {
   const Automaton& automaton_;
   const MessageGraph& written_;
   bool reorder_;
-  WorkBudget& budget_;
-  PassRule rule_;
+  Budget& budget_;
+  EarlyLabels early_;
   MessageGraph graph_;
   std::vector<std::pair<StateId, Ahead>> positions_;
   std::map<std::pair<StateId, Ahead>, NodeId> numbers_;

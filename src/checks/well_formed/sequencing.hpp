@@ -16,7 +16,7 @@ bool has_independent_neighbours(const Automaton& automaton, const MessageGraph& 
 // nothing else is on offer to their roles. The checks throw GaveUp past the budget.
 class Sequencing {
  public:
-  Sequencing(const Automaton& automaton, Interleaving& order, DiamondSides& sides, WorkBudget& budget)
+  Sequencing(const Automaton& automaton, Interleaving& order, DiamondSides& sides, Budget& budget)
       : automaton_(automaton), order_(order), sides_(sides), budget_(budget) {}
 
   // Each pair that is written in a row, at the state where it is written.
@@ -45,7 +45,7 @@ class Sequencing {
   const Automaton& automaton_;
   Interleaving& order_;
   DiamondSides& sides_;
-  WorkBudget& budget_;
+  Budget& budget_;
   std::map<Pair, std::optional<Fault>> pairs_;
   bool failed_ = false;
 };

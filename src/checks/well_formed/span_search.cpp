@@ -1,18 +1,23 @@
 // A span is two paths from a choice that share no other node, until they meet, end, come back to the choice or are
-// caught in a cycle. Both are grown together, so that a role's two views are compared as they arise. Two half-grown
-// spans have the same future if they stand at the same nodes, have passed the same contested ones, and agree on the
-// messages that mattered to roles not yet aware; only one of them is grown on. Growth stops when no role can still be
-// confused.
+// caught in a cycle. Both are grown together, so that a role's two views are compared as they arise.
 #include "checks/well_formed/span_search.hpp"
 
 #include <algorithm>
 #include <map>
 #include <set>
 
-#include "checks/well_formed/outlook.hpp"
+#include "checks/well_formed/continuations.hpp"
+#include "support/rule.hpp"
 
 namespace pavane::well_formed {
 namespace {
+
+// Two half-grown spans have the same future if they stand at the same nodes, have passed the same contested ones, and
+// agree on the messages that mattered to roles not yet aware. So only one of them is grown on.
+const Rule kSpanSeenBefore{"span-seen-before"};
+// An aware role stays so unless its telling label comes again, and a role with no message ahead cannot change. Once
+// every role is one or the other, however the span is completed confuses nobody.
+const Rule kNobodyLeftToConfuse{"nobody-left-to-confuse"};
 
 // Lists of numbers that share their beginnings, so that one number names a list. The empty list is 0.
 class SharedLists {
@@ -23,7 +28,7 @@ class SharedLists {
     return entry->second;
   }
 
-  bool contains(std::uint32_t list, std::uint32_t item, WorkBudget& budget) const {
+  bool contains(std::uint32_t list, std::uint32_t item, Budget& budget) const {
     for (; list != 0 && cells_[list].second != item; list = cells_[list].first) budget.spend();
     return list != 0;
   }
@@ -35,14 +40,14 @@ class SharedLists {
 
 class SpanSearch {
  public:
-  SpanSearch(Terrain& terrain, NodeId choice, WorkBudget& budget)
-      : terrain_(terrain), graph_(terrain.graph()), flow_(terrain.flow()), choice_(choice), budget_(budget) {}
+  SpanSearch(GraphIndex& index, NodeId choice, Budget& budget)
+      : index_(index), graph_(index.graph()), flow_(index.flow()), choice_(choice), budget_(budget) {}
 
   // Whether there is a fault that is more than a technicality.
   bool compare(const Offer& one, const Offer& other) {
     steps_.resize(1);
     seen_.clear();
-    Growth start{Awareness(terrain_.automaton(), one.transition, other.transition)};
+    Growth start{Awareness(index_.automaton(), one.transition, other.transition)};
     for (Path& path : start.paths) path.at = choice_;
     extend(start, 0, one, false);
     extend(start, 1, other, false);
@@ -93,7 +98,7 @@ class SpanSearch {
     path.at = offer.target;
     path.phase = Phase::Arrived;
     if (growth.awareness.see(side, offer.transition)) {
-      path.history = lists_.append(path.history, terrain_.automaton().label(offer.transition));
+      path.history = lists_.append(path.history, index_.automaton().label(offer.transition));
     }
   }
 
@@ -139,12 +144,12 @@ class SpanSearch {
       finish(growth, side, path.at == choice_ ? Phase::Looped : Phase::Ended);
       return other.phase != Phase::Waiting;
     }
-    if (terrain_.is_join(path.at) && !is_new(growth)) return false;
+    if (index_.is_join(path.at) && kSpanSeenBefore.applies([&] { return !is_new(growth); })) return false;
     path.phase = Phase::Leaving;
-    if (!terrain_.is_contested(path.at, choice_) || lists_.contains(path.claims, path.at, budget_)) return true;
+    if (!index_.is_contested(path.at, choice_) || lists_.contains(path.claims, path.at, budget_)) return true;
     if (lists_.contains(other.claims, path.at, budget_)) return false;
     if (!other.finished()) {
-      const Terrain::Prospects prospects = terrain_.prospects(other.at, path.at, choice_);
+      const GraphIndex::Prospects prospects = index_.prospects(other.at, path.at, choice_);
       if (!prospects.may_avoid) return finish(growth, side, Phase::Waiting), true;
       if (prospects.may_reach) finish(fork(growth), side, Phase::Waiting);
     }
@@ -168,7 +173,7 @@ class SpanSearch {
     if (!graph_.nodes[node].explored) throw GaveUp(kOutOfWork);
     if (other.phase == Phase::Waiting && flow_.component(node) > flow_.component(other.at)) return false;
     const std::vector<Offer>& offers = graph_.offers(node);
-    if (offers.size() > 1 && is_safe(growth)) return false;
+    if (offers.size() > 1 && kNobodyLeftToConfuse.applies([&] { return is_safe(growth); })) return false;
     for (auto offer = offers.rbegin(); offer + 1 != offers.rend(); ++offer) {
       Growth copy = copy_of(growth);
       if (take(copy, side, *offer)) work_.push_back(std::move(copy));
@@ -179,7 +184,7 @@ class SpanSearch {
   bool may_close_cycle(const Path& path, NodeId target) {
     if (target == choice_) return false;
     return flow_.rank(target) <= flow_.rank(path.at) ||
-           (terrain_.is_contested(target, choice_) && lists_.contains(path.claims, target, budget_));
+           (index_.is_contested(target, choice_) && lists_.contains(path.claims, target, budget_));
   }
 
   struct Closure {
@@ -230,13 +235,13 @@ class SpanSearch {
 
   bool is_safe(const Growth& growth) {
     if (growth.awareness.confusion() || (growth.awareness.technicality() && !found_)) return false;
-    return Outlook(terrain_, growth.awareness, ends_of(growth), budget_).is_clear();
+    return Continuations(index_, growth.awareness, ends_of(growth), budget_).is_clear();
   }
 
   void judge(const Growth& growth) {
-    const Outlook outlook(terrain_, growth.awareness, ends_of(growth), budget_);
+    const Continuations continuations(index_, growth.awareness, ends_of(growth), budget_);
     auto confusion = growth.awareness.confusion();
-    if (!confusion) confusion = outlook.confusion_afterwards();
+    if (!confusion) confusion = continuations.confusion_afterwards();
     serious_ = confusion.has_value();
     if (!confusion && !found_) confusion = growth.awareness.technicality();
     if (!confusion) return;
@@ -248,14 +253,14 @@ class SpanSearch {
       }
       std::ranges::reverse(path);
     }
-    found_->confusion = outlook.root_cause(*confusion, found_->paths);
+    found_->confusion = continuations.root_cause(*confusion, found_->paths);
   }
 
-  Terrain& terrain_;
+  GraphIndex& index_;
   const MessageGraph& graph_;
   const FlowGraph& flow_;
   NodeId choice_;
-  WorkBudget& budget_;
+  Budget& budget_;
   SharedLists lists_;
   std::vector<PathStep> steps_;
   std::set<std::array<std::uint32_t, 8>> seen_;
@@ -266,11 +271,11 @@ class SpanSearch {
 
 }  // namespace
 
-std::optional<FaultySpan> find_faulty_span(Terrain& terrain, NodeId choice, const std::vector<Offer>& branches,
-                                           WorkBudget& budget) {
-  if (!terrain.flow().connected(choice)) throw GaveUp(kOutOfWork);
-  const std::vector<Offer> compared = terrain.representatives(branches);
-  SpanSearch search(terrain, choice, budget);
+std::optional<FaultySpan> find_faulty_span(GraphIndex& index, NodeId choice, const std::vector<Offer>& branches,
+                                           Budget& budget) {
+  if (!index.flow().connected(choice)) throw GaveUp(kOutOfWork);
+  const std::vector<Offer> compared = index.representatives(branches);
+  SpanSearch search(index, choice, budget);
   try {
     for (std::size_t second = 1; second < compared.size(); ++second) {
       for (std::size_t first = 0; first < second; ++first) {

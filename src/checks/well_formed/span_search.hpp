@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "checks/well_formed/awareness.hpp"
-#include "checks/well_formed/terrain.hpp"
+#include "checks/well_formed/graph_index.hpp"
 
 namespace pavane::well_formed {
 
@@ -16,7 +16,7 @@ struct FaultySpan {
 
 // A span (def:span) that starts with two of the branches and leaves a role confused. No two of them are like.
 // It gives a technicality only if there is nothing worse, and throws GaveUp past the budget.
-std::optional<FaultySpan> find_faulty_span(Terrain& terrain, NodeId choice, const std::vector<Offer>& branches,
-                                           WorkBudget& budget);
+std::optional<FaultySpan> find_faulty_span(GraphIndex& index, NodeId choice, const std::vector<Offer>& branches,
+                                           Budget& budget);
 
 }  // namespace pavane::well_formed

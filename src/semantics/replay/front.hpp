@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "semantics/replay/scope.hpp"
+#include "support/limits/semantics.hpp"
 
 namespace pavane {
 
@@ -23,9 +24,6 @@ struct MessageLog {
 };
 
 struct Bookmark;
-
-// How many readings of one trace are followed at once. Only like branches that accept one payload make several.
-inline constexpr std::size_t kMostFronts = 2'000;
 
 // How far a run has got in the order as written. Messages that were read and are not yet placed have overtaken.
 struct Front {

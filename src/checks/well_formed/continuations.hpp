@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "checks/well_formed/awareness.hpp"
-#include "checks/well_formed/terrain.hpp"
+#include "checks/well_formed/graph_index.hpp"
 
 namespace pavane::well_formed {
 
@@ -16,10 +16,10 @@ struct PathEnd {
 };
 
 // What lies beyond the two paths of a span, for roles that are as aware as they are now.
-class Outlook {
+class Continuations {
  public:
-  Outlook(Terrain& terrain, const Awareness& awareness, std::array<PathEnd, 2> ends, WorkBudget& budget)
-      : terrain_(terrain), awareness_(awareness), ends_(ends), budget_(budget) {}
+  Continuations(GraphIndex& index, const Awareness& awareness, std::array<PathEnd, 2> ends, Budget& budget)
+      : index_(index), awareness_(awareness), ends_(ends), budget_(budget) {}
 
   // Whether no way to complete the span can confuse a role.
   bool is_clear() const;
@@ -33,10 +33,10 @@ class Outlook {
   bool meets_only_the_aware(const PathEnd& end, RoleId role) const;
   bool cannot_be_confused(RoleId role) const;
 
-  Terrain& terrain_;
+  GraphIndex& index_;
   const Awareness& awareness_;
   std::array<PathEnd, 2> ends_;
-  WorkBudget& budget_;
+  Budget& budget_;
 };
 
 }  // namespace pavane::well_formed

@@ -1,10 +1,19 @@
-#include "checks/well_formed/terrain.hpp"
+#include "checks/well_formed/graph_index.hpp"
 
 #include <algorithm>
 
-namespace pavane::well_formed {
+#include "support/rule.hpp"
 
-Terrain::Terrain(const Automaton& automaton, const MessageGraph& graph, WorkBudget& budget)
+namespace pavane::well_formed {
+namespace {
+
+// Awareness compares labels only for equality. So two branches that run straight to the same node, and differ only in
+// labels that occur nowhere else or that only the choosers see, make the same spans with any third.
+const Rule kInterchangeableBranches{"interchangeable-branches"};
+
+}  // namespace
+
+GraphIndex::GraphIndex(const Automaton& automaton, const MessageGraph& graph, Budget& budget)
     : automaton_(automaton),
       graph_(graph),
       budget_(budget),
@@ -33,11 +42,11 @@ Terrain::Terrain(const Automaton& automaton, const MessageGraph& graph, WorkBudg
 }
 
 // Both paths would pass the node's dominator first, unless that lies before the choice.
-bool Terrain::is_contested(NodeId node, NodeId choice) const {
+bool GraphIndex::is_contested(NodeId node, NodeId choice) const {
   return entered_sideways_[node] || (is_join(node) && flow_.dominates(flow_.dominator(node), choice));
 }
 
-Terrain::Prospects Terrain::prospects(NodeId from, NodeId goal, NodeId choice) {
+GraphIndex::Prospects GraphIndex::prospects(NodeId from, NodeId goal, NodeId choice) {
   const std::size_t this_search = ++searches_;
   Prospects found;
   std::vector<NodeId> queue{from};
@@ -63,10 +72,8 @@ Terrain::Prospects Terrain::prospects(NodeId from, NodeId goal, NodeId choice) {
   return found;
 }
 
-// Branches are interchangeable if they run straight to the same node and differ only in labels that occur nowhere
-// else, or that only the choosers see.
-std::vector<Offer> Terrain::representatives(const std::vector<Offer>& branches) {
-  if (branches.size() <= 2) return branches;
+std::vector<Offer> GraphIndex::representatives(const std::vector<Offer>& branches) {
+  if (branches.size() <= 2 || !kInterchangeableBranches.is_on()) return branches;
   const Interaction& first = automaton_.interaction(branches.front().transition);
   const auto among_first = [&](const Offer& offer) {
     const Interaction& message = automaton_.interaction(offer.transition);
@@ -91,10 +98,11 @@ std::vector<Offer> Terrain::representatives(const std::vector<Offer>& branches) 
     }
     if (++counts[shape] <= 2) kept.push_back(branch);
   }
+  if (kept.size() < branches.size()) kInterchangeableBranches.count_use();
   return kept;
 }
 
-std::map<RoleId, Terrain::Witnesses> Terrain::find_contacts(RoleId role) {
+std::map<RoleId, GraphIndex::Witnesses> GraphIndex::find_contacts(RoleId role) {
   std::map<RoleId, std::vector<std::pair<NodeId, TransitionId>>> meetings;
   budget_.spend(messages_.size() / 8);
   for (const NodeId node : flow_.order()) {
@@ -122,7 +130,7 @@ std::map<RoleId, Terrain::Witnesses> Terrain::find_contacts(RoleId role) {
   return contacts;
 }
 
-std::optional<std::vector<TransitionId>> Terrain::first_contacts(NodeId node, RoleId role) {
+std::optional<std::vector<TransitionId>> GraphIndex::first_contacts(NodeId node, RoleId role) {
   std::vector<TransitionId> messages;
   if (!role_may_follow(node, role)) return messages;
   auto known = contacts_.find(role);

@@ -1,12 +1,10 @@
 #pragma once
 
 #include <optional>
-#include <set>
-#include <string>
 #include <vector>
 
 #include "automaton/variable_uses.hpp"
-#include "checks/well_formed/work_budget.hpp"
+#include "support/budget.hpp"
 
 namespace pavane::well_formed {
 
@@ -14,15 +12,12 @@ namespace pavane::well_formed {
 using Ahead = std::vector<LabelId>;
 // A bit for each message of an Ahead that has not yet been met on a path.
 using Unmet = std::uint64_t;
-inline constexpr std::size_t kMostAhead = 63;
 
-// Rule [Pass] on labels: which messages may have been sent while the written order stands at a state.
-class PassRule {
+// Rule [Pass] read on labels: which messages may have been sent while the written order stands at a state.
+class EarlyLabels {
  public:
-  PassRule(const Automaton& automaton, WorkBudget& budget) : automaton_(automaton), budget_(budget) {}
+  EarlyLabels(const Automaton& automaton, Budget& budget) : automaton_(automaton), budget_(budget) {}
 
-  // Whether, on every path from the state, these are the next messages of their roles, they stay reachable, and their
-  // assertions mention nothing that the messages passed over bind.
   bool permits(StateId state, const Ahead& ahead);
 
   static Unmet all_of(const Ahead& ahead) { return (Unmet{1} << ahead.size()) - 1; }
@@ -34,22 +29,11 @@ class PassRule {
   std::optional<TransitionId> branch(StateId state, LabelId label) const;
 
  private:
-  struct Probe {
-    StateId state = 0;
-    Unmet unmet = 0;
-    std::set<std::string> unbound;  // variables whose values depend on a message that was passed over
-
-    bool operator<(const Probe& other) const;
-  };
-
-  // False if the path leads astray.
-  bool advance(const Probe& probe, const Ahead& ahead, std::vector<Probe>& next);
-  Probe through_iterations(const Probe& probe, TransitionId id) const;
+  class Probing;
 
   const Automaton& automaton_;
-  WorkBudget& budget_;
+  Budget& budget_;
   std::optional<VariableUses> uses_;
-  std::set<std::string> mentioned_;  // by the messages in question, or by the loop arguments behind those
 };
 
 }  // namespace pavane::well_formed

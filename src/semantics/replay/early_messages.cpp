@@ -1,15 +1,16 @@
-// A message may overtake if it is the next thing that its two roles do on every path from the front. The search
-// follows the earlier overtakers where they belong, and every branch of the choices that are still open.
+// Rule [Pass] read on concrete messages. The search follows the earlier overtakers where they belong, and every branch
+// of the choices that are still open.
 //
 // Starting at the front each time would be quadratic when some roles run far ahead, so the search first resumes where
 // one of the two roles' last message was found. That covers every path that is still possible, and perhaps more, so it
 // can accept but never refuse.
-#include "semantics/replay/overtaking.hpp"
+#include "semantics/replay/early_messages.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <deque>
+
+#include "semantics/overtaking.hpp"
 
 namespace pavane {
 
@@ -29,10 +30,10 @@ struct Bookmark {
 
 namespace {
 
-constexpr std::size_t kSpareJunctions = 20'000;
-
 class OvertakingSearch {
  public:
+  using Path = Scout;
+
   OvertakingSearch(const Automaton& automaton, const Oracle& oracle, const MessageLog& log, const Front& front,
                    std::size_t event, const Bookmark& start)
       : automaton_(automaton), oracle_(oracle), log_(log), front_(front), event_(event), start_(start) {
@@ -41,16 +42,53 @@ class OvertakingSearch {
   }
 
   bool run() {
-    const std::size_t budget = kSpareJunctions + 4 * automaton_.states().size() * (front_.overtakers + 1);
-    for (const Scout& scout : start_.scouts) arrive(scout, std::nullopt);
-    while (!queue_.empty() && !stopped()) {
-      auto [scout, junction] = std::move(queue_.front());
-      queue_.pop_front();
-      explore(std::move(scout), junction);
-      if (junctions_.size() > budget) give_up();
+    using Kind = OvertakingOutcome::Kind;
+    const auto [kind, obstacle] = OvertakingWalk(automaton_, *this).from(start_.scouts);
+    if (kind == Kind::ProtocolMayEnd) refuse("it may end without this message", front_.state);
+    if (kind == Kind::MayNeverCome) refuse("the protocol may go on for ever without it", front_.state);
+    if (kind == Kind::MessageInTheWay)
+      refuse(fmt::format("{} may have to come before it", automaton_.describe(obstacle)),
+             automaton_.transition(obstacle).source);
+    return kind == Kind::Allowed;
+  }
+
+  bool is_early(const Scout& scout, RoleId role) const { return next_event(scout, role).has_value(); }
+
+  Meeting meet(Scout& scout) {
+    const RoleId sender = automaton_.interaction(automaton_.outgoing(scout.state).front()).sender;
+    const std::size_t event = next_event(scout, sender).value();
+    if (!follow(scout, event)) return Meeting::Refused;
+    if (event != event_) return Meeting::GoesOn;
+    found_.scouts.push_back(std::move(scout));
+    return Meeting::Completed;
+  }
+
+  bool pass_over(Scout& scout, TransitionId id) {
+    scout.branched = scout.branched || automaton_.outgoing(scout.state).size() > 1;
+    Scope scope(automaton_, oracle_, front_.values, &scout.changes);
+    refusal_ = iterate(scope, scout, id);
+    if (refusal_) return false;
+    if (const auto& interaction = automaton_.transition(id).interaction) {
+      found_.waiting[interaction->sender] = found_.waiting[interaction->receiver] = true;
+      scope.leave_open(interaction->payload);
     }
-    if (!stopped() && !always_reachable()) refuse("the protocol may go on for ever without it", front_.state);
-    return !stopped();
+    move_along(scout, id, scope);
+    return true;
+  }
+
+  std::optional<std::uint32_t> identify(Scout& scout, std::uint32_t fresh) {
+    if (fresh > limits::semantics::kReplayJunctions + 4 * automaton_.states().size() * (front_.overtakers + 1)) {
+      give_up();
+      return std::nullopt;
+    }
+    // With no choice on the way, coming back means that the message never comes, whatever the values.
+    if (!scout.branched) return index_.try_emplace({scout.state, scout.placed, {}, false}, fresh).first->second;
+    Changes tracked;
+    for (const std::string& name : found_.tracked) {
+      if (const auto entry = scout.changes.find(name); entry != scout.changes.end()) tracked.insert(*entry);
+    }
+    scout.changes = std::move(tracked);
+    return index_.try_emplace({scout.state, scout.placed, scout.changes, true}, fresh).first->second;
   }
 
   Bookmark& found() { return found_; }
@@ -62,10 +100,6 @@ class OvertakingSearch {
 
  private:
   using Key = std::tuple<StateId, std::vector<std::size_t>, Changes, bool>;
-  struct Junction {
-    std::vector<std::size_t> sources;
-    bool finds_it = false;
-  };
 
   bool stopped() const { return refusal_ || !rivals_.empty(); }
 
@@ -77,60 +111,14 @@ class OvertakingSearch {
   }
 
   void give_up() {
-    if (stopped()) return;
     refusal_ = Refusal{Refusal::Cause::Undecided,
                        fmt::format("{} overtakes too many different branches and rounds to try them all",
                                    describe(log_.message(event_))),
                        automaton_.states()[front_.state].span};
   }
 
-  void arrive(Scout scout, std::optional<std::size_t> source) {
-    Changes tracked;
-    for (const std::string& name : found_.tracked) {
-      if (const auto entry = scout.changes.find(name); entry != scout.changes.end()) tracked.insert(*entry);
-    }
-    // With no choice on the way, coming back means that the message never comes, whatever the values.
-    const Key key{scout.state, scout.placed, scout.branched ? tracked : Changes{}, scout.branched};
-    const auto [entry, fresh] = index_.try_emplace(key, junctions_.size());
-    if (fresh) {
-      junctions_.emplace_back();
-      if (scout.branched) scout.changes = std::move(tracked);
-      queue_.emplace_back(std::move(scout), entry->second);
-    }
-    if (source) junctions_[entry->second].sources.push_back(*source);
-  }
-
   std::optional<std::size_t> next_event(const Scout& scout, RoleId role) const {
     return start_.waiting[role] ? std::nullopt : log_.next(role, scout.placed[role]);
-  }
-
-  // Goes on until the message is found, or paths part or meet.
-  void explore(Scout scout, std::size_t junction) {
-    do {
-      const auto& offers = automaton_.outgoing(scout.state);
-      if (offers.empty()) return refuse("it may end without this message", front_.state);
-      const auto& first = automaton_.transition(offers.front()).interaction;
-      if (const auto event = first ? next_event(scout, first->sender) : std::nullopt) {
-        if (!follow(scout, *event)) return;
-        if (*event != event_) continue;
-        junctions_[junction].finds_it = true;
-        return keep(std::move(scout));
-      }
-      if (offers.size() > 1) return branch(scout, junction);
-      if (!pass_over(scout, offers.front())) return;
-    } while (automaton_.incoming(scout.state).size() == 1 && scout.state != automaton_.initial());
-    arrive(std::move(scout), junction);
-  }
-
-  void keep(Scout scout) { found_.scouts.push_back(std::move(scout)); }
-
-  void branch(const Scout& scout, std::size_t junction) {
-    for (const TransitionId id : automaton_.outgoing(scout.state)) {
-      Scout next = scout;
-      next.branched = true;
-      if (!pass_over(next, id)) return;
-      arrive(std::move(next), junction);
-    }
   }
 
   // Invariants count only on the path that the run is sure to take.
@@ -146,21 +134,6 @@ class OvertakingSearch {
   void move_along(Scout& scout, TransitionId id, const Scope& scope) const {
     for (const auto& [name, value] : scope.changes()) scout.changes[name] = value;
     scout.state = automaton_.transition(id).target;
-  }
-
-  bool pass_over(Scout& scout, TransitionId id) {
-    Scope scope(automaton_, oracle_, front_.values, &scout.changes);
-    if ((refusal_ = iterate(scope, scout, id))) return false;
-    if (const auto& interaction = automaton_.transition(id).interaction) {
-      if (next_event(scout, interaction->receiver)) {
-        refuse(fmt::format("{} may have to come before it", automaton_.describe(id)), scout.state);
-        return false;
-      }
-      found_.waiting[interaction->sender] = found_.waiting[interaction->receiver] = true;
-      scope.leave_open(interaction->payload);
-    }
-    move_along(scout, id, scope);
-    return true;
   }
 
   // Takes the branch that the event picks.
@@ -196,28 +169,13 @@ class OvertakingSearch {
     return true;
   }
 
-  bool always_reachable() {
-    std::vector<std::size_t> work;
-    for (std::size_t i = 0; i < junctions_.size(); ++i) {
-      if (junctions_[i].finds_it) work.push_back(i);
-    }
-    for (std::size_t i = 0; i < work.size(); ++i) {
-      for (const std::size_t source : junctions_[work[i]].sources) {
-        if (!std::exchange(junctions_[source].finds_it, true)) work.push_back(source);
-      }
-    }
-    return work.size() == junctions_.size();
-  }
-
   const Automaton& automaton_;
   const Oracle& oracle_;
   const MessageLog& log_;
   const Front& front_;
   std::size_t event_;
   const Bookmark& start_;
-  std::map<Key, std::size_t> index_;
-  std::vector<Junction> junctions_;
-  std::deque<std::pair<Scout, std::size_t>> queue_;
+  std::map<Key, std::uint32_t> index_;
   Bookmark found_;
   std::optional<Refusal> refusal_;
   std::vector<TransitionId> rivals_;
@@ -226,7 +184,8 @@ class OvertakingSearch {
 
 }  // namespace
 
-Overtaking::Overtaking(const Automaton& automaton, const Oracle& oracle, const MessageLog& log, VariableUses& uses)
+EarlyMessages::EarlyMessages(const Automaton& automaton, const Oracle& oracle, const MessageLog& log,
+                             VariableUses& uses)
     : automaton_(automaton), oracle_(oracle), log_(log) {
   for (LabelId label = 0; label < automaton.label_count(); ++label) {
     const Interaction& any = automaton.interaction(automaton.with_label(label).front());
@@ -244,8 +203,8 @@ Overtaking::Overtaking(const Automaton& automaton, const Oracle& oracle, const M
   }
 }
 
-std::optional<Refusal> Overtaking::overtake(Front front, std::size_t event, RoleId sender, RoleId receiver,
-                                            std::vector<Front>& accepted) const {
+std::optional<Refusal> EarlyMessages::overtake(Front front, std::size_t event, RoleId sender, RoleId receiver,
+                                               std::vector<Front>& accepted) const {
   const auto accept = [&](OvertakingSearch& search) {
     for (const TransitionId id : search.premature()) front.barred.emplace(event, id);
     front.bookmarks[sender] = front.bookmarks[receiver] = std::make_shared<Bookmark>(std::move(search.found()));
@@ -276,7 +235,7 @@ std::optional<Refusal> Overtaking::overtake(Front front, std::size_t event, Role
       if (other != chosen) fork.barred.emplace(event, other);
     }
     if (auto refusal = overtake(std::move(fork), event, sender, receiver, accepted)) keep_most_telling(best, *refusal);
-    if (accepted.size() > kMostFronts) break;
+    if (accepted.size() > limits::semantics::kReplayReadings) break;
   }
   return best;
 }

@@ -8,9 +8,9 @@
 namespace pavane {
 
 // Rule [Pass] on concrete messages.
-class Overtaking {
+class EarlyMessages {
  public:
-  Overtaking(const Automaton& automaton, const Oracle& oracle, const MessageLog& log, VariableUses& uses);
+  EarlyMessages(const Automaton& automaton, const Oracle& oracle, const MessageLog& log, VariableUses& uses);
 
   // Lets the log's last message, which is `event`, overtake the front. Adds each way it can to `accepted`.
   std::optional<Refusal> overtake(Front front, std::size_t event, RoleId sender, RoleId receiver,

@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "checks/well_formed/message_graph.hpp"
-#include "checks/well_formed/work_budget.hpp"
+#include "support/budget.hpp"
 
 namespace pavane::well_formed {
 
-// What the searches from all choices of one graph want to know about it, worked out once.
-class Terrain {
+// What the span searches from all choices of one graph look up about it: joins, dominators, and what may still follow.
+class GraphIndex {
  public:
-  Terrain(const Automaton& automaton, const MessageGraph& graph, WorkBudget& budget);
+  GraphIndex(const Automaton& automaton, const MessageGraph& graph, Budget& budget);
 
   const Automaton& automaton() const { return automaton_; }
   const MessageGraph& graph() const { return graph_; }
@@ -51,7 +51,7 @@ class Terrain {
 
   const Automaton& automaton_;
   const MessageGraph& graph_;
-  WorkBudget& budget_;
+  Budget& budget_;
   FlowGraph flow_;
   bool complete_ = true;
   std::vector<bool> entered_sideways_;
