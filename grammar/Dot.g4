@@ -13,7 +13,7 @@ statement
 
 endpoint
   : nodes+=nodeName (',' nodes+=nodeName)*
-  | (SUBGRAPH identifier?)? contents=body
+  | (SUBGRAPH title=identifier?)? contents=body
   ;
 
 // What follows a colon is a port, which only matters to a drawing.
@@ -39,6 +39,7 @@ STRING: '"' (~["\\] | '\\' .)* '"';
 HTML: '<' (~[<>] | '<' ~[<>]* '>')* '>';
 
 SPACE: [ \t\n\r\f]+ -> skip;
+DIRECTIVE: '//' [ \t]* 'pavane:' ~'\n'* -> channel(HIDDEN);
 LINE_COMMENT: ('//' | '#') ~'\n'* -> skip;
 BLOCK_COMMENT: '/*' .*? '*/' -> skip;
 // The start of a comment that never ends, or a character that belongs nowhere.

@@ -68,6 +68,7 @@ PERCENT: '%';
 
 SPACE: [ \t\n\r\f]+ -> skip;
 PRAGMAS: '(*#' ~[*#]* '#*)' -> channel(HIDDEN);
+DIRECTIVE: '//' [ \t]* 'pavane:' ~'\n'* -> channel(HIDDEN);
 LINE_COMMENT: ('//' | '(*)') ~'\n'* -> skip;
 BLOCK_COMMENT: '/*' .*? '*/' -> skip;
 ML_COMMENT: '(*' -> channel(HIDDEN), pushMode(InComment);

@@ -43,6 +43,10 @@ std::optional<RoleId> Automaton::find_role(std::string_view role) const {
   return static_cast<RoleId>(found - roles().begin());
 }
 
+bool Automaton::allows(std::string_view kind, const Span& span) const {
+  return std::ranges::any_of(allowed(), [&](const Allowed& each) { return each.kind == kind && each.covers(span); });
+}
+
 Substitution Automaton::assignments(TransitionId id, std::size_t count) const {
   Substitution assigned;
   const auto& iterations = transition(id).iterations;

@@ -25,14 +25,22 @@ struct LoopParameter {
   Span span;
 };
 
-// Only loops with a parameter or an invariant are recorded; any other is a plain cycle.
+// Only loops with a parameter, an invariant or a measure are recorded; any other is a plain cycle. An iteration is
+// the one way to assign a variable, so two things that are no loops are recorded as loops with no head.
 struct Loop {
+  enum Kind : std::uint8_t {
+    Recursion,
+    Let,       // `let x = e;`, which has the name "let" and the one parameter x
+    Previous,  // keeps x as `old(x)` for the message that binds x again, in the same transition; it is never shown
+  };
+
   std::string name;  // as written, so inlining may repeat it
   std::vector<LoopParameter> parameters;
   Term invariant;
   // Only the loop's own iterations enter it. There is none if the loop opens a branch and no run comes round again.
   std::optional<StateId> head;
   Span span;
+  Kind kind = Recursion;
   Measure measure;
 };
 
@@ -90,6 +98,7 @@ struct AutomatonParts {
   StateId initial = 0;
   bool reorderable = false;         // from Scribble, where [Pass] applies and every choice has one sender
   bool receiver_validates = false;  // the pragma ReceiverValidateRefinements
+  std::vector<Allowed> allowed;     // in its file and in those that it imports
   std::optional<Network> network;   // as the file states it
   std::vector<Property> properties;
   std::vector<Assert> asserts;
@@ -112,6 +121,9 @@ class Automaton {
   bool reorderable() const { return parts_.reorderable; }
   bool receiver_validates() const { return parts_.receiver_validates; }
   std::optional<Network> network() const { return parts_.network; }
+  const std::vector<Allowed>& allowed() const { return parts_.allowed; }
+  // Whether a comment allows a warning of this kind at the span.
+  bool allows(std::string_view kind, const Span& span) const;
 
   const Transition& transition(TransitionId id) const { return parts_.transitions[id]; }
   const Interaction& interaction(TransitionId id) const { return *transition(id).interaction; }

@@ -36,6 +36,7 @@ class FileLoader {
   void load_dot() {
     const auto graph = parse_dot(loaded_.source, log_);
     if (!graph || !has_requested({graph->name})) return;
+    allowed_ = graph->allowed;
     building::Draft draft;
     if (succeeds([&] { draft_graph(*graph, draft, allowance_, log_); })) finish(draft);
   }
@@ -44,6 +45,7 @@ class FileLoader {
     const std::deque<Module> modules =
         load_modules(loaded_.source, options_.import_directories, loaded_.imported_paths, log_);
     if (modules.empty()) return;
+    for (const Module& each : modules) std::ranges::copy(each.tree().allowed, std::back_inserter(allowed_));
     const Module& module = modules.front();
     const ast::Module& tree = module.tree();
     if (tree.protocols.empty() && !tree.name && tree.imports.empty() && tree.types.empty()) {
@@ -91,6 +93,7 @@ class FileLoader {
   }
 
   void finish(building::Draft& draft) {
+    draft.parts.allowed = allowed_;
     const bool sound = succeeds([&] {
       check_guards(draft, log_);
       check_variables(draft, log_);
@@ -118,6 +121,7 @@ class FileLoader {
   DiagnosticLog& log_;
   building::Allowance allowance_{limits::kInlinedBytes, limits::kTransitions};
   std::unordered_set<const ast::Protocol*> called_;
+  std::vector<Allowed> allowed_;
 };
 
 LoadedFile load_source(SourcePointer source, const LoadOptions& options, DiagnosticLog& log) {

@@ -151,6 +151,7 @@ struct Module {
   std::vector<Import> imports;
   std::vector<TypeDeclaration> types;
   std::vector<Protocol> protocols;
+  std::vector<Allowed> allowed;
 };
 
 // The label of a DOT edge: iterations, then perhaps an interaction, which has one receiver.

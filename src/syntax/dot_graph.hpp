@@ -33,8 +33,11 @@ struct DotGraph {
   ByteRange range;  // of its heading
   DotValue roles;
   DotValue pragmas;
+  DotValue declarations;
+  DotValue properties;
   std::vector<DotNode> nodes;  // in order of first mention
   std::vector<DotEdge> edges;
+  std::vector<Allowed> allowed;
 };
 
 }  // namespace pavane::ast

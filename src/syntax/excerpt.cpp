@@ -1,102 +1,115 @@
 #include "syntax/excerpt.hpp"
 
-#include <array>
-
 #include "support/spelling.hpp"
+#include "support/unicode.hpp"
+#include "syntax/entities.hpp"
 
 namespace pavane {
+namespace {
+
+// Follows a text, a character at a time, into and out of its string literals.
+class LiteralTracker {
+ public:
+  bool inside() const { return quote_ != 0; }
+  void pass(char c) {
+    if (quote_ == 0 && (c == '"' || c == '\'')) {
+      quote_ = c;
+    } else if (c == quote_ && !escaped_) {
+      quote_ = 0;
+    }
+    escaped_ = c == '\\' && !escaped_;
+  }
+
+ private:
+  char quote_ = 0;
+  bool escaped_ = false;
+};
+
+}  // namespace
 
 Excerpt::Excerpt(const SourcePointer& file) : Excerpt(file, {0, static_cast<std::uint32_t>(file->text().size())}) {}
 
 Excerpt::Excerpt(SourcePointer file, ByteRange range) : file_(std::move(file)), range_(range) {}
 
-Excerpt::Excerpt(SourcePointer file, const std::vector<ByteRange>& pieces, Quoting quoting)
-    : Excerpt(std::move(file), {pieces.front().begin, pieces.back().end}) {
-  if (pieces.size() == 1 && text().find_first_of(quoting == Quoting::Html ? "&<" : "&\\") == std::string_view::npos)
-    return;
-  bool in_string = false;
-  for (const ByteRange piece : pieces) {
-    if (quoting == Quoting::Html) {
-      strip_markup(piece);
-    } else {
-      unescape(piece, quoting, in_string);
-    }
-  }
-  offsets_.push_back(range_.end);
-}
-
-void Excerpt::unescape(ByteRange piece, Quoting quoting, bool& in_string) {
-  const std::string& source = file_->text();
-  const char quote = source[piece.end];
-  const bool dot = quoting == Quoting::Dot;
-  bool escaped = false;  // by a backslash of the inner text
-  for (std::uint32_t at = piece.begin; at < piece.end; ++at) {
+Excerpt Excerpt::of_annotation(SourcePointer file, ByteRange inside) {
+  Excerpt read(std::move(file), inside);
+  if (read.text().find('\\') == std::string_view::npos) return read;
+  const std::string_view source = read.file_->text();
+  const char quote = source[inside.end];
+  for (std::uint32_t at = inside.begin; at < inside.end; ++at) {
     const std::uint32_t start = at;
-    if (const std::uint32_t size = dot && !in_string ? append_entity(at) : 0; size > 0) {
-      at += size - 1;
-      continue;
-    }
-    char c = source[at];
-    if (c == '\\') {
-      const char next = source[at + 1];
-      if (next == quote || (next == '\\' && quote == '"')) {
-        c = source[++at];
-      } else if (dot && next == '\n') {
-        ++at;
-        continue;
-      } else if (dot && !in_string && (next == 'n' || next == 'l' || next == 'r')) {
-        ++at;
-        c = ' ';
-      }
-    }
-    if (c == '"' && !escaped) in_string = !in_string;
-    escaped = c == '\\' && !escaped;
-    unescaped_ += c;
-    offsets_.push_back(start);
+    if (source[at] == '\\' && (source[at + 1] == quote || (source[at + 1] == '\\' && quote == '"'))) ++at;
+    read.append(source.substr(at, 1), start);
   }
+  return std::move(read).finished();
 }
 
-// A line break is a space, and any other tag is nothing.
-void Excerpt::strip_markup(ByteRange piece) {
-  const std::string_view source = file_->text();
-  for (std::uint32_t at = piece.begin; at < piece.end;) {
-    if (const std::uint32_t size = append_entity(at); size > 0) {
-      at += size;
-      continue;
+Excerpt Excerpt::of_dot_string(SourcePointer file, const std::vector<ByteRange>& pieces) {
+  Excerpt read(std::move(file), {pieces.front().begin, pieces.back().end});
+  if (pieces.size() == 1 && read.text().find('\\') == std::string_view::npos) return read;
+  const std::string_view source = read.file_->text();
+  for (const ByteRange piece : pieces) {
+    for (std::uint32_t at = piece.begin; at < piece.end; ++at) {
+      const std::string_view written = source.substr(at, source[at] == '\\' ? 2 : 1);
+      read.append(written == "\\\"" ? "\"" : written == "\\\n" ? "" : written, at);
+      if (written.size() == 2) ++at;
     }
-    const bool tag = source[at] == '<';
-    if (!tag || lower_case(source.substr(at, 3)) == "<br") {
-      unescaped_ += tag ? ' ' : source[at];
-      offsets_.push_back(at);
-    }
-    at = tag ? static_cast<std::uint32_t>(source.find('>', at)) + 1 : at + 1;
   }
+  return std::move(read).finished();
 }
 
-std::uint32_t Excerpt::append_entity(std::uint32_t at) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 14> kEntities{{{"&lt;", "<"},
-                                                                                     {"&gt;", ">"},
-                                                                                     {"&amp;", "&"},
-                                                                                     {"&quot;", "\""},
-                                                                                     {"&apos;", "'"},
-                                                                                     {"&#39;", "'"},
-                                                                                     {"&#45;", "-"},
-                                                                                     {"&nbsp;", " "},
-                                                                                     {"&rarr;", "->"},
-                                                                                     {"&#8594;", "->"},
-                                                                                     {"&#x2192;", "->"},
-                                                                                     {"&le;", "<="},
-                                                                                     {"&ge;", ">="},
-                                                                                     {"&ne;", "<>"}}};
-  const std::string_view rest = std::string_view(file_->text()).substr(at);
-  if (rest[0] != '&') return 0;
-  for (const auto& [entity, meaning] : kEntities) {
-    if (!rest.starts_with(entity)) continue;
-    unescaped_ += meaning;
-    offsets_.insert(offsets_.end(), meaning.size(), at);
-    return static_cast<std::uint32_t>(entity.size());
+Excerpt Excerpt::as_label() const {
+  const std::string_view written = text();
+  if (written.find_first_of("&\\") == std::string_view::npos) return *this;
+  Excerpt drawn(file_, range_);
+  LiteralTracker literal;
+  for (std::size_t at = 0; at < written.size();) {
+    std::string shown(1, written[at]);
+    std::size_t size = 1;
+    const std::string_view pair = written.substr(at, 2);
+    if (const auto entity = leading_entity(written.substr(at)); entity && !literal.inside()) {
+      shown = utf8_of(entity->code);
+      size = entity->size;
+    } else if (pair == "\\\\") {
+      size = 2;
+    } else if (!literal.inside() && (pair == "\\n" || pair == "\\l" || pair == "\\r")) {
+      shown = " ";
+      size = 2;
+    }
+    literal.pass(shown[0]);
+    drawn.append(shown, locate(at, at).begin);
+    at += size;
   }
-  return 0;
+  return std::move(drawn).finished();
+}
+
+// Any tag but <br> is nothing.
+Excerpt Excerpt::as_html_label() const {
+  const std::string_view written = text();
+  Excerpt drawn(file_, range_);
+  for (std::size_t at = 0; at < written.size();) {
+    const std::uint32_t offset = locate(at, at).begin;
+    if (const auto entity = leading_entity(written.substr(at))) {
+      drawn.append(utf8_of(entity->code), offset);
+      at += entity->size;
+    } else if (written[at] == '<') {
+      if (lower_case(written.substr(at, 3)) == "<br") drawn.append(" ", offset);
+      at = std::min(written.find('>', at), written.size()) + 1;
+    } else {
+      drawn.append(written.substr(at++, 1), offset);
+    }
+  }
+  return std::move(drawn).finished();
+}
+
+void Excerpt::append(std::string_view text, std::uint32_t offset) {
+  unescaped_ += text;
+  offsets_.insert(offsets_.end(), text.size(), offset);
+}
+
+Excerpt Excerpt::finished() && {
+  offsets_.push_back(range_.end);
+  return std::move(*this);
 }
 
 std::string_view Excerpt::text() const {

@@ -11,12 +11,16 @@ namespace pavane {
 // written, so that an error inside an annotation or a label points into it.
 class Excerpt {
  public:
-  enum class Quoting : std::uint8_t { Annotation, Dot, Html };
-
   explicit Excerpt(const SourcePointer& file);
   Excerpt(SourcePointer file, ByteRange range);
-  // `pieces` lie between their quotes, and are joined.
-  Excerpt(SourcePointer file, const std::vector<ByteRange>& pieces, Quoting quoting);
+  // These ranges lie between their quotes.
+  static Excerpt of_annotation(SourcePointer file, ByteRange inside);
+  // "a" + "b" as DOT's lexer reads it, which undoes only \" and a backslash before a line end.
+  static Excerpt of_dot_string(SourcePointer file, const std::vector<ByteRange>& pieces);
+
+  // The text that Graphviz draws for this as a label. A line break is a space, unless it is in a string literal.
+  Excerpt as_label() const;
+  Excerpt as_html_label() const;
 
   const SourcePointer& file() const { return file_; }
   std::string_view text() const;
@@ -26,10 +30,8 @@ class Excerpt {
   Span span() const { return span_of(file_, range_); }
 
  private:
-  void unescape(ByteRange piece, Quoting quoting, bool& in_string);
-  void strip_markup(ByteRange piece);
-  // Appends what the character entity at `at` stands for and returns its length, or 0 if there is none.
-  std::uint32_t append_entity(std::uint32_t at);
+  void append(std::string_view text, std::uint32_t offset);
+  Excerpt finished() &&;
 
   SourcePointer file_;
   ByteRange range_;

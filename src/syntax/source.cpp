@@ -38,6 +38,13 @@ Span span_of(const SourcePointer& file, ByteRange range) {
           file->column_of(range.end)};
 }
 
+bool Allowed::covers(const Span& span) const {
+  for (const Span* at = &span; at != nullptr; at = at->called_from ? &at->called_from->span : nullptr) {
+    if (at->file == comment.file && first_line <= at->line && at->line <= last_line) return true;
+  }
+  return false;
+}
+
 Diagnostic error_in(const SourcePointer& file, std::string message, std::string hint) {
   Diagnostic error{.message = std::move(message), .hint = std::move(hint)};
   error.span.file = file;

@@ -37,6 +37,8 @@ class SourceFile {
 
 using SourcePointer = std::shared_ptr<const SourceFile>;
 
+struct CallSite;
+
 // Lines and columns count from 1, in code points, and the end is exclusive. Line 0 means the whole file.
 struct Span {
   std::shared_ptr<const SourceFile> file;
@@ -44,6 +46,23 @@ struct Span {
   int column = 0;
   int end_line = 0;
   int end_column = 0;
+  std::shared_ptr<const CallSite> called_from;  // in a protocol that `do` has inlined, the call that made this copy
+};
+
+struct CallSite {
+  std::string protocol;  // the one called
+  Span span;             // of the `do`; its own `called_from` leads further out
+};
+
+// A comment `// pavane: allow KIND`, and the lines of its file that it applies to.
+struct Allowed {
+  std::string kind;  // as written: the readers do not know the kinds
+  Span comment;
+  int first_line = 0;
+  int last_line = 0;
+
+  // Whether it applies to the span, or to a call that leads to it.
+  bool covers(const Span& span) const;
 };
 
 Span span_of(const SourcePointer& file, ByteRange range);

@@ -15,8 +15,13 @@ namespace pavane {
 struct Setting {
   SourcePointer file;
   std::function<Sort(std::string_view)> sort_named = Sort::named;
+  std::shared_ptr<const CallSite> called_from;
 
-  Span span(ByteRange range) const { return span_of(file, range); }
+  Span span(ByteRange range) const {
+    Span span = span_of(file, range);
+    span.called_from = called_from;
+    return span;
+  }
 };
 
 // The variables of a payload, or a loop's parameters. An unnamed one is _1, _2, … by position.

@@ -190,7 +190,7 @@ class ProtocolDrafter {
   }
 
   void add(const ast::Call& call, Frame& frame, const Leg& leg) {
-    const auto callee = Instance::called(frame.instance, call, draft_, log_);
+    const auto callee = Instance::called(frame.instance, call, leg.place, draft_, log_);
     if (!callee) return;
     called_.insert(&callee->protocol());
     const Unfolding& unfolding = unfoldings_[&callee->protocol()];

@@ -16,7 +16,7 @@ Instance::Instance(const Module& module, const ast::Protocol& protocol, Draft& d
   bind_roles(roles, log);
 }
 
-std::optional<Instance> Instance::called(const Instance& caller, const ast::Call& call, Draft& draft,
+std::optional<Instance> Instance::called(const Instance& caller, const ast::Call& call, Place place, Draft& draft,
                                          DiagnosticLog& log) {
   const std::size_t errors_before = log.error_count();
   const auto fail = [&](const ast::Name& at, std::string message, std::string hint) {
@@ -44,6 +44,7 @@ std::optional<Instance> Instance::called(const Instance& caller, const ast::Call
   check_count(callee.protocol_->roles.size(), roles.size(), "role");
   check_count(callee.protocol_->generics.size(), call.generics.size(), "<...> argument");
   if (log.error_count() > errors_before) return std::nullopt;
+  callee.called_from_ = std::make_shared<const CallSite>(CallSite{callee.protocol_->name.text, place.span()});
   callee.bind_generics(caller, call, draft, log);
   callee.bind_roles(roles, log);
   if (log.error_count() > errors_before) return std::nullopt;
@@ -66,7 +67,7 @@ void Instance::bind_sorts(Sorts sorts, Draft& draft) {
     const auto found = sorts.find(name);
     return found == sorts.end() ? module->sort_named(name) : found->second;
   };
-  setting_ = &draft.settings.emplace_back(Setting{module_->tree().file, sort_named});
+  setting_ = &draft.settings.emplace_back(Setting{module_->tree().file, sort_named, called_from_});
 }
 
 void Instance::bind_generics(const Instance& caller, const ast::Call& call, Draft& draft, DiagnosticLog& log) {

@@ -20,7 +20,7 @@ class Instance {
   // The protocol by itself. Its roles become the draft's.
   Instance(const Module& module, const ast::Protocol& protocol, Draft& draft, DiagnosticLog& log);
   // As `call` in `caller` fills it in, or nothing after an error.
-  static std::optional<Instance> called(const Instance& caller, const ast::Call& call, Draft& draft,
+  static std::optional<Instance> called(const Instance& caller, const ast::Call& call, Place place, Draft& draft,
                                         DiagnosticLog& log);
 
   const ast::Protocol& protocol() const { return *protocol_; }
@@ -43,6 +43,7 @@ class Instance {
   const Module* module_;
   const ast::Protocol* protocol_;
   const Setting* setting_ = nullptr;
+  std::shared_ptr<const CallSite> called_from_;
   std::unordered_map<std::string_view, RoleId> roles_;
   std::unordered_map<std::string_view, BoundSignature> signatures_;
   std::string key_;

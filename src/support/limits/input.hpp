@@ -15,6 +15,8 @@ constexpr std::size_t kInlinedNesting = 10'000;
 constexpr std::size_t kInlinedBytes = kFileBytes;
 // Of a file's automata together. An iteration on the way to a message counts as one more.
 constexpr std::size_t kTransitions = 1'000'000;
+// Of the work of putting nodes and edges into nested subgraphs, which is quadratic in the file at worst.
+constexpr std::size_t kDotSteps = 4 * kTransitions;
 // Errors shown for one file, and likewise warnings.
 constexpr std::size_t kDiagnostics = 50;
 

@@ -1,5 +1,6 @@
 // Reads the rules of ScribbleParser.g4.
 #include "syntax/parse.hpp"
+#include "syntax/reader/allow_comments.hpp"
 #include "syntax/reader/expression_reader.hpp"
 
 namespace pavane {
@@ -38,9 +39,10 @@ ast::Expression read_assertion(const ExpressionReader& read, const Grammar::Whol
 
 class ScribbleReader {
  public:
-  explicit ScribbleReader(const ExpressionReader& read) : read_(read), tokens_(read.tokens) {}
+  explicit ScribbleReader(const ExpressionReader& read)
+      : read_(read), tokens_(read.tokens), allow_(tokens_, Grammar::DIRECTIVE, read.log) {}
 
-  ast::Module module(const Grammar::ScribbleFileContext& rule) const {
+  ast::Module module(const Grammar::ScribbleFileContext& rule) {
     ast::Module read{tokens_.excerpt().file()};
     if (!rule.moduleNames.empty()) read.name = tokens_.name(rule.moduleNames[0]);
     if (rule.moduleNames.size() > 1)
@@ -56,6 +58,7 @@ class ScribbleReader {
           {generic_kind(type->kind), std::string(external.substr(1, external.size() - 2)), tokens_.name(type->alias)});
     }
     for (const auto* declared : rule.protocols) read.protocols.push_back(protocol(*declared));
+    read.allowed = allow_.finish();
     return read;
   }
 
@@ -85,11 +88,12 @@ class ScribbleReader {
     ByteRange inside = tokens_.range(token);
     inside.begin += static_cast<std::uint32_t>(tokens_.text(token).find_first_of("\"'")) + 1;
     --inside.end;
-    const Excerpt text(tokens_.excerpt().file(), {inside}, Excerpt::Quoting::Annotation);
+    const Excerpt text = Excerpt::of_annotation(tokens_.excerpt().file(), inside);
     return read_excerpt(text, Language::Annotation, rule, read_.log, read).value_or(Tree{});
   }
 
-  ast::Protocol protocol(const Grammar::ProtocolDeclarationContext& rule) const {
+  ast::Protocol protocol(const Grammar::ProtocolDeclarationContext& rule) {
+    allow_.offer(rule);
     ast::Protocol read{tokens_.name(rule.title)};
     read.auxiliary =
         std::ranges::any_of(rule.modifiers, [](const auto* word) { return word->getType() == Grammar::AUX; });
@@ -102,14 +106,16 @@ class ScribbleReader {
     return read;
   }
 
-  ast::Block block(const Grammar::BlockContext& rule) const {
+  ast::Block block(const Grammar::BlockContext& rule) {
+    allow_.offer(rule);
     ast::Block read{{}, tokens_.range(&rule)};
     read.statements.resize(rule.statements.size());
     for (std::size_t i = 0; i < rule.statements.size(); ++i) statement(*rule.statements[i], read.statements[i]);
     return read;
   }
 
-  void statement(const Grammar::StatementContext& rule, ast::Statement& read) const {
+  void statement(const Grammar::StatementContext& rule, ast::Statement& read) {
+    allow_.offer(rule);
     const antlr4::Token* last = rule.stop;
     if (const auto* choice = rule.asChoice) {
       last = choice->chooser->stop;
@@ -162,6 +168,7 @@ class ScribbleReader {
 
   const ExpressionReader& read_;
   const Tokens& tokens_;
+  AllowComments allow_;
 };
 
 }  // namespace

@@ -49,7 +49,7 @@ class Tokens final : public antlr4::TokenStream {
   bool scan(antlr4::Lexer& lexer, std::size_t stray_type, std::string_view shadow, DiagnosticLog& log);
 
   const Excerpt& excerpt() const { return excerpt_; }
-  // The pragmas and the openings of ML comments.
+  // The pragmas, the comments that speak to Pavane, and the openings of ML comments.
   const std::vector<Lexeme>& hidden() const { return hidden_; }
   std::string_view text(const antlr4::Token* token) const;
   std::string_view text(std::size_t index) const { return text(get(index)); }
