@@ -9,6 +9,16 @@ bool has_choice(const Automaton& automaton) {
                              [&](const Transition& t) { return automaton.outgoing(t.source).size() > 1; });
 }
 
+std::optional<RoleId> sender_at(const Automaton& automaton, StateId state) {
+  std::optional<RoleId> sender;
+  for (const TransitionId id : automaton.outgoing(state)) {
+    const auto& interaction = automaton.transition(id).interaction;
+    if (!interaction || (sender && sender != interaction->sender)) return std::nullopt;
+    sender = interaction->sender;
+  }
+  return sender;
+}
+
 std::vector<LabelId> labels_at(const Automaton& automaton, StateId state) {
   std::vector<LabelId> labels;
   for (const TransitionId id : automaton.outgoing(state)) {
@@ -50,6 +60,14 @@ Term guarded_offer(const Automaton& automaton, StateId state, LabelId label) {
   std::vector<Term> guards;
   for (const TransitionId id : offered_at(automaton, state, label)) guards.push_back(automaton.guard(id));
   return disjoin(guards);
+}
+
+Term has_payload(const std::vector<Variable>& fields, const std::vector<Value>& payload) {
+  std::vector<Term> equations;
+  equations.reserve(fields.size());
+  for (std::size_t i = 0; i < fields.size(); ++i)
+    equations.push_back(equal(Term::variable(fields[i]), Term::constant(payload[i], fields[i].sort)));
+  return conjoin(equations);
 }
 
 std::vector<Variable> state_variables(const Term& term) {

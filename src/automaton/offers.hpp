@@ -9,6 +9,8 @@ namespace pavane {
 
 // Whether some state has more than one way on.
 bool has_choice(const Automaton& automaton);
+// The role that sends every message that leaves a state, if there is one.
+std::optional<RoleId> sender_at(const Automaton& automaton, StateId state);
 // The labels of the interactions that leave a state, each once, in order.
 std::vector<LabelId> labels_at(const Automaton& automaton, StateId state);
 // The interactions with this label that leave a state.
@@ -24,6 +26,8 @@ Term assertion_at_source(const Automaton& automaton, TransitionId transition);
 Term offer(const Automaton& automaton, StateId state, LabelId label);
 // The same, with the invariants of the loops that those interactions open.
 Term guarded_offer(const Automaton& automaton, StateId state, LabelId label);
+// That the fields have these values.
+Term has_payload(const std::vector<Variable>& fields, const std::vector<Value>& payload);
 // The free variables of a term, but for positional payloads.
 std::vector<Variable> state_variables(const Term& term);
 

@@ -4,6 +4,7 @@
 #include <condition_variable>
 #include <mutex>
 #include <numeric>
+#include <span>
 #include <unordered_map>
 
 #include "checks/context.hpp"
@@ -35,8 +36,34 @@ Plan plan_for(const Automaton& automaton, const CheckOptions& options, Premises&
   plan_deadlock_and_lock_freedom(automaton, plan);
   premises.plan(Kind::DeadlockFree, 1);
   premises.plan(Kind::LockFree, 1);
-  if (options.async) add(Kind::AsyncSafe, plan_async_safety);
+  if (const auto network = stated_network(automaton, options); network && network != Network::Synchronous)
+    add(Kind::AsyncSafe, [&](const Automaton&, Plan&) { plan_async_safety(automaton, *network, plan); });
   return plan;
+}
+
+// What cannot change the verdict. It comes after all that can, so that it cannot use up their time either.
+void add_advice(const Automaton& automaton, const CheckOptions& options, Plan& plan) {
+  if (!stated_network(automaton, options)) plan_async_safety(automaton, Network::Fifo, plan);
+  for (const NetworkInfo& info : kNetworks) {
+    if (!options.all_networks || info.network == Network::Synchronous) continue;
+    const std::size_t before = plan.size();
+    plan_async_safety(automaton, info.network, plan);
+    for (Task& task : std::span(plan).subspan(before)) task.obligation.surveyed = info.network;
+  }
+}
+
+// On a rendezvous, the views fit a run if the protocol is realisable.
+void tabulate_networks(ProtocolReport& report) {
+  for (const NetworkInfo& info : kNetworks) {
+    Verdict verdict = Verdict::Holds;
+    for (const Obligation& each : report.obligations) {
+      const bool counts =
+          info.network == Network::Synchronous ? each.kind == Kind::Realisable : each.surveyed == info.network;
+      if (counts && each.verdict != Verdict::Holds && verdict != Verdict::Fails) verdict = each.verdict;
+    }
+    report.networks.emplace_back(info.network, verdict);
+  }
+  std::erase_if(report.obligations, [](const Obligation& each) { return each.surveyed.has_value(); });
 }
 
 // Shared by the thread that decides and the one that waits, since either may outlast the other.
@@ -46,6 +73,7 @@ struct Job {
   CheckOptions options;
   Premises premises;  // as planned
   Plan plan;          // only read once the worker has started
+  std::size_t advice_from = 0;
 
   std::mutex mutex;
   std::condition_variable ended;
@@ -102,30 +130,39 @@ void work_on(Job& job) {
   };
   Context context(*job.automaton, solver, job.options);
   context.premises = job.premises;
-  for (const Task& task : job.plan) {
-    if (solver.deadline().passed()) return;
+  // Each returns whether to go on.
+  const auto decide = [&](const Task& task) {
+    if (solver.deadline().passed()) return false;
     Obligation obligation = task.obligation;
     bool applies = true;
     if (auto trouble = trouble_in([&] { applies = task.decide(context, obligation); }))
       obligation = left_open(task.obligation, *trouble);
     if (obligation.verdict == Verdict::Unknown && solver.deadline().passed()) obligation.cut_short = true;
-    if (!applies || obligation.verdict == Verdict::Holds) context.premises.discharge(obligation.kind);
+    if (job.tasks_done < job.advice_from && (!applies || obligation.verdict == Verdict::Holds))
+      context.premises.discharge(obligation.kind);
     const std::lock_guard lock(job.mutex);
-    if (job.abandoned) return;
+    if (job.abandoned) return false;
     if (applies) job.decided.push_back(std::move(obligation));
     ++job.tasks_done;
     count_queries();
-  }
-  std::vector<Obligation> shape;
-  if (auto trouble = trouble_in([&] {
-        shape = check_well_formed(*job.automaton, {context.reorder, job.options.strict}, solver);
-      }))
-    shape = well_formedness_left_open(*job.automaton, *trouble);
-  const std::lock_guard lock(job.mutex);
-  if (job.abandoned) return;
-  std::ranges::move(shape, std::back_inserter(job.decided));
-  job.has_well_formedness = true;
-  count_queries();
+    return true;
+  };
+  const auto decide_well_formedness = [&] {
+    std::vector<Obligation> shape;
+    if (auto trouble = trouble_in([&] {
+          shape = check_well_formed(*job.automaton, {context.reorder, job.options.strict}, solver);
+        }))
+      shape = well_formedness_left_open(*job.automaton, *trouble);
+    const std::lock_guard lock(job.mutex);
+    if (job.abandoned) return false;
+    std::ranges::move(shape, std::back_inserter(job.decided));
+    job.has_well_formedness = true;
+    count_queries();
+    return true;
+  };
+  const std::span<const Task> tasks(job.plan);
+  if (std::ranges::all_of(tasks.first(job.advice_from), decide) && decide_well_formedness())
+    std::ranges::all_of(tasks.subspan(job.advice_from), decide);
 }
 
 // Returns with the job finished or abandoned.
@@ -153,7 +190,7 @@ void put_in_order(std::vector<Obligation>& obligations) {
   obligations = std::move(sorted);
 }
 
-void assign_ids_and_severities(std::vector<Obligation>& obligations, bool strict) {
+void assign_ids_and_severities(std::vector<Obligation>& obligations, bool strict, bool has_network) {
   const bool realisable = std::ranges::any_of(
       obligations, [](const Obligation& o) { return o.kind == Kind::Realisable && o.verdict == Verdict::Holds; });
   std::unordered_map<std::string, std::size_t> uses(obligations.size());
@@ -163,7 +200,8 @@ void assign_ids_and_severities(std::vector<Obligation>& obligations, bool strict
     const bool sufficient_condition = obligation.kind == Kind::WellSequenced || obligation.kind == Kind::WellBranched;
     const bool beyond_solver =
         obligation.kind == Kind::Reachable && obligation.verdict == Verdict::Unknown && !obligation.cut_short;
-    const bool lenient = !strict && ((sufficient_condition && realisable) || beyond_solver);
+    const bool lenient = (!strict && ((sufficient_condition && realisable) || beyond_solver)) ||
+                         (obligation.kind == Kind::AsyncSafe && !has_network);
     obligation.severity = lenient ? Severity::Warning : Severity::Error;
   }
 }
@@ -188,6 +226,8 @@ ProtocolReport Checker::check(std::shared_ptr<const Automaton> automaton, const 
   job->options = options;
   job->options.on_progress = nullptr;
   job->plan = plan_for(*automaton, options, job->premises);
+  job->advice_from = job->plan.size();
+  add_advice(*automaton, options, job->plan);
   job->decided.reserve(job->plan.size());
   start_on_deep_stack([job] {
     trouble_in([&] { work_on(*job); });
@@ -205,8 +245,10 @@ ProtocolReport Checker::check(std::shared_ptr<const Automaton> automaton, const 
     report.obligations.push_back(left_open(job->plan[i].obligation, reason));
   if (!job->has_well_formedness)
     std::ranges::move(well_formedness_left_open(*report.automaton, reason), std::back_inserter(report.obligations));
+  report.network = stated_network(*report.automaton, options);
+  if (options.all_networks) tabulate_networks(report);
   put_in_order(report.obligations);
-  assign_ids_and_severities(report.obligations, options.strict);
+  assign_ids_and_severities(report.obligations, options.strict, report.network.has_value());
   return report;
 }
 

@@ -7,6 +7,9 @@ namespace {
 
 constexpr std::string_view kUndecided = "cannot decide whether ";
 
+// Invariants that hold end no run, so a value that no assertion depends on makes no difference to what can follow.
+const ConditionalRule kInvariantsEndNoRun{"invariants-end-no-run", {Kind::Invariant}};
+
 }  // namespace
 
 Context::Context(const Automaton& automaton, Solver& solver, const CheckOptions& options)
@@ -21,6 +24,11 @@ Context::Context(const Automaton& automaton, Solver& solver, const CheckOptions&
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     if (is_guarded_message(automaton, id)) ++unproved_senders_[automaton.label(id)];
   }
+  for (StateId state = 0; state < automaton.states().size(); ++state) {
+    if (automaton.outgoing(state).size() < 2) continue;
+    shape_.has_choice = true;
+    shape_.one_sender_to_a_state = shape_.one_sender_to_a_state && sender_at(automaton, state);
+  }
 }
 
 bool Context::sender_knows(LabelId label) const { return unproved_senders_[label] == 0; }
@@ -28,6 +36,19 @@ void Context::note_sender_knows(TransitionId id) { --unproved_senders_[automaton
 
 Knowledge& Context::knowledge() {
   return knowledge_ ? *knowledge_ : knowledge_.emplace(automaton, solver, record_queries, &premises);
+}
+
+HiddenLoops& Context::hidden_loops(RoleId role) {
+  return hidden_loops_.try_emplace(role, automaton, role, solver).first->second;
+}
+
+const Unfolding* Context::unfolding(bool tell_copies_apart) {
+  auto entry = unfoldings_.find(tell_copies_apart);
+  if (entry == unfoldings_.end()) {
+    const Unfolding::Options options{premises.applies(kInvariantsEndNoRun), tell_copies_apart};
+    entry = unfoldings_.emplace(tell_copies_apart, Unfolding::of_runs(automaton, solver, options)).first;
+  }
+  return entry->second ? &*entry->second : nullptr;
 }
 
 const Term& Context::enabled(TransitionId id) {

@@ -1,13 +1,16 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "checks/check.hpp"
 #include "checks/knowledge.hpp"
+#include "checks/network/hidden_loops.hpp"
 #include "checks/premises.hpp"
+#include "semantics/unfolding.hpp"
 #include "solver/protocol_engine.hpp"
 
 namespace pavane {
@@ -24,12 +27,21 @@ class Context {
   const bool record_queries;
   ProtocolEngine engine;
   Premises premises;
-  // Runs of the projected system that other checks have found to go wrong, and that may lead on to a deadlock.
+  // Runs that other checks have found to go wrong, and that may lead on to a deadlock.
   std::vector<Run> troubled_runs;
+  std::vector<Run> forbidden_runs;  // of the projected system
   std::optional<Run> stuck_run;
 
   Knowledge& knowledge();
   Views& views() { return knowledge().views(); }
+  struct Shape {
+    bool has_choice = false;
+    bool one_sender_to_a_state = true;
+  };
+  const Shape& shape() const { return shape_; }
+  HiddenLoops& hidden_loops(RoleId role);
+  // Null if the runs have too many values.
+  const Unfolding* unfolding(bool tell_copies_apart);
   // When some payload lets a transition be taken, in terms of the values at its source.
   const Term& enabled(TransitionId id);
 
@@ -37,13 +49,15 @@ class Context {
   bool sender_knows(LabelId label) const;
   void note_sender_knows(TransitionId id);
 
-  bool holds(Kind kind) const { return premises.hold(kind); }
   // Of a run that the evaluator has accepted.
   Trace trace_of(const Run& run);
   const std::string& role(RoleId id) const { return automaton.roles()[id]; }
 
  private:
+  Shape shape_;
   std::optional<Knowledge> knowledge_;
+  std::map<RoleId, HiddenLoops> hidden_loops_;
+  std::map<bool, std::optional<Unfolding>> unfoldings_;
   std::vector<std::optional<Term>> enabled_;
   std::vector<std::size_t> unproved_senders_;  // by label
 };
@@ -65,7 +79,7 @@ void plan_reachability(const Automaton& automaton, Plan& plan);
 void plan_history_sensitivity(const Automaton& automaton, Plan& plan);
 void plan_realisability(const Automaton& automaton, Plan& plan);
 void plan_deadlock_and_lock_freedom(const Automaton& automaton, Plan& plan);
-void plan_async_safety(const Automaton& automaton, Plan& plan);
+void plan_async_safety(const Automaton& automaton, Network network, Plan& plan);
 
 Obligation open_question(Kind kind, std::string subject, Span span, std::string role, const std::string& claim);
 void conclude(Obligation& obligation, Verdict verdict, std::string message);

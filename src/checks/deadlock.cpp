@@ -1,85 +1,113 @@
-// Deadlock and lock freedom. They follow from realisability and temporal satisfiability; otherwise they are searched
-// for.
+// Deadlock and lock freedom, as semantics/locks.hpp defines them.
 #include <fmt/core.h>
 
 #include <memory>
 
-#include "automaton/offers.hpp"
+#include "checks/system/playout.hpp"
 #include "checks/system/projected_system.hpp"
-#include "checks/system/stall.hpp"
 #include "checks/wording.hpp"
+#include "semantics/replay.hpp"
+#include "support/limits/checks.hpp"
 
 namespace pavane {
 namespace {
 
 constexpr std::size_t kMostWaitersShown = 6;
 
-StallSearch search_stalls(Context& context) {
-  StallSearch search = search_stalls_by_labels(context);
-  if (search.deadlock || search.complete) return search;
-  search.deadlock = search_deadlock_by_values(context);
-  if (!search.deadlock) return search;
-  search.lock = search.deadlock;
-  search.method = "by playing the roles on from a run that goes wrong";
-  return search;
-}
+// What the system has done is a run of the protocol, with some messages perhaps still to come. The first of them, or
+// else the run's next, is open, and its two roles have the views that the run gives them, so both are willing. If there
+// is none, the run has ended, and every role is final.
+const ConditionalRule kRunsGoOn{"runs-go-on", {Kind::Realisable, Kind::TemporallySatisfiable, Kind::Invariant}};
+// A lock is a deadlock, or else it comes after a run that the protocol forbids.
+const ConditionalRule kNoForbiddenRun{"no-forbidden-run", {Kind::Realisable, Kind::DeadlockFree}};
+// This is the definition, on every state of the projected system.
+const Rule kEverySystemState{"every-system-state"};
 
-// What a role offers after the messages, as far as their labels tell.
-Note what_it_waits_for(Context& context, RoleId role, const Run& messages) {
-  const Automaton& automaton = context.automaton;
-  std::vector<std::string> wishes;
-  for (const ViewAutomaton::Move& move : context.views().of(role).moves(view_after(context, role, messages))) {
-    const TransitionId id = example_of(automaton, move.label);
-    const Interaction& interaction = automaton.interaction(id);
-    wishes.push_back(interaction.sender == role
-                         ? fmt::format("to send {} to {}", tag_of(automaton, id), context.role(interaction.receiver))
-                         : fmt::format("for {} from {}", tag_of(automaton, id), context.role(interaction.sender)));
-  }
-  return {fmt::format("{} waits {}", context.role(role), listed(wishes, "or"))};
-}
-
-void show_stall(Context& context, const Stall& stall, Obligation& obligation) {
-  std::vector<std::string> names;
-  for (const RoleId role : stall.waiting) {
-    names.push_back(context.role(role));
-    if (names.size() <= kMostWaitersShown) obligation.notes.push_back(what_it_waits_for(context, role, stall.messages));
-  }
-  obligation.role = names[0];
-  conclude(obligation, Verdict::Fails,
-           obligation.kind == Kind::DeadlockFree
-               ? fmt::format("the roles can all come to a stop while {} still {} more to do", listed(names),
-                             names.size() == 1 ? "has" : "have")
-               : fmt::format("{} can be left waiting for ever", listed(names)));
-  obligation.evidence.push_back({"after", trace_of_messages(context.automaton, stall.messages)});
-  if (!stall.cycle.empty())
-    obligation.evidence.push_back({"then for ever", trace_of_messages(context.automaton, stall.cycle)});
-}
-
-bool check_stalls(Context& context, std::optional<StallSearch>& search, Obligation& obligation) {
-  const Kind premise = context.holds(Kind::Realisable) ? Kind::TemporallySatisfiable : Kind::Realisable;
-  if (context.holds(premise)) {
-    obligation.method = "the protocol is realisable and temporally satisfiable";
-    accept_claim(obligation);
+class StallCheck {
+ public:
+  bool decide(Context& context, Obligation& obligation) {
+    const bool of_deadlock = obligation.kind == Kind::DeadlockFree;
+    if (context.premises.applies(of_deadlock ? kRunsGoOn : kNoForbiddenRun)) {
+      obligation.method = of_deadlock ? "the protocol is realisable, and no run is stuck or breaks an invariant"
+                                      : "the protocol is realisable and deadlock-free";
+      accept_claim(obligation);
+      return true;
+    }
+    if (!stalls_) search(context);
+    obligation.method = method_;
+    std::optional<Stall> stall = of_deadlock ? stalls_->deadlock : stalls_->lock;
+    if (stall && !stall->cycle.empty() && context.reorder && !is_forbidden(context, *stall))
+      stall = lock_after_forbidden_run(context);
+    if (stall) {
+      show(context, *stall, obligation);
+    } else if (kEverySystemState.applies([&] { return stalls_->complete; })) {
+      accept_claim(obligation);
+    } else {
+      obligation.method = "it does not follow from the other obligations, and a limited search found no counterexample";
+    }
     return true;
   }
-  if (!search) search = search_stalls(context);
-  obligation.method = search->method;
-  if (const auto& stall = obligation.kind == Kind::DeadlockFree ? search->deadlock : search->lock) {
-    show_stall(context, *stall, obligation);
-  } else if (search->complete) {
-    accept_claim(obligation);
-  } else {
-    obligation.method =
-        fmt::format("it would follow if {} held; a limited search found no counterexample", to_string(premise));
+
+ private:
+  static Stalls search_product(Context& context, const Run& start) {
+    const Unfolding* unfolding = context.unfolding(false);
+    if (unfolding == nullptr) return {};
+    Budget budget(limits::checks::kRoleProductSteps, context.solver.deadline(), "the roles have too many states");
+    return find_stalls(context.automaton, context.views(), *unfolding, start, budget);
   }
-  return true;
-}
+
+  void search(Context& context) {
+    std::optional<Stall> deadlock = deadlock_after_stuck_run(context);
+    Stalls stalls;
+    if (!deadlock) stalls = search_product(context, {});
+    if (!deadlock && !stalls.deadlock && !stalls.complete) deadlock = play_to_deadlock(context);
+    method_ = deadlock ? "by playing the roles on from a run that goes wrong" : "by searching the product of all roles";
+    stalls_ = deadlock ? Stalls{deadlock, deadlock} : std::move(stalls);
+  }
+
+  // With three roles, any two messages share one, and none can overtake.
+  static bool is_forbidden(Context& context, const Stall& stall) {
+    if (context.automaton.roles().size() <= 3) return true;
+    Run run = stall.messages;
+    run.insert(run.end(), stall.cycle.begin(), stall.cycle.end());
+    return replay(context.automaton, trace_of_messages(context.automaton, run), true, context.solver.oracle())
+               .outcome == ReplayResult::Outcome::Refused;
+  }
+
+  static Stall lock_after_forbidden_run(Context& context) {
+    for (const Run& run : context.forbidden_runs) {
+      if (auto lock = search_product(context, run).lock) return std::move(*lock);
+    }
+    throw GaveUp("a role can be overtaken for ever, but perhaps only in ways that the protocol allows");
+  }
+
+  static void show(Context& context, const Stall& stall, Obligation& obligation) {
+    std::vector<std::string> names;
+    for (const RoleId role : stall.waiting) {
+      names.push_back(context.role(role));
+      if (names.size() <= kMostWaitersShown)
+        obligation.notes.push_back(what_it_waits_for(context, role, stall.messages));
+    }
+    obligation.role = names[0];
+    conclude(obligation, Verdict::Fails,
+             obligation.kind == Kind::DeadlockFree
+                 ? fmt::format("the roles can all come to a stop while {} still {} more to do", listed(names),
+                               names.size() == 1 ? "has" : "have")
+                 : fmt::format("{} can be left waiting for ever", listed(names)));
+    obligation.evidence.push_back({"after", trace_of_messages(context.automaton, stall.messages)});
+    if (!stall.cycle.empty())
+      obligation.evidence.push_back({"then for ever", trace_of_messages(context.automaton, stall.cycle)});
+  }
+
+  std::optional<Stalls> stalls_;
+  std::string method_;
+};
 
 }  // namespace
 
 void plan_deadlock_and_lock_freedom(const Automaton& automaton, Plan& plan) {
-  const auto search = std::make_shared<std::optional<StallSearch>>();
-  const auto decide = [search](Context& context, Obligation& o) { return check_stalls(context, *search, o); };
+  const auto check = std::make_shared<StallCheck>();
+  const auto decide = [check](Context& context, Obligation& o) { return check->decide(context, o); };
   plan.push_back({open_question(Kind::DeadlockFree, automaton.name(), automaton.span(), "",
                                 "the roles stop only when all of them may"),
                   decide});

@@ -83,6 +83,7 @@ struct Obligation {
   Verdict verdict = Verdict::Unknown;
   Severity severity = Severity::Error;
   bool cut_short = false;             // unknown for want of time or memory, so another machine might decide it
+  std::optional<Network> surveyed;    // it only fills in the table of networks
   std::string message;                // one line: what holds, what goes wrong, or what could not be decided
   std::string method;                 // how it was decided, or why it was not
   std::vector<Evidence> evidence;     // the first is the run that goes wrong

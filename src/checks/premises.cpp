@@ -27,6 +27,4 @@ void Premises::count_use(const ConditionalRule& rule) const {
   rule.rule_.count_use();
 }
 
-bool Premises::hold(Kind kind) const { return (proved_ & bit_for(kind)) != 0; }
-
 }  // namespace pavane

@@ -38,8 +38,6 @@ class Premises {
     return applies(rule, [] { return true; });
   }
 
-  bool hold(Kind kind) const;
-
  private:
   std::map<Kind, std::size_t> open_;
   std::uint64_t proved_ = 0;

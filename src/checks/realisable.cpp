@@ -9,12 +9,18 @@
 #include "checks/system/projected_system.hpp"
 #include "checks/wording.hpp"
 #include "semantics/replay.hpp"
+#include "semantics/role_product.hpp"
+#include "support/limits/checks.hpp"
 
 namespace pavane {
 namespace {
 
 using RolePair = std::array<RoleId, 2>;
 
+// The first run that the protocol lacks ends in a message of some pair, whose walk would have found it.
+const Rule kNoPairGoesWrong{"no-pair-goes-wrong"};
+// This is the definition: every run of the projected system is one of the protocol, even with no overtaking.
+const Rule kKeepsWrittenOrder{"keeps-written-order"};
 // What a role that takes part in every message is willing to do is what the protocol allows next.
 const Rule kOneRoleSeesAll{"one-role-sees-all"};
 // With one path and [Pass], two roles that are both ready for each other have counted their way to the same message,
@@ -39,6 +45,9 @@ class Story {
     }
     messages_.push_back(last.value_or(Step{example_of(automaton_, label), found.inputs}));
   }
+
+  Story(Context& context, Run messages)
+      : context_(context), automaton_(context.automaton), messages_(std::move(messages)) {}
 
   // Returns why not, if the story cannot be told.
   std::optional<std::string> tell(Obligation& obligation) {
@@ -68,7 +77,7 @@ class Story {
     obligation.role = context_.role(last.sender);
     obligation.evidence = std::move(evidence);
     obligation.notes.push_back({result.reason, result.span});
-    context_.troubled_runs.push_back(messages_);
+    context_.forbidden_runs.push_back(messages_);
     return std::nullopt;
   }
 
@@ -169,7 +178,7 @@ bool pair_goes_wrong(Context& context, RolePair pair, Obligation& obligation) {
 // The pairs that exchange messages, but for those that are plainly safe, in order of their first message.
 std::vector<RolePair> pairs_to_walk(Context& context) {
   const Automaton& automaton = context.automaton;
-  const bool one_path = context.reorder && !has_choice(automaton);
+  const bool one_path = context.reorder && !context.shape().has_choice;
   Numbering<RolePair> pairs;
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     if (!automaton.transition(id).interaction) continue;
@@ -187,6 +196,29 @@ std::vector<RolePair> pairs_to_walk(Context& context) {
   return result;
 }
 
+// For what the pairs leave open, as where a message fits two branches. Returns whether it has settled the obligation.
+bool settled_by_all_roles(Context& context, Obligation& obligation) {
+  const Unfolding* unfolding = context.unfolding(false);
+  if (unfolding == nullptr) return false;
+  Budget budget(limits::checks::kRoleProductSteps, context.solver.deadline(), "the roles have too many states");
+  RoleProduct product(context.automaton, *unfolding, {}, true, budget);
+  obligation.method = "by searching the product of all roles";
+  std::size_t strays = 0;
+  while (product.expanded() < product.size()) {
+    const std::uint32_t state = product.expand_next();
+    for (const RoleProduct::Move& move : product.moves(state)) {
+      if (!product.has_left_protocol(move.state)) continue;
+      if (++strays > limits::checks::kMostStraysReplayed) return false;
+      Run messages = product.path_to(state);
+      messages.push_back(unfolding->messages[move.label]);
+      if (!Story(context, std::move(messages)).tell(obligation)) return true;
+    }
+  }
+  if (!kKeepsWrittenOrder.applies([&] { return strays == 0; })) return false;
+  accept_claim(obligation);
+  return true;
+}
+
 bool check_realisability(Context& context, Obligation& obligation) {
   const std::vector<RolePair> pairs = pairs_to_walk(context);
   obligation.method = pairs.empty() ? "in each message, one of the roles knows where the protocol stands"
@@ -200,8 +232,11 @@ bool check_realisability(Context& context, Obligation& obligation) {
       if (!trouble) trouble = stop.what();
     }
   }
-  if (trouble) throw GaveUp(*trouble);
-  accept_claim(obligation);
+  if (!trouble && kNoPairGoesWrong.applies([] { return true; })) {
+    accept_claim(obligation);
+  } else if (!settled_by_all_roles(context, obligation)) {
+    throw GaveUp(trouble.value_or(kOutOfWork));
+  }
   return true;
 }
 

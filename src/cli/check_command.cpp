@@ -22,6 +22,7 @@ namespace {
 struct CheckArguments {
   std::vector<std::string> paths;
   BatchOptions batch;
+  std::optional<std::string> network;
   std::string format;
   std::string output;
   std::string colour;
@@ -121,6 +122,10 @@ void make_folder(const std::string& path) {
 
 ExitStatus run_check(CheckArguments& arguments) {
   std::ranges::for_each(arguments.rules_off, switch_off);
+  arguments.batch.check.network = network_named(arguments.network.value_or(""));
+  arguments.batch.check.all_networks = arguments.network == "all";
+  if (arguments.batch.check.async && arguments.batch.check.network.value_or(Network::Fifo) != Network::Fifo)
+    throw UsageError("--async means --network fifo, so it cannot go with --network " + *arguments.network);
   arguments.batch.check.pass = !arguments.no_pass;
   arguments.batch.check.record_queries = arguments.smt_folder.has_value();
   const std::vector<Input> inputs = find_inputs(arguments.paths);
@@ -140,6 +145,8 @@ ExitStatus run_check(CheckArguments& arguments) {
 Command check_command() {
   const auto arguments = std::make_shared<CheckArguments>();
   BatchOptions& batch = arguments->batch;
+  std::vector<std::string> networks = network_names();
+  networks.emplace_back("all");
   return {
       .name = "check",
       .summary = "Verify protocols, and show a counterexample for each fault",
@@ -153,7 +160,9 @@ Command check_command() {
               protocol_option(batch.load),
               import_option(batch.load),
               {"--strict", "", &batch.check.strict, "Make well-sequenced and well-branched errors, not warnings"},
-              {"--async", "", &batch.check.async, "Also check that the protocol works over queues"},
+              {"--async", "", &batch.check.async, "The same as --network fifo"},
+              {"--network", "NAME", &arguments->network,
+               "What the protocol runs on; all adds a table of those it is safe on", networks},
               no_pass_option(arguments->no_pass),
               timeout_option(batch.timeout),
               {"-j,--jobs", "N", &batch.jobs, "Check this many protocols at once (default: one for each core)"},

@@ -37,14 +37,29 @@ void write_values(JsonWriter& json, const std::vector<NamedValue>& values) {
   json.end();
 }
 
+void write_message(JsonWriter& json, const MessageEvent& message) {
+  json.key("from").string(message.from).key("to").string(message.to).key("label").string(message.label);
+  write_values(json.key("payload"), message.payload);
+  if (message.span.line > 0) json.key("line").number(message.span.line);
+}
+
+void write_schedule(JsonWriter& json, const std::vector<NetworkStep>& schedule) {
+  json.array();
+  for (const NetworkStep& step : schedule) {
+    json.object(kOneLine).key("action").string(step.takes ? "receive" : "send");
+    write_message(json, step.message);
+    if (step.wrong) json.key("wrong").boolean(true);
+    json.end();
+  }
+  json.end();
+}
+
 void write_trace(JsonWriter& json, const Trace& trace) {
   json.array();
   for (const Event& event : trace) {
     json.object(kOneLine);
     if (const auto* message = std::get_if<MessageEvent>(&event)) {
-      json.key("from").string(message->from).key("to").string(message->to).key("label").string(message->label);
-      write_values(json.key("payload"), message->payload);
-      if (message->span.line > 0) json.key("line").number(message->span.line);
+      write_message(json, *message);
     } else {
       const auto& round = std::get<LoopEvent>(event);
       write_values(json.key("loop").string(round.loop).key("parameters"), round.parameters);
@@ -65,7 +80,9 @@ void write_obligation(JsonWriter& json, const Obligation& obligation, const Span
   for (const Evidence& evidence : obligation.evidence) write_trace(json, evidence.trace);
   json.end().key("trace_titles").array(kOneLine);
   for (const Evidence& evidence : obligation.evidence) json.string(evidence.title);
-  json.end().key("notes").array();
+  json.end();
+  if (!obligation.schedule.empty()) write_schedule(json.key("schedule"), obligation.schedule);
+  json.key("notes").array();
   for (const Note& note : obligation.notes) {
     json.object(kOneLine).key("message").string(note.text);
     if (note.span.file) write_span(json, note.span, file);

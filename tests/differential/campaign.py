@@ -6,73 +6,111 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
+from typing import NamedTuple
 
 from compare import Comparison
 from families import FAMILIES, enumerate_runs, generate
 from oracle import Oracle
 from projections import ProjectionCampaign
+from rules import Rules, uses_in
 
-BATCH = 100
+BATCH = 600
 LONG_RUN = {"automata": 10000, "reordered": 4000, "refined": 3000, "asserted": 1500}
 LONG_PROJECTION_RUN = {"automata": 3000, "reordered": 500, "refined": 1500, "asserted": 1000}
-OUTCOMES = ("holds", "fails", "unknown", "not enumerated", "runs replayed")
+OUTCOMES = ("holds", "holds in bounds", "fails", "unknown", "runs replayed")
+# A seed always has the same network.
+NETWORK_BY_SEED = ("fifo", "unordered", "mailbox", "fifo", "outbox", "bus")
+MOST_UNKNOWN = 0.01
 
 
-def check(pavane, protocols, reorder):
-    """For each protocol, its report or its input error. One process checks them all."""
+class Setting(NamedTuple):
+    reorder: bool
+    network: str
+    without: str = ""  # a rule
+
+    def flags(self):
+        return ["--network", self.network, *([] if self.reorder else ["--no-pass"]),
+                *(["--without-rule", self.without] if self.without else [])]
+
+
+def check(pavane, protocols, setting):
+    """For each protocol, its report or its input error; and the uses of the rules. One process checks them all."""
     with tempfile.TemporaryDirectory() as folder:
         names = [f"{index:04}{protocol.suffix}" for index, protocol in enumerate(protocols)]
         for name, protocol in zip(names, protocols):
             Path(folder, name).write_text(protocol.text)
-        flags = ["--format", "json", "--async", *([] if reorder else ["--no-pass"])]
-        done = subprocess.run([pavane, "check", folder, *flags], capture_output=True, text=True, check=False)
+        done = subprocess.run([pavane, "check", folder, "--format", "json", "--rules", *setting.flags()],
+                              capture_output=True, text=True, check=False)
     if done.returncode in range(4):
         report = json.loads(done.stdout)
         by_name = {Path(each["file"]).name: each for each in report["errors"] + report["protocols"]}
-        return [by_name[name] for name in names]
+        return [by_name[name] for name in names], uses_in(done.stderr)
     if len(protocols) == 1:
-        return [{"message": f"exit status {done.returncode}: {done.stderr}"}]
+        return [{"message": f"exit status {done.returncode}: {done.stderr}"}], {}
     half = len(protocols) // 2  # to find the one that crashes
-    return check(pavane, protocols[:half], reorder) + check(pavane, protocols[half:], reorder)
+    return check(pavane, protocols[:half], setting)[0] + check(pavane, protocols[half:], setting)[0], {}
 
 
-def compare(pavane, cases, reorder):
-    """`cases` are (protocol, runs)."""
-    reports = check(pavane, [protocol for protocol, _ in cases], reorder)
-    return [Comparison(Oracle(runs, reorder), report) for (_, runs), report in zip(cases, reports)]
+def compare(pavane, cases, setting):
+    """`cases` are (protocol, oracle). Also gives the uses of the rules."""
+    reports, uses = check(pavane, [protocol for protocol, _ in cases], setting)
+    return [Comparison(oracle, report) for (_, oracle), report in zip(cases, reports)], uses
+
+
+def with_oracles(cases, setting):
+    return [(protocol, Oracle(runs, setting.reorder, setting.network)) for protocol, runs in cases]
 
 
 class Campaign:
-    def __init__(self, pavane, show_unknown=False):
+    def __init__(self, pavane, show_unknown=False, rules=None):
         self.pavane = pavane
         self.show_unknown = show_unknown
+        self.rules = rules or Rules(0)
         self.counts = Counter()
-        self.findings = []  # (family, seed, reorder, disagreement)
+        self.findings = []  # (family, seed, setting, disagreement)
 
     def run(self, family, seeds):
         """Scribble is checked both under [Pass] and, where that can matter, as written."""
-        for start in range(0, len(seeds), BATCH):
-            cases = {seed: generate(family, seed) for seed in seeds[start:start + BATCH]}
-            self._run_batch(family, cases, True)
+        for start, network in product(range(0, len(seeds), BATCH), dict.fromkeys(NETWORK_BY_SEED)):
+            cases = {seed: generate(family, seed) for seed in seeds[start:start + BATCH]
+                     if NETWORK_BY_SEED[seed % len(NETWORK_BY_SEED)] == network}
+            self._run_batch(family, cases, Setting(True, network))
             self._run_batch(family, {seed: (protocol, runs) for seed, (protocol, runs) in cases.items()
-                                     if runs.automaton.reorderable and len(runs.automaton.roles) > 3}, False)
+                                     if runs.automaton.reorderable and len(runs.automaton.roles) > 3},
+                            Setting(False, network))
 
-    def _run_batch(self, family, cases, reorder):
-        if cases:
-            for seed, comparison in zip(cases, compare(self.pavane, list(cases.values()), reorder)):
-                self.counts += comparison.counts
-                self.findings += [(family, seed, reorder, each) for each in self._found(comparison)[:1]]
+    def _run_batch(self, family, cases, setting):
+        if not cases:
+            return
+        judged = with_oracles(cases.values(), setting)
+        comparisons, uses = compare(self.pavane, judged, setting)
+        self.rules.note(uses)
+        for seed, comparison in zip(cases, comparisons):
+            self.counts += comparison.counts
+            self.findings += [(family, seed, setting, each) for each in self._found(comparison)[:1]]
+        for name in self.rules.to_switch_off(uses):
+            without = setting._replace(without=name)
+            comparisons, other_uses = compare(self.pavane, judged, without)
+            self.rules.note(other_uses)  # some rules get their turn only when another is off
+            self.findings += [(family, seed, without, each) for seed, comparison in zip(cases, comparisons)
+                              for each in comparison.disagreements[:1]]
+
+    def share_unknown(self, kind):
+        return self.counts[kind, "unknown"] / sum(self.counts[kind, outcome] for outcome in OUTCOMES[:-1])
+
+    def too_often_unknown(self):
+        return [kind for kind in sorted({kind for kind, _ in self.counts}) if self.share_unknown(kind) > MOST_UNKNOWN]
 
     def _found(self, comparison):
         return comparison.disagreements + (comparison.undecided if self.show_unknown else [])
 
-    def shrunk(self, protocol, reorder, finding):
+    def shrunk(self, protocol, setting, finding):
         """A protocol with the same sort of disagreement, from which no single part can be dropped."""
         while True:
             cases = [(each, runs) for each in protocol.simpler() if (runs := enumerate_runs(each))]
-            comparisons = compare(self.pavane, cases, reorder) if cases else []
+            comparisons = compare(self.pavane, with_oracles(cases, setting), setting)[0] if cases else []
             alike = [(each, found) for (each, _), comparison in zip(cases, comparisons)
                      for found in self._found(comparison) if found[:2] == finding[:2]]
             if not alike:
@@ -83,29 +121,30 @@ class Campaign:
         """The text of the first few findings of each sort."""
         for sort in dict.fromkeys(finding[:2] for *_, finding in self.findings):
             alike = [each for each in self.findings if each[-1][:2] == sort]
-            for family, seed, reorder, finding in islice(alike, most):
-                protocol, finding = self.shrunk(generate(family, seed)[0], reorder, finding)
+            for family, seed, setting, finding in islice(alike, most):
+                protocol, finding = self.shrunk(generate(family, seed)[0], setting, finding)
                 yield (f"{finding.kind} {finding.what} (one of {len(alike)}): --family {family} --seed {seed} --count 1"
-                       f"{'' if reorder else ', checked with --no-pass'}\n  {finding.detail}\n{protocol.text}")
+                       f", checked with {' '.join(setting.flags())}\n  {finding.detail}\n{protocol.text}")
 
     def table(self):
         rows = [f"{'':24}" + "".join(f"{outcome:>16}" for outcome in (*OUTCOMES, "share unknown"))]
         for kind in sorted({kind for kind, _ in self.counts}):
             counts = [self.counts[kind, outcome] for outcome in OUTCOMES]
-            share = self.counts[kind, "unknown"] / sum(counts[:-1])
-            rows.append(f"{kind:24}" + "".join(f"{count:16}" for count in counts) + f"{share:16.2%}")
+            rows.append(f"{kind:24}" + "".join(f"{count:16}" for count in counts) + f"{self.share_unknown(kind):16.2%}")
         return "\n".join(rows)
 
 
 def compare_verdicts(arguments, family):
     """Prints the results, and gives the number of disagreements."""
     count = arguments.count or LONG_RUN[family]
-    campaign = Campaign(arguments.pavane, arguments.show_unknown)
+    campaign = Campaign(arguments.pavane, arguments.show_unknown, arguments.rules)
     campaign.run(family, range(arguments.seed, arguments.seed + count))
     print(f"{family}: {count} protocols, {len(campaign.findings)} disagreements\n{campaign.table()}\n", flush=True)
     for text in campaign.explanations(arguments.show):
         print(text, flush=True)
-    return len(campaign.findings)
+    for kind in campaign.too_often_unknown():
+        print(f"{kind} is unknown for more than {MOST_UNKNOWN:.0%} of them", flush=True)
+    return len(campaign.findings) + len(campaign.too_often_unknown())
 
 
 def compare_projections(arguments, family):
@@ -131,13 +170,21 @@ def parse_arguments():
     parser.add_argument("--only", choices=PARTS, help="default: both")
     parser.add_argument("--show", type=int, default=2, help="how many disagreements of each sort to shrink and print")
     parser.add_argument("--show-unknown", action="store_true", help="treat `unknown` as a disagreement")
+    parser.add_argument("--rule-trials", type=int, default=6, metavar="N",
+                        help="repeat with each proof rule off, for the first N batches in which it fires")
     return parser.parse_args()
 
 
 def main():
     arguments = parse_arguments()
+    arguments.rules = Rules(arguments.rule_trials)
     parts = [PARTS[arguments.only]] if arguments.only else PARTS.values()
     found = sum(part(arguments, family) for part in parts for family in arguments.family or FAMILIES)
+    if arguments.only != "projections":
+        print(arguments.rules.table())
+    if not (arguments.only or arguments.family or arguments.count) and arguments.rules.never_fired():
+        print("these rules never fired:", *arguments.rules.never_fired())
+        return 1
     return 1 if found else 0
 
 

@@ -2,7 +2,6 @@
 from collections import Counter
 from typing import NamedTuple
 
-from queues import Simulation
 from traces import EVIDENCE
 
 
@@ -28,17 +27,15 @@ class Comparison:
             self._count(kind, expectation, obligations)
             self._compare(kind, expectation, obligations)
             self._replay(kind, obligations)
-        if report["verdict"] == "verified":
-            self._simulate_queues()
 
     def _count(self, kind, expectation, obligations):
         verdicts = {each["verdict"] for each in obligations}
         self.undecided += [Disagreement(kind, "is unknown", describe(each))
                            for each in obligations if each["verdict"] == "unknown"]
-        if "unknown" in verdicts:
+        if "unknown" in verdicts and not (kind == "async-safe" and "fails" in verdicts):
             self.counts[kind, "unknown"] += 1
-        elif expectation.tolerated and not expectation.faults:
-            self.counts[kind, "not enumerated"] += 1
+        elif expectation.unfinished and "fails" not in verdicts:
+            self.counts[kind, "holds in bounds"] += 1
         elif verdicts:
             self.counts[kind, "fails" if "fails" in verdicts else "holds"] += 1
 
@@ -48,8 +45,8 @@ class Comparison:
                 where = f"lines {sorted(place.lines) or 'any'}, role {place.role or 'any'}"
                 self.disagreements.append(Disagreement(kind, "misses a fault", where))
         for each in obligations:
-            places = expectation.faults | expectation.tolerated
-            if each["verdict"] == "fails" and not any(place.covers(each) for place in places):
+            if (each["verdict"] == "fails" and not expectation.unfinished
+                    and not any(place.covers(each) for place in expectation.faults)):
                 self.disagreements.append(Disagreement(kind, "fails without a fault", describe(each)))
 
     def _replay(self, kind, obligations):
@@ -59,11 +56,6 @@ class Comparison:
                 self.counts[kind, "runs replayed"] += len(traces or ())
                 if not traces or not EVIDENCE[kind](self.oracle, each, traces):
                     self.disagreements.append(Disagreement(kind, "is not shown by its runs", describe(each)))
-
-    def _simulate_queues(self):
-        self.counts["queue simulation", "holds"] += 1
-        if fault := Simulation(self.oracle.system).fault():
-            self.disagreements.append(Disagreement("async-safe", "goes wrong over queues", fault))
 
 
 def describe(obligation):

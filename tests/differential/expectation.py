@@ -18,12 +18,13 @@ ANYWHERE = Place()
 @dataclass
 class Expectation:
     faults: set = field(default_factory=set)  # each must be reported
-    tolerated: set = field(default_factory=set)  # the enumeration cannot tell, so either verdict passes
+    # No fault was found, but there are too many states to try them all. A failure then stands or falls by its runs.
+    unfinished: bool = False
 
     @staticmethod
     def of(holds):
         """`holds` is None if it was not decided."""
-        return Expectation({ANYWHERE} if holds is False else set(), {ANYWHERE} if holds is None else set())
+        return Expectation({ANYWHERE} if holds is False else set(), holds is None)
 
 
 def lines_of(edges):

@@ -6,17 +6,8 @@ from runs import enter, iterate
 
 
 def history_sensitive(runs):
-    """A branch that a broken invariant closes offers nothing, but that is a fault of `invariant` alone."""
-    def faults(counts):
-        return {place for role, view in runs.views.items() for possible in view.possible
-                for place in confusions(runs, role, set(filter(counts, possible)))}
-
-    return Expectation(faults(lambda each: not closes_a_branch(runs, each)), faults(lambda each: True))
-
-
-def closes_a_branch(runs, configuration):
-    return any(edge.message and enter(edge, dict(configuration.values))[1]
-               for edge in runs.automaton.outgoing[configuration.state])
+    return Expectation({place for role, view in runs.views.items() for possible in view.possible
+                        for place in confusions(runs, role, possible)})
 
 
 def confusions(runs, role, possible):

@@ -36,9 +36,9 @@ class Overtaking:
             positions = self.after(positions, event)
         return bool(positions)
 
-    def includes(self, system):
-        """(no run of the system was refused, all of its runs were tried)."""
-        queue, complete = [(system.initial, self.initial)], True
+    def strays(self, system):
+        """(the system's states just after each event that is refused, whether all of its runs were tried)."""
+        queue, refused, complete = [(system.initial, self.initial)], set(), True
         seen = set(queue)
         for state, positions in queue:
             for event, after in system.moves(state):
@@ -48,15 +48,15 @@ class Overtaking:
                     complete = False
                     continue
                 if not pair[1]:
-                    return False, True
-                if pair in seen:
+                    refused.add(after)
+                elif pair in seen:
                     continue
-                if len(seen) < MOST_POSITIONS and all(len(ahead) <= MOST_AHEAD for _, ahead in pair[1]):
+                elif len(seen) < MOST_POSITIONS and all(len(ahead) <= MOST_AHEAD for _, ahead in pair[1]):
                     seen.add(pair)
                     queue.append(pair)
                 else:
                     complete = False
-        return True, complete
+        return refused, complete
 
     def _has_broken_invariant(self, configuration):
         edges = self.automaton.outgoing[configuration.state]

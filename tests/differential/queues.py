@@ -1,13 +1,21 @@
-"""The roles' view automata over FIFO queues: a simulation, and the conditions of `async-safe`."""
-from functools import lru_cache, partial
+"""The roles' view automata over a network, run in every order: the definition of `async-safe`."""
+from functools import lru_cache
 
-from expectation import Expectation, Place
 from graphs import closure
 from model import spliced
 
-QUEUE_LENGTH = 2
-MOST_UNEXPLAINED = 4
+QUEUE_LENGTH = 3
+MOST_UNEXPLAINED = 5
 MOST_STATES = 1500
+
+# The queue that a message waits in.
+NETWORKS = {
+    "fifo": lambda event: event.label.roles,
+    "unordered": lambda event: event,
+    "mailbox": lambda event: event.label.receiver,
+    "outbox": lambda event: event.label.sender,
+    "bus": lambda event: (),
+}
 
 
 class Simulation:
@@ -17,40 +25,77 @@ class Simulation:
     The system has gone wrong when no run of the protocol accounts for what every role has done.
     """
 
-    def __init__(self, system):
+    def __init__(self, system, network):
         self.system = system
         self.steps = system.runs.steps
+        self.queue = NETWORKS[network]
         self.index = {role: index for index, role in enumerate(system.roles)}
         self.explain = lru_cache(maxsize=None)(self._explain)
+        self.initial = (system.initial, (), frozenset({(system.runs.initial, ((),) * len(system.roles))}))
 
-    def fault(self):
-        """What goes wrong, or None."""
-        nothing = ((),) * len(self.system.roles)
-        queue = [(self.system.initial, (), frozenset({(self.system.runs.initial, nothing)}))]
-        seen = set(queue)
-        for local, transit, explanations in queue:
-            actions = list(self._actions(local, transit))
-            if not actions and (transit or not self.system.all_final(local)):
-                return "the roles stop with work left"
-            for role, event, moved, carried in actions:
-                extended = ((here, spliced(done, role, (*done[role], event))) for here, done in explanations)
-                explained = frozenset(each for pair in extended for each in self.explain(*pair))
-                if not explained:
-                    return f"no run lets {self.system.roles[role]} take part in {event}"
-                state = (spliced(local, role, moved), carried, explained)
-                if state not in seen and len(seen) < MOST_STATES and within_bounds(carried, explained):
-                    seen.add(state)
-                    queue.append(state)
-        return None
+    def is_safe(self, most_states=MOST_STATES):
+        """None if no fault was found, but the queues outgrew the search."""
+        pending, seen, complete = [self.initial], {self.initial}, True
+        for state in pending:
+            if self.is_wrong(state):
+                return False
+            for _, after in self.moves(state):
+                if not after[2]:
+                    return False
+                if after not in seen:
+                    if len(seen) < most_states and self._within_bounds(after):
+                        seen.add(after)
+                        pending.append(after)
+                    else:
+                        complete = False
+        return complete or None
+
+    def goes_wrong(self, actions):
+        """Whether the roles can take these (event, is it a send?) in turn, and that is a fault."""
+        state = self.initial
+        for action in actions:
+            state = dict(self.moves(state)).get(action)
+            if state is None:
+                return False
+        return self.is_wrong(state)
+
+    def is_wrong(self, state):
+        local, transit, explanations = state
+        if not explanations:
+            return True
+        return not any(self._actions(local, transit)) and (bool(transit) or not any(map(self._is_whole, explanations)))
+
+    def moves(self, state):
+        local, transit, explanations = state
+        for role, event, moved, carried in self._actions(local, transit):
+            extended = ((here, spliced(done, role, (*done[role], event))) for here, done in explanations)
+            explained = frozenset(each for pair in extended for each in self.explain(*pair))
+            yield (event, role == self.index[event.label.sender]), (spliced(local, role, moved), carried, explained)
 
     def _actions(self, local, transit):
         """(role, event, its next local state, the messages then in transit)"""
         for role, view in enumerate(self.system.views):
             for event, moved in view.moves[local[role]].items():
                 if self.index[event.label.sender] == role:
-                    yield role, event, moved, tuple(sorted((*transit, event), key=channel))
-                elif event == next((each for each in transit if channel(each) == channel(event)), None):
+                    yield role, event, moved, tuple(sorted((*transit, event), key=self.queue))
+                elif event == next((each for each in transit if self.queue(each) == self.queue(event)), None):
                     yield role, event, moved, spliced(transit, transit.index(event))
+
+    def _is_whole(self, explanation):
+        """Whether the views are exactly those of a run that cannot go on."""
+        def exactly(node):
+            for step, target in self.steps[node[0]]:
+                roles = [self.index[name] for name in step.event.label.roles] if step.event else []
+                if all(node[1][role][:1] == (step.event,) for role in roles):
+                    yield target, self._after(step.event, node[1])
+
+        return any(not any(done) and not self.steps[here] for here, done in closure([explanation], exactly))
+
+    def _within_bounds(self, state):
+        _, transit, explanations = state
+        pairs = [event.label.roles for event in transit]
+        return (all(pairs.count(each) <= QUEUE_LENGTH for each in pairs)
+                and all(len(events) <= MOST_UNEXPLAINED for _, done in explanations for events in done))
 
     def _explain(self, configuration, done):
         """Nothing if no run fits; else the same explanation, moved on as far as both roles of each message have."""
@@ -75,61 +120,3 @@ class Simulation:
                 return None
             done = spliced(done, role, done[role][1:])
         return done
-
-
-def channel(event):
-    return event.label.roles
-
-
-def within_bounds(transit, explanations):
-    channels = [channel(event) for event in transit]
-    return (all(channels.count(each) <= QUEUE_LENGTH for each in channels)
-            and all(len(events) <= MOST_UNEXPLAINED for _, done in explanations for events in done))
-
-
-def async_safe(runs):
-    unsafe = {role for role, view in runs.views.items() for state in range(len(view.moves))
-              if not is_safe(runs, role, view, state)}
-    return Expectation({Place(role=role) for role in unsafe.union(*map(partial(crossing_senders, runs), runs.steps))})
-
-
-def crossing_senders(runs, configuration):
-    """The senders here, if there are several and each could send as though another had gone first."""
-    offered = {step.event for step, _ in runs.steps[configuration] if step.event}
-    senders = {event.label.sender for event in offered}
-
-    def can_defer(role):
-        return any(step.event and step.event.label.sender == role and step.event not in offered
-                   for each in runs.views[role].closed([configuration]) for step, _ in runs.steps[each])
-
-    return senders if len(senders) > 1 and all(map(can_defer, senders)) else set()
-
-
-def is_safe(runs, role, view, state):
-    sends = [event for event in view.moves[state] if event.label.sender == role]
-    if sends:
-        return len(sends) == len(view.moves[state]) and all(
-            is_next(runs, view, configuration, sends) for configuration in view.possible[state])
-    return not any(
-        step.event.label.sender != other.label.sender and arrives_early(runs, target, other)
-        for configuration in view.possible[state] for step, target in runs.steps[configuration]
-        if step.event in view.moves[state] for other in view.moves[state])
-
-
-def is_next(runs, view, configuration, events):
-    return {step.event for each in view.closed([configuration]) for step, _ in runs.steps[each]}.issuperset(events)
-
-
-def arrives_early(runs, configuration, event):
-    """Whether an event can be first in its queue while its receiver, and all who wait for it, stand still."""
-    def onward(node):
-        here, waiting = node
-        for step, target in runs.steps[here]:
-            if step.event and step.event.label.sender in waiting:
-                yield target, waiting | {step.event.label.receiver}
-            elif not step.event or channel(step.event) != channel(event):
-                yield target, waiting
-
-    return any(step.event == event and event.label.sender not in waiting
-               for here, waiting in closure([(configuration, frozenset({event.label.receiver}))], onward)
-               for step, _ in runs.steps[here])

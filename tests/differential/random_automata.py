@@ -5,7 +5,7 @@ from itertools import count
 from dot import Dot
 from graphs import closure
 from model import Edge, Iteration, Message
-from queues import async_safe
+from queues import Simulation
 from random_data import SORT_OF, RandomData
 from runs import Runs
 from system import System
@@ -53,7 +53,8 @@ def is_sound(edges, over_queues):
     if len({(edge.source, edge.message) for edge in edges}) < len(edges):
         return False
     runs = Runs(Dot(edges).automaton)
-    return System(runs).follows_written_order() and not (over_queues and async_safe(runs).faults)
+    system = System(runs)
+    return system.follows_written_order() and not (over_queues and Simulation(system, "fifo").is_safe(100) is False)
 
 
 class RandomAssertions(RandomData):

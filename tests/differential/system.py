@@ -1,7 +1,7 @@
 """The projected system: every role does whatever fits its view, and two interact when both are willing."""
 from functools import cached_property
 
-from graphs import can_avoid, closure, explore, leading_to
+from graphs import can_avoid, explore, leading_to
 
 MOST_STATES = 5000
 
@@ -68,13 +68,16 @@ class System:
 
     @cached_property
     def locks(self):
-        """The states from which the system can stop, or go on for ever, without a role that is not final."""
+        """The states from which the system can stop, or go on for ever, without a role that is not final; and those
+        from which it can never again deliver a message that a role is owed."""
         locks = set()
         for index, role in enumerate(self.roles):
             marked = {state: [(role in event.label.roles, after) for event, after in moves]
                       for state, moves in self.graph.items()}
             locks |= {state for state in can_avoid(marked) if state[index] not in self.final[index]}
-            locks |= {state for state in self._shut_out(role) if self._is_expected(index, state[index])}
+            shut_out = self._shut_out(role)
+            owed = {local for local in {state[index] for state in shut_out} if self._is_owed(index, local)}
+            locks |= {state for state in shut_out if state[index] in owed}
         return locks
 
     def _shut_out(self, role):
@@ -85,13 +88,9 @@ class System:
         return can_avoid({state: [(False, after) for _, after in moves] or [(True, state)]
                           for state, moves in self.graph.items() if state not in may_act})
 
-    def _is_expected(self, index, local):
-        """Whether every path of the other roles' messages can still be extended to one of this role's."""
-        role, automaton = self.roles[index], self.runs.automaton
-        ahead = closure({each.state for each in self.views[index].possible[local]},
-                        lambda state: [edge.target for edge in automaton.outgoing[state] if not edge.involves(role)])
-        return all(any(edge.involves(role) for later in closure([state], self._targets)
-                       for edge in automaton.outgoing[later]) for state in ahead)
-
-    def _targets(self, state):
-        return [edge.target for edge in self.runs.automaton.outgoing[state]]
+    def _is_owed(self, index, local):
+        """Whether every run that fits the role's view can go on to a message of its."""
+        role, steps = self.roles[index], self.runs.steps
+        turns = [here for here in steps if any(step.edge.involves(role) for step, _ in steps[here])]
+        return self.views[index].possible[local] <= leading_to(
+            {here: [target for _, target in steps[here]] for here in steps}, turns)

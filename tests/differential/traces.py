@@ -90,11 +90,17 @@ def shows_deadlock(oracle, obligation, traces):
 
 
 def shows_lock(oracle, obligation, traces):
-    state = oracle.system.after(events_of(traces[0]))
+    events = events_of(traces[0])
+    state = oracle.system.after(events)
     try:
-        return state in oracle.system.locks
+        may_be_overtaken = len(traces) > 1 and oracle.overtaking and len(oracle.system.roles) > 3
+        return state in oracle.system.locks and not (may_be_overtaken and oracle.allows(events + events_of(traces[1])))
     except TooLarge:
         return state is not None
+
+
+def shows_unsafe_schedule(oracle, obligation, traces):
+    return oracle.simulation.goes_wrong((event_of(step), step["action"] == "send") for step in obligation["schedule"])
 
 
 # For each kind that fails with a run: whether the runs of a failed obligation bear it out.
@@ -106,4 +112,5 @@ EVIDENCE = {
     "realisable": shows_forbidden_run,
     "deadlock-free": shows_deadlock,
     "lock-free": shows_lock,
+    "async-safe": shows_unsafe_schedule,
 }

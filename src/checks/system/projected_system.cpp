@@ -1,8 +1,11 @@
 #include "checks/system/projected_system.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "automaton/offers.hpp"
+#include "checks/wording.hpp"
 
 namespace pavane {
 
@@ -45,6 +48,15 @@ ViewAnswer ProjectedSystem::next(const Run& messages, LabelId label) {
   });
 }
 
+ViewAnswer ProjectedSystem::next_send(const Run& view, LabelId label) {
+  const Automaton& automaton = context_.automaton;
+  const TransitionId example = example_of(automaton, label);
+  return ask({automaton.interaction(example).sender}, view, [&](const Situation& situation) {
+    return std::vector<Aim>{
+        {automaton.positional_payload(example), willingness(automaton, situation.believed[0], label, 0)}};
+  });
+}
+
 Run messages_of(const Automaton& automaton, const Run& run, std::optional<RoleId> role) {
   Run messages;
   std::ranges::copy_if(run, std::back_inserter(messages), [&](const Step& step) {
@@ -59,6 +71,27 @@ Trace trace_of_messages(const Automaton& automaton, const Run& messages) {
   trace.reserve(messages.size());
   for (const Step& message : messages) trace.emplace_back(message_event(automaton, message));
   return trace;
+}
+
+ViewState view_after(Context& context, RoleId role, const Run& messages) {
+  ViewState view = 0;
+  for (const Step& message : messages_of(context.automaton, messages, role))
+    view = context.views().of(role).after(view, context.automaton.label(message.transition)).value();
+  return view;
+}
+
+Note what_it_waits_for(Context& context, RoleId role, const Run& messages) {
+  const Automaton& automaton = context.automaton;
+  std::vector<std::string> wishes;
+  for (const ViewAutomaton::Move& move : context.views().of(role).moves(view_after(context, role, messages))) {
+    const TransitionId id = example_of(automaton, move.label);
+    const Interaction& interaction = automaton.interaction(id);
+    wishes.push_back(interaction.sender == role
+                         ? fmt::format("to send {} to {}", tag_of(automaton, id), context.role(interaction.receiver))
+                         : fmt::format("for {} from {}", tag_of(automaton, id), context.role(interaction.sender)));
+  }
+  if (wishes.empty()) return {context.role(role) + " has finished"};
+  return {fmt::format("{} waits {}", context.role(role), listed(wishes, "or"))};
 }
 
 }  // namespace pavane

@@ -20,6 +20,8 @@ class ProjectedSystem {
   ViewAnswer belief_in_end(RoleId role, const Run& messages);
   // Is there a payload that both roles of the label are willing to pass next? It is the inputs.
   ViewAnswer next(const Run& messages, LabelId label);
+  // Likewise for the sender alone, after its view.
+  ViewAnswer next_send(const Run& view, LabelId label);
   // The sizes of all the products so far.
   std::size_t cost() const { return cost_; }
 
@@ -34,5 +36,8 @@ class ProjectedSystem {
 // The steps of a run that are interactions, of any role or of one.
 Run messages_of(const Automaton& automaton, const Run& run, std::optional<RoleId> role = {});
 Trace trace_of_messages(const Automaton& automaton, const Run& messages);
+// Where the labels of some messages of the projected system leave a role, and in words what it then offers.
+ViewState view_after(Context& context, RoleId role, const Run& messages);
+Note what_it_waits_for(Context& context, RoleId role, const Run& messages);
 
 }  // namespace pavane

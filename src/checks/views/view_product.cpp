@@ -165,11 +165,7 @@ class ProductBuilder {
       if (step.remembered) edge.updates.push_back({as_remembered(field), Term::variable(field)});
     }
     if (step.demand != Track::Demand::Payload) return edge;
-    std::vector<Term> equations;
-    for (std::size_t i = 0; i < edge.inputs.size(); ++i)
-      equations.push_back(
-          equal(Term::variable(edge.inputs[i]), Term::constant((*step.payload)[i], edge.inputs[i].sort)));
-    return {0, 0, edge.inputs, conjoin(equations), {}};
+    return {0, 0, edge.inputs, has_payload(edge.inputs, *step.payload), {}};
   }
 
   // Keeps only the links that lead to a goal. Edges are then links, number for number.

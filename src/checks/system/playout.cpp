@@ -1,17 +1,18 @@
+#include "checks/system/playout.hpp"
+
 #include <algorithm>
 #include <map>
 
 #include "automaton/offers.hpp"
 #include "checks/system/projected_system.hpp"
-#include "checks/system/stall.hpp"
+#include "support/limits/checks.hpp"
 
 namespace pavane {
 namespace {
 
-constexpr std::size_t kMostPlayCost = 30'000;
-constexpr std::size_t kMostQuestionsPerStart = 40;
-constexpr std::size_t kMostStarts = 4;
-constexpr int kMostVisitsToAPosition = 8;
+// The projected system does no more than the protocol, so it stops where every way on shares a role with a stuck
+// message.
+const ConditionalRule kStopsWithProtocol{"stops-with-protocol", {Kind::Realisable, Kind::Deterministic}};
 
 // A depth-first search, in which the engine says which messages both roles are willing to pass.
 class Playout {
@@ -19,8 +20,8 @@ class Playout {
   explicit Playout(Context& context) : context_(context), automaton_(context.automaton), system_(context) {}
 
   std::optional<Stall> from(const Run& start) {
-    questions_left_ = kMostQuestionsPerStart;
-    if (start.size() > kMostPlayCost / 8) return std::nullopt;
+    questions_left_ = limits::checks::kMostQuestionsInAPlayout;
+    if (start.size() > limits::checks::kMostPlayoutCost / 8) return std::nullopt;
     Run messages = start;
     Position position(automaton_.roles().size());
     for (const Step& message : messages) position = after(position, automaton_.label(message.transition)).value();
@@ -41,7 +42,7 @@ class Playout {
   }
 
   std::optional<Stall> play(Run& messages, const Position& position) {
-    if (++visits_[position] > kMostVisitsToAPosition) return std::nullopt;
+    if (++visits_[position] > limits::checks::kMostVisitsInAPlayout) return std::nullopt;
     std::vector<std::pair<LabelId, Position>> options;
     for (RoleId role = 0; role < position.size(); ++role) {
       for (const ViewAutomaton::Move& move : context_.views().of(role).moves(position[role])) {
@@ -52,7 +53,7 @@ class Playout {
     std::ranges::stable_sort(options, {}, [&](const auto& option) { return visits_[option.second]; });
     bool stopped = true;
     for (const auto& [label, next] : options) {
-      if (questions_left_ == 0 || system_.cost() > kMostPlayCost) return std::nullopt;
+      if (questions_left_ == 0 || system_.cost() > limits::checks::kMostPlayoutCost) return std::nullopt;
       --questions_left_;
       ViewAnswer answer = system_.next(messages, label);
       stopped = stopped && answer.status == Reachability::Unreachable;
@@ -84,10 +85,8 @@ class Playout {
   std::size_t questions_left_ = 0;
 };
 
-// The projected system does no more than the protocol, and no message can overtake those that are stuck.
 bool system_stops_after(Context& context, const Run& stuck_run) {
   const Automaton& automaton = context.automaton;
-  if (!context.holds(Kind::Realisable) || !context.holds(Kind::Deterministic)) return false;
   const StateId state =
       stuck_run.empty() ? automaton.initial() : automaton.transition(stuck_run.back().transition).target;
   const auto holds_up_all = [&](TransitionId id) {
@@ -96,11 +95,16 @@ bool system_stops_after(Context& context, const Run& stuck_run) {
       return !other.interaction || other.involves(stuck.sender) || other.involves(stuck.receiver);
     });
   };
-  return !context.reorder || std::ranges::all_of(automaton.outgoing(state), holds_up_all);
+  return context.premises.applies(kStopsWithProtocol, [&] {
+    return !context.reorder || std::ranges::all_of(automaton.outgoing(state), holds_up_all);
+  });
 }
 
-// The deadlock at the end of a stuck run, where it takes no search to see one.
-std::optional<Stall> stall_after(Context& context, const Run& stuck_run) {
+}  // namespace
+
+std::optional<Stall> deadlock_after_stuck_run(Context& context) {
+  if (!context.stuck_run) return std::nullopt;
+  const Run& stuck_run = *context.stuck_run;
   const Automaton& automaton = context.automaton;
   Stall stall{messages_of(automaton, stuck_run), {}, {}};
   const bool stops = system_stops_after(context, stuck_run);
@@ -113,25 +117,14 @@ std::optional<Stall> stall_after(Context& context, const Run& stuck_run) {
   return stall.waiting.empty() ? std::nullopt : std::optional(std::move(stall));
 }
 
-}  // namespace
-
-ViewState view_after(Context& context, RoleId role, const Run& messages) {
-  ViewState view = 0;
-  for (const Step& message : messages_of(context.automaton, messages, role))
-    view = context.views().of(role).after(view, context.automaton.label(message.transition)).value();
-  return view;
-}
-
-std::optional<Stall> search_deadlock_by_values(Context& context) {
+std::optional<Stall> play_to_deadlock(Context& context) {
   const Automaton& automaton = context.automaton;
-  if (auto stall = context.stuck_run ? stall_after(context, *context.stuck_run) : std::nullopt) return stall;
-
   Playout playout(context);
-  const std::vector<Run>& runs = context.troubled_runs;
-  for (std::size_t i = 0; i < runs.size(); ++i) {
-    // The last is that of realisability, if it failed.
-    if (i + 1 >= kMostStarts && i + 1 < runs.size()) continue;
-    if (auto stall = playout.from(messages_of(automaton, runs[i]))) return stall;
+  std::vector<Run> runs = context.troubled_runs;
+  runs.resize(std::min(runs.size(), limits::checks::kMostPlayouts));
+  runs.insert(runs.end(), context.forbidden_runs.begin(), context.forbidden_runs.end());
+  for (const Run& run : runs) {
+    if (auto stall = playout.from(messages_of(automaton, run))) return stall;
   }
   return playout.from({});
 }

@@ -1,0 +1,321 @@
+// Most orders of the roles' actions lead to the same place, so each state takes those of a stubborn set of roles only
+// (Valmari, 1989): no other role can enable one of their actions, or change what one does. Both kinds of fault last
+// once they have happened, so this finds one if there is any, provided that no role is put off for ever.
+#include "semantics/network_search.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <unordered_map>
+
+#include "automaton/offers.hpp"
+#include "semantics/numbering.hpp"
+#include "semantics/view_automaton.hpp"
+
+namespace pavane {
+namespace {
+
+// A label, doubled, and one more if the message is taken rather than sent.
+using Deed = std::uint32_t;
+using Numbers = std::vector<std::uint32_t>;
+
+Deed deed_for(LabelId label, bool takes) { return 2 * label + (takes ? 1 : 0); }
+bool is_taking(Deed deed) { return deed % 2 == 1; }
+
+const Interaction& message_in(const Automaton& plain, LabelId label) {
+  return plain.interaction(example_of(plain, label));
+}
+
+RoleId doer_of(const Automaton& plain, Deed deed) {
+  const Interaction& message = message_in(plain, deed / 2);
+  return is_taking(deed) ? message.receiver : message.sender;
+}
+
+// The ways in which the views can fit a run. Each is a state, and then what the roles have done beyond the run to it,
+// role by role. It is moved on as far as the views settle, so it stays small while the roles keep together.
+class Accounts {
+ public:
+  Accounts(const Automaton& plain, Budget& budget) : plain_(plain), budget_(budget) {}
+
+  // Sets of accounts are numbered, and 0 is the empty one.
+  std::uint32_t at_start() { return sets_.number({accounts_.number({plain_.initial()})}); }
+
+  std::uint32_t after(std::uint32_t set, Deed deed) {
+    Numbers result;
+    for (const std::uint32_t number : sets_[set]) {
+      Numbers account = accounts_[number];
+      const auto doer = [&](Deed each) { return doer_of(plain_, each); };
+      account.insert(std::ranges::upper_bound(account.begin() + 1, account.end(), doer(deed), {}, doer), deed);
+      settle(accounts_.number(std::move(account)), result);
+    }
+    return sets_.number(std::move(result));
+  }
+
+  // The roles that some account waits for.
+  std::set<RoleId> awaited(std::uint32_t set) {
+    std::set<RoleId> roles;
+    for (const std::uint32_t number : sets_[set])
+      roles.insert(ways(number).awaited.begin(), ways(number).awaited.end());
+    return roles;
+  }
+
+ private:
+  struct Ways {
+    Numbers next;                 // after each transition that nobody's view rules out
+    std::vector<RoleId> awaited;  // the roles of those transitions that have done nothing more
+  };
+
+  const Ways& ways(std::uint32_t number) {
+    const auto [entry, fresh] = ways_.try_emplace(number);
+    if (!fresh) return entry->second;
+    for (const TransitionId id : plain_.outgoing(accounts_[number][0])) {
+      Numbers account = accounts_[number];
+      budget_.spend(account.size());
+      account[0] = plain_.transition(id).target;
+      std::vector<RoleId> idle;
+      const auto agrees = [&](Deed deed) {
+        const auto first = std::ranges::find(account.begin() + 1, account.end(), doer_of(plain_, deed),
+                                             [&](Deed each) { return doer_of(plain_, each); });
+        if (first == account.end()) return idle.push_back(doer_of(plain_, deed)), true;
+        return *first == deed && (account.erase(first), true);
+      };
+      if (!agrees(deed_for(plain_.label(id), false)) || !agrees(deed_for(plain_.label(id), true))) continue;
+      entry->second.next.push_back(accounts_.number(std::move(account)));
+      if (!idle.empty()) entry->second.awaited.push_back(idle[0]);
+    }
+    return entry->second;
+  }
+
+  bool fits(std::uint32_t start) {
+    if (const auto known = fitting_.find(start); known != fitting_.end()) return known->second;
+    std::map<std::uint32_t, std::uint32_t> reached_from{{start, start}};
+    for (Numbers pending{start}; !pending.empty();) {
+      std::uint32_t number = pending.back();
+      pending.pop_back();
+      budget_.spend();
+      const auto known = fitting_.find(number);
+      if (accounts_[number].size() == 1 || (known != fitting_.end() && known->second)) {
+        for (; number != start; number = reached_from[number]) fitting_[number] = true;
+        return fitting_[start] = true;
+      }
+      if (known != fitting_.end()) continue;
+      for (const std::uint32_t next : ways(number).next) {
+        if (reached_from.try_emplace(next, number).second) pending.push_back(next);
+      }
+    }
+    for (const auto& entry : reached_from) fitting_[entry.first] = false;
+    return false;
+  }
+
+  void settle(std::uint32_t number, Numbers& result) {
+    if (!fits(number)) return;
+    if (accounts_[number].size() == 1 || !ways(number).awaited.empty()) return result.push_back(number);
+    for (const std::uint32_t next : ways(number).next) settle(next, result);
+  }
+
+  const Automaton& plain_;
+  Budget& budget_;
+  Numbering<Numbers> accounts_;
+  SetNumbering sets_;
+  std::map<std::uint32_t, Ways> ways_;
+  std::unordered_map<std::uint32_t, bool> fitting_;
+};
+
+class NetworkSearch {
+ public:
+  NetworkSearch(const Automaton& plain, Network network, Budget& budget, bool only_stops)
+      : plain_(plain),
+        roles_(static_cast<RoleId>(plain.roles().size())),
+        budget_(budget),
+        only_stops_(only_stops),
+        views_(plain, budget.deadline()),
+        accounts_(plain, budget) {
+    Numbering<QueueId> queues;
+    for (LabelId label = 0; label < plain.label_count(); ++label) {
+      const Interaction& message = message_in(plain, label);
+      queue_of_.push_back(queues.number(queue_of(network, message).value_or(QueueId{label, 0})));
+      senders_to_.resize(queues.size());
+      senders_to_[queue_of_.back()].insert(message.sender);
+    }
+    Numbers start(roles_);
+    start.push_back(accounts_.at_start());
+    states_.number(std::move(start));
+    arrivals_.emplace_back();
+  }
+
+  std::optional<NetworkFault> search() {
+    do {
+      while (!fault_ && attended_.size() < states_.size()) expand(static_cast<std::uint32_t>(attended_.size()));
+    } while (!fault_ && attend_to_neglected_role());
+    return fault_;
+  }
+
+ private:
+  // A state is each role's view, then the set of accounts, then the labels in flight, queue by queue.
+  struct Link {
+    std::uint32_t source = 0;
+    std::uint32_t target = 0;
+    Deed deed = 0;
+  };
+
+  Numbers::const_iterator flight_in(const Numbers& state) const { return state.begin() + roles_ + 1; }
+
+  std::optional<LabelId> head_of(const Numbers& state, std::uint32_t queue) const {
+    const auto head = std::find_if(flight_in(state), state.end(), [&](LabelId l) { return queue_of_[l] == queue; });
+    return head == state.end() ? std::nullopt : std::optional(*head);
+  }
+
+  struct Prospect {
+    std::vector<Deed> deeds;
+    std::vector<RoleId> depends_on;
+  };
+
+  Prospect prospect_of(const Numbers& state, RoleId role) {
+    Prospect prospect;
+    for (const ViewAutomaton::Move& move : views_.of(role).moves(state[role])) {
+      budget_.spend();
+      const std::uint32_t queue = queue_of_[move.label];
+      const RoleId sender = message_in(plain_, move.label).sender;
+      if (sender == role) {
+        prospect.deeds.push_back(deed_for(move.label, false));
+        prospect.depends_on.insert(prospect.depends_on.end(), senders_to_[queue].begin(), senders_to_[queue].end());
+      } else if (const auto head = head_of(state, queue); head == move.label) {
+        prospect.deeds.push_back(deed_for(move.label, true));
+      } else {
+        prospect.depends_on.push_back(head ? message_in(plain_, *head).receiver : sender);
+      }
+    }
+    return prospect;
+  }
+
+  std::vector<Prospect> prospects_at(std::uint32_t number) {
+    std::vector<Prospect> prospects;
+    prospects.reserve(roles_);
+    for (RoleId role = 0; role < roles_; ++role) prospects.push_back(prospect_of(states_[number], role));
+    return prospects;
+  }
+
+  std::set<RoleId> stubborn_set(const std::vector<Prospect>& prospects, RoleId seed) {
+    std::set<RoleId> roles{seed};
+    for (std::vector<RoleId> pending{seed}; !pending.empty();) {
+      const Prospect& prospect = prospects[pending.back()];
+      pending.pop_back();
+      budget_.spend(1 + prospect.depends_on.size());
+      std::ranges::copy_if(prospect.depends_on, std::back_inserter(pending),
+                           [&](RoleId role) { return roles.insert(role).second; });
+    }
+    return roles;
+  }
+
+  // Taking comes before sending, and the roles that lag before those that are ahead, which keeps the queues short.
+  void expand(std::uint32_t number) {
+    attended_.emplace_back();
+    const std::vector<Prospect> prospects = prospects_at(number);
+    const std::set<RoleId> awaited = accounts_.awaited(states_[number][roles_]);
+    std::optional<std::tuple<bool, bool, bool, std::size_t, std::set<RoleId>>> best;
+    for (RoleId seed = 0; seed < roles_; ++seed) {
+      std::set<RoleId> roles = stubborn_set(prospects, seed);
+      std::size_t deeds = 0;
+      bool sends = false;
+      bool takes = false;
+      for (const RoleId role : roles) {
+        deeds += prospects[role].deeds.size();
+        sends = sends || !std::ranges::all_of(prospects[role].deeds, is_taking);
+        takes = takes || std::ranges::any_of(prospects[role].deeds, is_taking);
+      }
+      std::tuple candidate(sends, !takes, !awaited.contains(seed), deeds, std::move(roles));
+      if (deeds > 0 && (!best || candidate < *best)) best = std::move(candidate);
+    }
+    if (best) return attend(number, prospects, std::get<4>(*best));
+    if (flight_in(states_[number]) != states_[number].end()) fault_ = NetworkFault{schedule_to(number), true};
+  }
+
+  void attend(std::uint32_t number, const std::vector<Prospect>& prospects, const std::set<RoleId>& roles) {
+    for (const RoleId role : roles) {
+      if (!attended_[number].insert(role).second) continue;
+      for (const Deed deed : prospects[role].deeds) {
+        if (!fault_) follow(number, role, deed);
+      }
+    }
+  }
+
+  void follow(std::uint32_t number, RoleId role, Deed deed) {
+    const LabelId label = deed / 2;
+    Numbers state = states_[number];
+    budget_.spend(state.size());
+    state[role] = views_.of(role).after(state[role], label).value();
+    if (!only_stops_) state[roles_] = accounts_.after(state[roles_], deed);
+    const auto queue = [&](LabelId each) { return queue_of_[each]; };
+    if (is_taking(deed)) {
+      state.erase(std::find(flight_in(state), state.cend(), label));
+    } else if (!only_stops_ || !is_blocked_for_good(state, queue(label))) {
+      state.insert(std::ranges::upper_bound(flight_in(state), state.cend(), queue(label), {}, queue), label);
+    }
+    const bool misfit = state[roles_] == 0;
+    const Link link{number, states_.number(std::move(state)), deed};
+    links_.push_back(link);
+    if (arrivals_.size() < states_.size()) arrivals_.push_back(link);
+    if (misfit) fault_ = NetworkFault{schedule_to(link.target)};
+  }
+
+  // Then it makes no difference what else waits in the queue.
+  bool is_blocked_for_good(const Numbers& state, std::uint32_t queue) {
+    const auto head = head_of(state, queue);
+    if (!head) return false;
+    const RoleId receiver = message_in(plain_, *head).receiver;
+    return std::ranges::none_of(views_.of(receiver).moves(state[receiver]), [&](const ViewAutomaton::Move& move) {
+      return move.label == *head || message_in(plain_, move.label).sender == receiver || queue_of_[move.label] != queue;
+    });
+  }
+
+  // Returns whether some role could act, but would never be asked to from there on.
+  bool attend_to_neglected_role() {
+    for (RoleId role = 0; role < roles_ && !only_stops_; ++role) {
+      budget_.spend(links_.size());
+      Numbers asked;
+      for (std::uint32_t number = 0; number < attended_.size(); ++number) {
+        if (attended_[number].contains(role)) asked.push_back(number);
+      }
+      const std::vector<bool> will_be_asked = nodes_leading_to(states_.size(), links_, std::move(asked));
+      for (std::uint32_t number = states_.size(); number-- > 0;) {
+        if (will_be_asked[number] || prospect_of(states_[number], role).deeds.empty()) continue;
+        const std::vector<Prospect> prospects = prospects_at(number);
+        attend(number, prospects, stubborn_set(prospects, role));
+        return true;
+      }
+    }
+    return false;
+  }
+
+  Schedule schedule_to(std::uint32_t number) const {
+    Schedule schedule;
+    for (; number != 0; number = arrivals_[number].source) {
+      const Deed deed = arrivals_[number].deed;
+      schedule.push_back({{example_of(plain_, deed / 2), {}}, is_taking(deed)});
+    }
+    std::ranges::reverse(schedule);
+    return schedule;
+  }
+
+  const Automaton& plain_;
+  RoleId roles_;
+  Budget& budget_;
+  bool only_stops_;
+  Views views_;
+  Accounts accounts_;
+  Numbers queue_of_;                          // by label
+  std::vector<std::set<RoleId>> senders_to_;  // by queue
+  Numbering<Numbers> states_;
+  std::vector<std::set<RoleId>> attended_;  // the roles whose deeds have been followed, for each expanded state
+  std::vector<Link> links_;
+  std::vector<Link> arrivals_;  // how each state was first reached
+  std::optional<NetworkFault> fault_;
+};
+
+}  // namespace
+
+std::optional<NetworkFault> search_network(const Automaton& plain, Network network, Budget& budget, bool only_stops) {
+  return NetworkSearch(plain, network, budget, only_stops).search();
+}
+
+}  // namespace pavane
