@@ -1,6 +1,6 @@
 # The tests of generated TypeScript. The first installs npm's packages and generates the code that the others use.
 function(pavane_typescript_test name)
-  add_test(NAME typescript_${name} COMMAND ${ARGN} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  add_test(NAME typescript_${name} COMMAND ${ARGN} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/typescript)
   set_tests_properties(typescript_${name} PROPERTIES TIMEOUT 300 ENVIRONMENT "PAVANE=$<TARGET_FILE:pavane>")
   if(name STREQUAL "generate")
     set_tests_properties(typescript_${name} PROPERTIES FIXTURES_SETUP typescript)

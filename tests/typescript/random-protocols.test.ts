@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
 import { test } from "node:test";
-import { checkAsync, generate, ROOT, temporaryFolder, TESTS } from "./support/pavane.js";
+import { checkAsync, generate, temporaryFolder, TESTS, TOOLING } from "./support/pavane.js";
 import { playRandomly } from "./support/random-runs.js";
 
 const { FIRST_SEED = "0", SEEDS = "12" } = process.env;
@@ -17,7 +17,7 @@ execFileSync("python3", ["-B", join(TESTS, "random_protocols.py"), sources, FIRS
 const protocols = checkAsync(sources);
 
 const output = temporaryFolder();
-symlinkSync(join(ROOT, "node_modules"), join(output, "node_modules"));
+symlinkSync(join(TOOLING, "node_modules"), join(output, "node_modules"));
 writeFileSync(join(output, "package.json"), JSON.stringify({ type: "module" }));
 
 test("some are verified and some are not", () => {

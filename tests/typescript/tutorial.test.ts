@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { launchChromium, startServing, Visitor } from "./support/browser.js";
-import { PAVANE, ROOT, temporaryFolder } from "./support/pavane.js";
+import { PAVANE, ROOT, temporaryFolder, TOOLING } from "./support/pavane.js";
 
 async function freePort(): Promise<string> {
   const server = createServer().listen(0, "127.0.0.1");
@@ -31,11 +31,11 @@ symlinkSync(PAVANE, join(home, "pavane"));
 
 /** In place of downloading them, it lends the project this repository's packages. */
 function install(commands: string): void {
-  const manifest = readFileSync(join(ROOT, "package.json"), "utf8");
+  const manifest = readFileSync(join(TOOLING, "package.json"), "utf8");
   for (const word of commands.replace(/npm install( -D)?/g, "").trim().split(/\s+/)) {
     assert.ok(manifest.includes(`"${word.replace(/(?<=.)@(.*)/, '": "$1')}`), `${word} is not a package of ours`);
   }
-  symlinkSync(join(ROOT, "node_modules"), join(project, "node_modules"));
+  symlinkSync(join(TOOLING, "node_modules"), join(project, "node_modules"));
 }
 
 function run(commands: string, shown: string): void {

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 import ts from "typescript";
-import { GENERATED, ROOT, TESTS } from "./support/pavane.js";
+import { GENERATED, TESTS } from "./support/pavane.js";
 
 const STRICT = { strict: true, skipLibCheck: true, target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.NodeNext };
 
@@ -82,7 +82,7 @@ function snippet(code: string): string {
 
 const editor = ts.createLanguageService({
   getCompilationSettings: () => STRICT,
-  getCurrentDirectory: () => ROOT,
+  getCurrentDirectory: () => TESTS,
   getDefaultLibFileName: ts.getDefaultLibFilePath,
   getScriptFileNames: () => [...snippets.keys()],
   getScriptVersion: () => "1",

@@ -8,6 +8,7 @@ import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
 export const TESTS = join(ROOT, "tests/typescript");
+export const TOOLING = join(ROOT, "typescript");
 export const GENERATED = join(TESTS, "generated");
 export const PAVANE = resolve(process.env["PAVANE"] ?? join(ROOT, "build/pavane"));
 
@@ -18,7 +19,7 @@ export interface Generated {
   readonly roles: readonly string[];
 }
 
-function pavane(...args: string[]): SpawnSyncReturns<string> {
+export function pavane(...args: string[]): SpawnSyncReturns<string> {
   const done = spawnSync(PAVANE, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
   if (done.error) throw done.error;
   return done;

@@ -2,6 +2,7 @@ import eslint from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import typescript from "typescript-eslint";
 
+// Patterns are from the top of the repository, where ESLint is run.
 export default defineConfig(
   // These are copies of src/codegen/runtime.
   { ignores: ["**/generated/**/runtime/"] },
@@ -9,8 +10,12 @@ export default defineConfig(
   typescript.configs.strictTypeChecked,
   typescript.configs.stylisticTypeChecked,
   {
-    languageOptions: { parserOptions: { projectService: true } },
+    languageOptions: { parserOptions: { project: "tsconfig.json" } },
     rules: { "@typescript-eslint/switch-exhaustiveness-check": ["error", { considerDefaultExhaustiveForUnions: true }] },
+  },
+  {
+    files: ["src/codegen/runtime/*.ts"],
+    languageOptions: { parserOptions: { project: "tsconfig.runtime.json" } },
   },
   { ignores: ["**/generated/**"], rules: { "max-len": ["error", 120] } },
   {
