@@ -105,6 +105,7 @@ class Batch : public std::enable_shared_from_this<Batch> {
     LoadedFile file = load_file(input.path, options_.load);
     // Among several files, it is enough that one has the protocol.
     if (file.lacks_requested_protocol && inputs_.size() > 1) file.diagnostics.clear();
+    for (const auto& automaton : file.protocols) apply_allow_comments(*automaton, file.diagnostics);
     report_[index] = {file.source, std::move(file.diagnostics), {}, std::move(file.imported_paths)};
     for (auto& automaton : file.protocols) report_[index].protocols.push_back({std::move(automaton)});
   }

@@ -34,16 +34,17 @@ struct CheckArguments {
   bool rule_uses = false;
   std::vector<std::string> rules_off;
 
+  Detail detail() const { return {verbose, batch.check.strict}; }
   TextOptions text_options() const {
-    return {choose_style(colour, is_standard_output(output) ? STDOUT_FILENO : -1), verbose};
+    return {.style = choose_style(colour, is_standard_output(output) ? STDOUT_FILENO : -1), .verbose = verbose, .strict = batch.check.strict};
   }
 };
 
 std::string render_report(const Report& report, const CheckArguments& arguments) {
   if (arguments.format == "json") return json_report(report);
-  if (arguments.format == "sarif") return sarif_report(report, source_root());
+  if (arguments.format == "sarif") return sarif_report(report, source_root(), arguments.detail());
   if (arguments.format == "junit") return junit_report(report);
-  if (arguments.format == "html") return html_report(report);
+  if (arguments.format == "html") return html_report(report, arguments.detail());
   return text_report(report, arguments.text_options());
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cli/common.hpp"
+#include "cli/log.hpp"
 #include "report/drawing/drawing.hpp"
 
 namespace pavane {
@@ -21,6 +22,11 @@ struct DrawingArguments {
             import_option(load),
             format_option(format_name, {"dot", "json", "mermaid", "svg"}),
             output_option(output)};
+  }
+
+  void write(const Drawing& drawing) const {
+    write_output(output, drawing.text);
+    if (drawing.warning) log_warning(*drawing.warning);
   }
 
   DrawingFormat format() const {

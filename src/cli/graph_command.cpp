@@ -7,7 +7,7 @@ ExitStatus run_graph(const DrawingArguments& arguments) {
   vet_output(arguments.output, {arguments.path});
   const auto automaton = load_one_protocol(arguments.path, arguments.load);
   if (!automaton) return ExitStatus::BadInput;
-  write_output(arguments.output, draw(*automaton, arguments.format()));
+  arguments.write(draw(*automaton, arguments.format()));
   return ExitStatus::Success;
 }
 

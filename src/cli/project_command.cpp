@@ -40,7 +40,7 @@ ExitStatus run_project(const ProjectArguments& arguments) {
     log_error(fmt::format("cannot project {} on {}: {}", automaton->name(), arguments.role, reason.what()));
     return ExitStatus::Unknown;
   }
-  write_output(drawing.output, draw(machine, drawing.format()));
+  drawing.write(draw(machine, drawing.format()));
   for (const std::string& note : machine.approximations) log_warning("the machine may allow too much: " + note);
   if (!arguments.no_check) warn_unless_verified(automaton, arguments);
   return ExitStatus::Success;

@@ -1,5 +1,7 @@
 #include "report/characters.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <clocale>
@@ -10,10 +12,9 @@ namespace {
 
 void append_printable(std::string& out, const Character& character) {
   const char32_t code = character.code;
-  const bool reorders_text = (code >= 0x202A && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
   if (code < 0x20) {
     out += {'\xE2', '\x90', static_cast<char>(0x80 + code)};  // from the block of control pictures
-  } else if ((code >= 0x7F && code < 0xA0) || code == 0xFFFE || code == 0xFFFF || reorders_text) {
+  } else if (is_control(code)) {
     out += kReplacementCharacter;
   } else {
     out += character.bytes;
@@ -31,6 +32,21 @@ std::size_t cells_of(char32_t code) {
 }
 
 }  // namespace
+
+bool is_control(char32_t code) {
+  const auto within = [&](char32_t low, char32_t high) { return low <= code && code <= high; };
+  const bool of_direction = code == 0x061C || within(0x200E, 0x200F) || within(0x202A, 0x202E) || within(0x2066, 0x2069);
+  return code < 0x20 || within(0x7F, 0x9F) || within(0x2028, 0x2029) || within(0xFFFE, 0xFFFF) || of_direction;
+}
+
+std::string with_escapes(std::string_view expression) {
+  std::string out;
+  while (!expression.empty()) {
+    const auto [code, bytes] = take_character(expression);
+    out += is_control(code) ? fmt::format("\\u{:04x}", static_cast<unsigned>(code)) : std::string(bytes);
+  }
+  return out;
+}
 
 std::string printable(std::string_view text) {
   std::string out;

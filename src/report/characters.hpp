@@ -7,6 +7,10 @@
 
 namespace pavane {
 
+// Whether it would steer a terminal, or reorder or break the text around it.
+bool is_control(char32_t code);
+// The text of an expression with \u escapes for such characters, so that its strings mean the same.
+std::string with_escapes(std::string_view expression);
 // The text with a visible stand-in for each character that would steer a terminal or that XML forbids.
 std::string printable(std::string_view text);
 // Printable, and safe in the content and in quoted attributes of XML and HTML. Line ends and tabs stay.

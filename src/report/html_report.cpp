@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <span>
 
 #include "report/characters.hpp"
 #include "report/diagnostic_text.hpp"
@@ -18,7 +19,6 @@ namespace {
 constexpr std::size_t kMostFindingsShown = 100;
 constexpr std::size_t kMostObligationsListed = 2000;
 constexpr std::size_t kMostAutomataDrawn = 10;
-constexpr std::size_t kMostTransitionsDrawn = 150;
 
 std::string badge(std::string_view word) { return fmt::format(R"(<span class="badge {0}">{0}</span>)", word); }
 std::string aside(std::string_view text) { return "<p class=\"aside\">" + markup_text(text) + "</p>\n"; }
@@ -26,7 +26,7 @@ std::string aside(std::string_view text) { return "<p class=\"aside\">" + markup
 // Writes one file's section. All its ids begin with the section's own.
 class FileSection {
  public:
-  FileSection(const FileReport& file, std::string id) : file_(file), id_(std::move(id)) {}
+  FileSection(const FileReport& file, std::string id, Detail detail) : file_(file), id_(std::move(id)), detail_(detail) {}
 
   static std::string protocol_id(std::string_view file_id, std::size_t index) {
     return fmt::format("{}-p{}", file_id, index + 1);
@@ -62,49 +62,87 @@ class FileSection {
   }
 
   std::string automaton_figure(const Automaton& automaton, const Trace& run) {
-    const std::string prefix = fmt::format("{}-g{}", id_, ++drawings_);
     try {
-      return R"(<figure class="automaton"><figcaption>The automaton, with the run lit</figcaption>)" +
-             svg_with_run(automaton, run, prefix) + "</figure>\n";
+      const RunDrawing drawn = draw_run(automaton, run, fmt::format("{}-g{}", id_, ++drawings_));
+      const std::string whole = drawn.whole.empty() ? ""
+                                                    : "<details><summary>The whole automaton</summary>"
+                                                      "<div class=\"pane\" tabindex=\"0\">" + drawn.whole + "</div></details>";
+      return fmt::format("<figure class=\"automaton\"><figcaption>{}</figcaption>{}{}</figure>\n",
+                         drawn.excerpt ? "The run, and the other ways out of its states" : "The automaton, with the run lit",
+                         drawn.svg, whole);
     } catch (const GraphvizError& error) {
       return aside(std::string("The automaton is not drawn: ") + error.what());
     }
   }
 
   std::string figures(const Obligation& obligation, const Automaton& automaton, bool with_automaton) {
+    const std::vector<ShownRun> runs = shown_runs(obligation);
+    if (runs.empty()) return "";
     std::string html = "<div class=\"figures\">\n";
-    for (const auto& [title, trace] : obligation.evidence) {
-      html += fmt::format("<figure><figcaption>{}</figcaption>{}</figure>\n",
-                          title == "after" ? "After this run" : markup_text(title),
-                          sequence_diagram(trace, automaton.roles(), obligation.role));
+    for (const ShownRun& run : runs) {
+      std::string calls;
+      for (const std::string& call : calls_text(run.rows)) calls += "<p>where <code>" + markup_text(call) + "</code></p>";
+      html += fmt::format("<figure><figcaption>{}</figcaption>{}{}</figure>\n",
+                          run.title == "after" ? "After this run" : markup_text(run.title),
+                          sequence_diagram(run, automaton.roles(), obligation.role), calls);
     }
-    if (automaton.transitions().size() > kMostTransitionsDrawn) {
-      html += aside("The automaton is too large to draw here.");
-    } else if (with_automaton) {
+    if (with_automaton && !obligation.evidence.empty())
       html += automaton_figure(automaton, obligation.evidence.front().trace);
-    }
     return html + "</div>\n";
   }
 
-  std::string finding_html(const Obligation& obligation, const ProtocolReport& report, const Obligation* same_run,
-                           bool with_automaton) {
-    const KindInfo& kind = kKinds.at(static_cast<std::size_t>(obligation.kind));
-    std::string html = open_card(place_of(obligation, report), standing(obligation), obligation.message,
-                                 fmt::format(" · <code>{}</code> asks: {}", kind.name, markup_text(kind.promise)));
-    if (!obligation.notes.empty()) html += "<ul>";
-    for (const Note& note : obligation.notes) {
+  std::string notes_html(const std::vector<Note>& notes) const {
+    std::string html;
+    for (const Note& note : notes) {
       html += fmt::format("<li>{}{}</li>", markup_text(note.text),
                           note.span.line > 0 ? " (" + link_to(note.span) + ")" : "");
     }
-    if (!obligation.notes.empty()) html += "</ul>\n";
-    if (same_run != nullptr) {
-      html += fmt::format("<p>After the run shown above for <code>{}</code> on {}.</p>\n", to_string(same_run->kind),
-                          link_to(place_of(*same_run, report)));
-    } else if (!obligation.evidence.empty()) {
-      html += figures(obligation, *report.automaton, with_automaton);
+    return html.empty() ? "" : "<ul>" + html + "</ul>\n";
+  }
+
+  // Each opens to show its notes.
+  std::string folded_html(const Obligation& obligation, std::string_view lead, const ProtocolReport& report) const {
+    return fmt::format("<details class=\"folded\"><summary>{}{} <code>{}</code> ({})</summary>{}{}</details>\n", lead,
+                       markup_text(obligation.message), to_string(obligation.kind),
+                       link_to(place_of(obligation, report)), notes_html(obligation.notes), method_html(obligation));
+  }
+
+  static std::string method_html(const Obligation& obligation) {
+    return aside((obligation.verdict == Verdict::Unknown ? "Why: " : "How: ") + obligation.method);
+  }
+
+  std::string finding_html(const ShownFinding& finding, const ProtocolReport& report, bool with_automaton) {
+    const Obligation& obligation = *finding.obligation;
+    const KindInfo& kind = kKinds.at(static_cast<std::size_t>(obligation.kind));
+    std::string html = open_card(place_of(obligation, report), standing(obligation), obligation.message,
+                                 fmt::format(" · <code>{}</code> asks: {}", kind.name, markup_text(kind.promise)));
+    html += notes_html(obligation.notes);
+    std::string sites;
+    for (const Span& site : finding.call_sites()) sites += (sites.empty() ? "" : ", ") + link_to(site);
+    if (!sites.empty()) html += "<p>Called from " + sites + ".</p>\n";
+    const std::size_t shown = std::min(finding.consequences.size(), kMostFindingsShown);
+    for (const Obligation* effect : std::span(finding.consequences).first(shown))
+      html += folded_html(*effect, std::string(link_word(*effect)) + ": ", report);
+    html += left_out(finding.consequences.size() - shown, "more consequence");
+    return html + figures(obligation, *report.automaton, with_automaton) + method_html(obligation) + "</article>\n";
+  }
+
+  std::string remarks_html(const std::vector<ShownFinding>& remarks, const ProtocolReport& report) const {
+    if (remarks.empty()) return "";
+    std::string html = "<details class=\"remarks\"><summary>" + markup_text(remarks_in_words(remarks, report)) + "</summary>\n";
+    const std::size_t shown = std::min(remarks.size(), kMostFindingsShown);
+    for (const ShownFinding& remark : std::span(remarks).first(shown)) html += folded_html(*remark.obligation, "", report);
+    return html + left_out(remarks.size() - shown, "more place") + "</details>\n";
+  }
+
+  static std::string networks_html(const ProtocolReport& report) {
+    if (report.networks.empty()) return "";
+    std::string html = "<table class=\"networks\">\n<tr><th>Network</th><th>Safe</th><th>As in</th></tr>\n";
+    for (const auto& [network, verdict] : report.networks) {
+      html += fmt::format("<tr><td><code>{}</code></td><td>{}</td><td>{}</td></tr>\n", info_on(network).name,
+                          badge(yes_or_no(verdict)), info_on(network).example);
     }
-    return html + aside((obligation.verdict == Verdict::Unknown ? "Why: " : "How: ") + obligation.method) +
-           "</article>\n";
+    return html + "</table>\n";
   }
 
   std::string obligation_table(const ProtocolReport& report) const {
@@ -116,7 +154,7 @@ class FileSection {
       const Obligation& obligation = report.obligations[i];
       html +=
           fmt::format("<tr><td>{}</td><td><code>{}</code></td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
-                      badge(standing(obligation)), to_string(obligation.kind), link_to(place_of(obligation, report)),
+                      badge(is_allowed(obligation, report) ? "allowed" : standing(obligation)), to_string(obligation.kind), link_to(place_of(obligation, report)),
                       markup_text(obligation.message), markup_text(obligation.method));
     }
     return html + "</table></div>" + left_out(report.obligations.size() - listed, "more obligation") + "</details>\n";
@@ -129,18 +167,19 @@ class FileSection {
   std::string protocol_html(const ProtocolReport& report, const std::string& id) {
     std::string html = fmt::format("<h3 id=\"{}\">{} {}</h3>\n{}", id, markup_text(report.automaton->name()),
                                    badge(to_string(report.verdict())), aside(count_obligations(report)));
-    const std::vector<const Obligation*> found = findings(report);
-    const std::size_t shown = std::min(found.size(), kMostFindingsShown);
+    html += networks_html(report);
+    const Findings found = fold_findings(report, detail_);
+    const std::size_t shown = std::min(found.main.size(), kMostFindingsShown);
     const std::size_t drawn_before = drawings_;
-    for (std::size_t i = 0; i < shown; ++i) {
-      html += finding_html(*found[i], report, earlier_with_same_run(*found[i], found),
-                           drawings_ - drawn_before < kMostAutomataDrawn);
-    }
-    return html + left_out(found.size() - shown, "more finding") + obligation_table(report);
+    for (const ShownFinding& finding : std::span(found.main).first(shown))
+      html += finding_html(finding, report, drawings_ - drawn_before < kMostAutomataDrawn);
+    return html + left_out(found.main.size() - shown, "more finding") + remarks_html(found.remarks, report) +
+           obligation_table(report);
   }
 
   const FileReport& file_;
   std::string id_;
+  Detail detail_;
   std::vector<SourceMark> marks_;
   std::size_t drawings_ = 0;
 };
@@ -175,7 +214,7 @@ std::string overview_table(const Report& report) {
 
 }  // namespace
 
-std::string html_report(const Report& report) {
+std::string html_report(const Report& report, Detail detail) {
   const std::string_view verdict = to_string(outcome_of(report));
   std::string html =
       fmt::format(R"(<!DOCTYPE html>
@@ -192,7 +231,7 @@ std::string html_report(const Report& report) {
 <main>
 {})",
                   verdict, kReportStyleSheet, badge(verdict), aside(count_protocols(report)), overview_table(report));
-  for (std::size_t i = 0; i < report.size(); ++i) html += FileSection(report[i], file_id(i)).html();
+  for (std::size_t i = 0; i < report.size(); ++i) html += FileSection(report[i], file_id(i), detail).html();
   return html + fmt::format("</main>\n<footer>Pavane {}</footer>\n</body>\n</html>\n", version());
 }
 

@@ -14,6 +14,22 @@ void write_real(JsonWriter& json, const Value& value) {
                                                 : json.string(decimal ? text : std::get<Rational>(value).get_str());
 }
 
+void write_value(JsonWriter& json, const Value& value);
+
+void write_compound(JsonWriter& json, const CompoundValue& compound) {
+  const Sort& sort = compound.sort();
+  sort.kind == Sort::Record ? json.object() : json.array();
+  for (std::size_t i = 0; i < compound.items().size(); ++i) {
+    if (sort.kind == Sort::Record) json.key(sort.fields()[i].name);
+    if (sort.kind == Sort::Map) json.array();
+    write_value(json, compound.items()[i]);
+    if (sort.kind != Sort::Map) continue;
+    write_value(json, compound.mapped()[i]);
+    json.end();
+  }
+  json.end();
+}
+
 void write_value(JsonWriter& json, const Value& value) {
   constexpr long kLargestExactInteger = 1L << 53;
   if (const auto* truth = std::get_if<bool>(&value)) {
@@ -26,9 +42,31 @@ void write_value(JsonWriter& json, const Value& value) {
     json.string(*text);
   } else if (const auto* opaque = std::get_if<OpaqueValue>(&value)) {
     json.string(opaque->text);
+  } else if (const auto* member = std::get_if<EnumValue>(&value)) {
+    json.string(member->member());
+  } else if (const auto* compound = std::get_if<CompoundValue>(&value)) {
+    write_compound(json, *compound);
   } else {
     json.literal("null");
   }
+}
+
+// As members of an open event.
+void write_calls(JsonWriter& json, const CallTable& table) {
+  if (!table.calls().empty()) {
+    json.key("calls").array();
+    for (const Call& call : table.calls()) {
+      json.object().key("function").string(call.function->name).key("arguments").array();
+      for (const Value& argument : call.arguments) write_value(json, argument);
+      write_value(json.end().key("result"), call.result);
+      json.end();
+    }
+    json.end();
+  }
+  if (table.assumptions().empty()) return;
+  json.key("assumes").array();
+  for (const Term& formula : table.assumptions()) json.string(to_string(formula));
+  json.end();
 }
 
 void write_values(JsonWriter& json, const std::vector<NamedValue>& values) {
@@ -41,13 +79,16 @@ void write_message(JsonWriter& json, const MessageEvent& message) {
   json.key("from").string(message.from).key("to").string(message.to).key("label").string(message.label);
   write_values(json.key("payload"), message.payload);
   if (message.span.line > 0) json.key("line").number(message.span.line);
+  write_calls(json, message.calls);
+  if (!message.mark.empty()) json.key("mark").string(message.mark);
+  if (message.opens_cycle) json.key("cycle").boolean(true);
 }
 
 void write_schedule(JsonWriter& json, const std::vector<NetworkStep>& schedule) {
   json.array();
   for (const NetworkStep& step : schedule) {
-    json.object(kOneLine).key("action").string(step.takes ? "receive" : "send");
-    write_message(json, step.message);
+    write_message(json.object(kOneLine).key("action").string(step.takes ? "receive" : "send"), step.message);
+    if (step.takes) json.key("sent").count(*step.takes);
     if (step.wrong) json.key("wrong").boolean(true);
     json.end();
   }
@@ -63,6 +104,7 @@ void write_trace(JsonWriter& json, const Trace& trace) {
     } else {
       const auto& round = std::get<LoopEvent>(event);
       write_values(json.key("loop").string(round.loop).key("parameters"), round.parameters);
+      write_calls(json, round.calls);
     }
     json.end();
   }
@@ -95,7 +137,14 @@ void write_protocol(JsonWriter& json, const ProtocolReport& report, const Source
   json.object().key("file").string(file.path()).key("name").string(report.automaton->name());
   json.key("line").number(report.automaton->span().line).key("roles").array(kOneLine);
   for (const std::string& role : report.automaton->roles()) json.string(role);
-  json.end().key("verdict").string(to_string(report.verdict())).key("obligations").array();
+  json.end().key("verdict").string(to_string(report.verdict()));
+  if (report.network) json.key("network").string(info_on(*report.network).name);
+  if (!report.networks.empty()) {
+    json.key("networks").object(kOneLine);
+    for (const auto& [network, verdict] : report.networks) json.key(info_on(network).name).string(to_string(verdict));
+    json.end();
+  }
+  json.key("obligations").array();
   for (const Obligation& obligation : report.obligations) {
     write_obligation(json, obligation, place_of(obligation, report), &file);
   }

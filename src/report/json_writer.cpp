@@ -43,7 +43,7 @@ JsonWriter& JsonWriter::string(std::string_view text) {
     const auto [code, bytes] = take_character(text);
     if (code == '"' || code == '\\' || code == '\n') {
       text_ += {'\\', code == '\n' ? 'n' : bytes.front()};
-    } else if (code < 0xA0) {
+    } else if (is_control(code)) {
       text_ += fmt::format("\\u{:04x}", static_cast<unsigned>(code));
     } else {
       text_ += bytes;

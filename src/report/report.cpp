@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "report/trace_rows.hpp"
-
 namespace pavane {
 namespace {
 
@@ -57,32 +55,12 @@ std::string_view standing(const Obligation& obligation) {
   return obligation.verdict == Verdict::Fails ? to_string(obligation.severity) : to_string(obligation.verdict);
 }
 
-std::vector<const Obligation*> findings(const ProtocolReport& report) {
-  std::vector<const Obligation*> found;
-  for (const Obligation& obligation : report.obligations) {
-    if (obligation.verdict != Verdict::Holds) found.push_back(&obligation);
-  }
-  std::ranges::stable_sort(found, {}, [](const Obligation* o) { return std::pair(o->severity, o->verdict); });
-  return found;
+std::string titled(const Obligation& obligation) {
+  return fmt::format("{} [{}]", obligation.message, to_string(obligation.kind));
 }
 
-const Obligation* earlier_with_same_run(const Obligation& obligation, const std::vector<const Obligation*>& found) {
-  const auto messages = [](const Obligation& of) {
-    std::vector<std::string> texts;
-    for (const Event& event : of.evidence.front().trace) {
-      if (const auto* sent = std::get_if<MessageEvent>(&event))
-        texts.push_back(fmt::format("{} {} {}", sent->from, sent->to, message_text(*sent)));
-    }
-    return texts;
-  };
-  const bool stall = obligation.kind == Kind::DeadlockFree || obligation.kind == Kind::LockFree;
-  if (!stall || obligation.evidence.size() != 1) return nullptr;
-  const std::vector<std::string> own = messages(obligation);
-  for (const Obligation* earlier : found) {
-    if (earlier == &obligation || own.empty()) break;
-    if (earlier->evidence.size() == 1 && messages(*earlier) == own) return earlier;
-  }
-  return nullptr;
+std::string_view yes_or_no(Verdict verdict) {
+  return verdict == Verdict::Holds ? "yes" : verdict == Verdict::Fails ? "no" : "unknown";
 }
 
 std::string count_obligations(const ProtocolReport& report) {
@@ -90,11 +68,12 @@ std::string count_obligations(const ProtocolReport& report) {
   std::size_t fail = 0;
   std::size_t unknown = 0;
   std::size_t warn = 0;
+  std::size_t allowed = 0;
   for (const Obligation& obligation : report.obligations) {
     if (obligation.verdict == Verdict::Holds) {
       ++hold;
     } else if (obligation.severity == Severity::Warning) {
-      ++warn;
+      ++(is_allowed(obligation, report) ? allowed : warn);
     } else {
       ++(obligation.verdict == Verdict::Fails ? fail : unknown);
     }
@@ -102,7 +81,7 @@ std::string count_obligations(const ProtocolReport& report) {
   const std::string parts = breakdown({{hold, hold == 1 ? "holds" : "hold"},
                                        {fail, fail == 1 ? "fails" : "fail"},
                                        {unknown, "unknown"},
-                                       {warn, warn == 1 ? "warning" : "warnings"}});
+                                       {warn, warn == 1 ? "warning" : "warnings"}, {allowed, "allowed"}});
   return counted(report.obligations.size(), "obligation") + parts;
 }
 

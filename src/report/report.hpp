@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "checks/obligation.hpp"
+#include "report/findings.hpp"
 
 namespace pavane {
 
@@ -32,10 +33,10 @@ FileReport file_error(const std::string& path, std::string message, std::string 
 const Span& place_of(const Obligation& obligation, const ProtocolReport& report);
 // "error" or "warning" for an obligation that fails, and otherwise its verdict.
 std::string_view standing(const Obligation& obligation);
-// The obligations that do not hold, the gravest first.
-std::vector<const Obligation*> findings(const ProtocolReport& report);
-// For a deadlock or a lock: the first of `found` before it whose one run has the same messages, if there is one.
-const Obligation* earlier_with_same_run(const Obligation& obligation, const std::vector<const Obligation*>& found);
+// Its message, and its kind in brackets.
+std::string titled(const Obligation& obligation);
+// "yes", "no" or "unknown"
+std::string_view yes_or_no(Verdict verdict);
 
 // "31 obligations: 29 hold, 2 fail"
 std::string count_obligations(const ProtocolReport& report);

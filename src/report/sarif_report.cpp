@@ -4,8 +4,11 @@
 
 #include <algorithm>
 
+#include "report/causes.hpp"
 #include "report/json_writer.hpp"
+#include "report/line_hashes.hpp"
 #include "report/trace_rows.hpp"
+#include "support/limits/output.hpp"
 
 namespace pavane {
 namespace {
@@ -13,22 +16,18 @@ namespace {
 // The rules are the kinds of obligation, and then these.
 constexpr std::size_t kInputErrorRule = kKinds.size();
 constexpr std::size_t kInputWarningRule = kKinds.size() + 1;
-// GitHub takes no more than these.
-constexpr std::size_t kMostResults = 25000;
-constexpr std::size_t kMostRelatedLocations = 100;
 
-struct Rule {
+struct SarifRule {
   std::string_view id;
   std::string_view promise;
   std::string_view level;
 };
 
-Rule rule_at(std::size_t index) {
+SarifRule rule_at(std::size_t index) {
   if (index == kInputErrorRule) return {"input-error", "The file can be read as protocols.", "error"};
   if (index == kInputWarningRule) return {"input-warning", "The file means what it seems to mean.", "warning"};
   const KindInfo& info = kKinds.at(index);
-  const bool advisory = info.kind == Kind::WellSequenced || info.kind == Kind::WellBranched;
-  return {info.name, info.promise, advisory ? "warning" : "error"};
+  return {info.name, info.promise, is_paper_condition(info.kind) ? "note" : "error"};
 }
 
 // In a SARIF message, braces hold a placeholder and [text](target) is a link.
@@ -61,25 +60,60 @@ std::uint64_t stable_hash(std::string_view text) {
   return hash;
 }
 
+// A diagnostic, or a finding of a protocol.
+struct SarifResult {
+  std::string_view level;
+  const FileReport* file = nullptr;
+  const Diagnostic* diagnostic = nullptr;
+  const ProtocolReport* protocol = nullptr;
+  ShownFinding finding;
+};
+
+std::string_view level_of(const Obligation& obligation) {
+  if (obligation.verdict != Verdict::Unknown) return to_string(obligation.severity);
+  return obligation.severity == Severity::Error ? "warning" : "note";
+}
+
+std::vector<SarifResult> results_of(const Report& report, Detail detail) {
+  std::vector<SarifResult> results;
+  for (const FileReport& file : report) {
+    for (const Diagnostic& each : file.diagnostics) results.push_back({to_string(each.severity), &file, &each});
+    for (const ProtocolReport& protocol : file.protocols) {
+      Findings found = fold_findings(protocol, detail);
+      for (ShownFinding& each : found.main)
+        results.push_back({level_of(*each.obligation), &file, nullptr, &protocol, std::move(each)});
+      for (ShownFinding& each : found.remarks) results.push_back({"note", &file, nullptr, &protocol, std::move(each)});
+    }
+  }
+  return results;
+}
+
+void keep_gravest(std::vector<SarifResult>& results) {
+  if (results.size() <= limits::output::kSarifResults) return;
+  std::ranges::stable_sort(results, {}, [](const SarifResult& r) { return std::pair(r.level != "error", r.level == "note"); });
+  results.resize(limits::output::kSarifResults);
+}
+
 class SarifWriter {
  public:
   explicit SarifWriter(std::filesystem::path root) : root_(std::move(root)) {}
 
-  std::string write(const Report& report) {
+  std::string write(const Report& report, Detail detail) {
     json_.object().key("$schema").string("https://json.schemastore.org/sarif-2.1.0.json");
     json_.key("version").string("2.1.0").key("runs").array().object();
     write_tool();
     json_.key("columnKind").string("unicodeCodePoints").key("originalUriBaseIds").object().key("%SRCROOT%").object();
     write_text("description", "The top of the Git work tree, or else the working directory.");
     json_.end().end().key("results").array();
-    for (const FileReport& file : report) {
-      for (const Diagnostic& diagnostic : file.diagnostics) write_diagnostic(diagnostic, file);
-      for (const ProtocolReport& protocol : file.protocols) {
-        for (const Obligation* obligation : findings(protocol)) write_finding(*obligation, protocol);
-      }
+    std::vector<SarifResult> results = results_of(report, detail);
+    const std::size_t found = results.size();
+    keep_gravest(results);
+    for (const SarifResult& each : results) {
+      each.diagnostic != nullptr ? write_diagnostic(*each.diagnostic, *each.file)
+                                 : write_finding(each.finding, each.level, *each.protocol);
     }
     json_.end();
-    write_invocation();
+    write_invocation(found);
     json_.key("properties").object().key("verdict").string(to_string(outcome_of(report))).end();
     return json_.end().end().end().finish();
   }
@@ -95,7 +129,7 @@ class SarifWriter {
     json_.key("tool").object().key("driver").object().key("name").string("Pavane");
     json_.key("version").string(version()).key("semanticVersion").string(version()).key("rules").array();
     for (std::size_t index = 0; index <= kInputWarningRule; ++index) {
-      const Rule rule = rule_at(index);
+      const SarifRule rule = rule_at(index);
       const bool input = index >= kInputErrorRule;
       json_.object().key("id").string(rule.id);
       write_text("shortDescription", input ? rule.promise : fmt::format("Protocol obligation: {}", rule.id));
@@ -107,11 +141,11 @@ class SarifWriter {
     json_.end().end().end();
   }
 
-  void write_invocation() {
+  void write_invocation(std::size_t results) {
     json_.key("invocations").array().object().key("executionSuccessful").boolean(true);
-    if (results_ > kMostResults) {
+    if (results > limits::output::kSarifResults) {
       json_.key("toolExecutionNotifications").array().object().key("level").string("warning");
-      write_text("message", fmt::format("Only the first {} of {} results are listed.", kMostResults, results_));
+      write_text("message", fmt::format("Only the gravest {} of {} results are listed.", limits::output::kSarifResults, results));
       json_.end().end();
     }
     json_.end().end();
@@ -147,12 +181,15 @@ class SarifWriter {
     write_physical_location(span);
     json_.end().end();
     const std::uint64_t hash = stable_hash(uri_of(*span.file) + "\n" + identity);
-    json_.key("partialFingerprints").object(kOneLine).key("primaryLocationLineHash");
-    json_.string(fmt::format("{:016x}:{}", hash, ++occurrences_[hash])).end();
+    json_.key("partialFingerprints").object(kOneLine);
+    if (!line_hashes_.contains(span.file.get())) line_hashes_.emplace(span.file.get(), github_line_hashes(*span.file));
+    const std::vector<std::string>& lines = line_hashes_.at(span.file.get());
+    const auto line = static_cast<std::size_t>(std::max(span.line, 1));
+    if (line <= lines.size()) json_.key("primaryLocationLineHash").string(lines[line - 1]);
+    json_.key("pavaneFinding/v1").string(fmt::format("{:016x}:{}", hash, ++occurrences_[hash])).end();
   }
 
   void write_diagnostic(const Diagnostic& diagnostic, const FileReport& file) {
-    if (++results_ > kMostResults) return;
     const std::size_t rule = diagnostic.severity == Severity::Error ? kInputErrorRule : kInputWarningRule;
     const Span span = diagnostic.span.file ? diagnostic.span : Span{file.source};
     const std::string hint = diagnostic.hint.empty() ? "" : "\nHint: " + diagnostic.hint;
@@ -162,23 +199,25 @@ class SarifWriter {
     json_.end();
   }
 
-  void write_finding(const Obligation& obligation, const ProtocolReport& protocol) {
-    if (++results_ > kMostResults) return;
+  void write_finding(const ShownFinding& finding, std::string_view level, const ProtocolReport& protocol) {
+    const Obligation& obligation = *finding.obligation;
     const std::string& name = protocol.automaton->name();
     const bool open = obligation.verdict == Verdict::Unknown;
-    const std::string_view doubt_level = obligation.severity == Severity::Error ? "warning" : "note";
     std::string message = (open ? "Unknown: " : "") + obligation.message;
     if (open && message.find(obligation.method) == std::string::npos) message += "\n" + obligation.method;
-    for (const Note& note : obligation.notes) message += "\n" + note.text;
+    std::vector<Note> notes = obligation.notes;
+    for (const Obligation* effect : finding.consequences)
+      notes.push_back({fmt::format("{}: {}", link_word(*effect), titled(*effect)), place_of(*effect, protocol)});
+    for (const Note& note : notes) message += "\n" + note.text;
+    for (const Span& site : finding.call_sites()) notes.push_back({"called from here", site});
     const Span& place = place_of(obligation, protocol);
-    open_result(static_cast<std::size_t>(obligation.kind), open ? doubt_level : to_string(obligation.severity), message,
-                place, name + "\n" + obligation.id);
-    if (!obligation.evidence.empty()) {
+    open_result(static_cast<std::size_t>(obligation.kind), level, message, place, name + "\n" + obligation.id);
+    if (const std::vector<ShownRun> runs = shown_runs(obligation); !runs.empty()) {
       json_.key("codeFlows").array();
-      for (const Evidence& evidence : obligation.evidence) write_code_flow(evidence, obligation.message, place);
+      for (const ShownRun& run : runs) write_code_flow(run, obligation.message, place);
       json_.end();
     }
-    write_notes(obligation.notes);
+    write_notes(notes);
     json_.key("properties").object(kOneLine).key("protocol").string(name).key("obligation").string(obligation.id);
     json_.key("verdict").string(to_string(obligation.verdict)).key("method").string(obligation.method).end().end();
   }
@@ -186,7 +225,7 @@ class SarifWriter {
   void write_notes(const std::vector<Note>& notes) {
     std::size_t written = 0;
     for (const Note& note : notes) {
-      if (!note.span.file || written == kMostRelatedLocations) continue;
+      if (!note.span.file || written == limits::output::kSarifRelatedLocations) continue;
       if (++written == 1) json_.key("relatedLocations").array();
       json_.object().key("id").count(written);
       write_physical_location(note.span);
@@ -204,35 +243,40 @@ class SarifWriter {
   }
 
   // It ends at the fault, so that even a run with no messages has a step.
-  void write_code_flow(const Evidence& evidence, const std::string& fault, const Span& place) {
+  void write_code_flow(const ShownRun& run, const std::string& fault, const Span& place) {
     const auto placed = [&](const Span& span) -> const Span& { return span.file ? span : place; };
     json_.object();
-    if (!evidence.title.empty()) write_text("message", evidence.title);
+    if (!run.title.empty()) write_text("message", run.title);
     json_.key("threadFlows").array().object().key("locations").array();
     const Span* latest = &place;
-    for (const TraceRow& row : trace_rows(evidence.trace)) {
+    for (const TraceRow& row : run.rows) {
       if (const MessageEvent* m = row.message) {
         latest = &placed(m->span);
-        write_flow_step(*latest, fmt::format("{} -> {}: {}", m->from, m->to, message_text(*m)));
+        std::string text = fmt::format("{} -> {}: {}", m->from, m->to, message_text(*m));
+        const std::string cycle = row.opens_cycle ? "the cycle starts here" : "";
+        for (const std::string& aside : {leg_text(row), row.mark, cycle}) text += aside.empty() ? "" : "; " + aside;
+        write_flow_step(*latest, text);
       }
       if (!row.loops.empty()) write_flow_step(placed(row.loops.back()->span), loop_values_text(row));
       if (!row.gap.empty()) write_flow_step(*latest, "… " + row.gap);
     }
+    for (const std::string& call : calls_text(run.rows)) write_flow_step(*latest, "where " + call);
+    if (!cycle_text(run.rows).empty()) write_flow_step(*latest, "and round the cycle again, for ever");
     write_flow_step(place, fault);
     json_.end().end().end().end();
   }
 
   std::filesystem::path root_;
   JsonWriter json_;
-  std::size_t results_ = 0;
+  std::map<const SourceFile*, std::vector<std::string>> line_hashes_;
   std::map<const SourceFile*, std::string> uris_;
   std::map<std::uint64_t, std::size_t> occurrences_;
 };
 
 }  // namespace
 
-std::string sarif_report(const Report& report, const std::filesystem::path& root) {
-  return SarifWriter(root).write(report);
+std::string sarif_report(const Report& report, const std::filesystem::path& root, Detail detail) {
+  return SarifWriter(root).write(report, detail);
 }
 
 std::filesystem::path source_root() {

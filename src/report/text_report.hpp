@@ -11,15 +11,15 @@ struct TextOptions {
   Style style;
   bool verbose = false;   // every obligation, and how it was decided
   bool numbered = false;  // each of `findings` starts with its number, from 1
+  bool strict = false;    // as in Detail
 };
 
 Ink ink_of(Outcome outcome);
 
 // Numbered messages in columns, each with the loop parameters after it, under a title such as "after".
 std::string trace_text(const Trace& trace, std::string_view title, Style style, bool fold = true);
-// Its headline, source line, runs and notes. With `same_run`, it refers to that finding's run instead.
-std::string obligation_text(const Obligation& obligation, const TextOptions& options,
-                            const Obligation* same_run = nullptr);
+// Its headline, source line, runs and notes.
+std::string obligation_text(const Obligation& obligation, const TextOptions& options);
 // "Wallet: violated. 31 obligations: 29 hold, 2 fail."
 std::string verdict_line(const ProtocolReport& report, Style style);
 // Its findings and then its verdict.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 #include <span>
 #include <tuple>
 #include <unordered_map>
@@ -18,6 +19,7 @@ constexpr std::size_t kFewestRoundsFolded = 6;
 constexpr std::size_t kPeriodsTried = 64;
 constexpr std::size_t kRowsBeforeCut = 20;
 constexpr std::size_t kRowsAfterCut = 40;
+constexpr std::size_t kMostRowsSpared = 20;
 
 // Finds stretches of messages that repeat but for their values, and keeps two rounds from the start and the last.
 class RoundFolder {
@@ -39,12 +41,14 @@ class RoundFolder {
   };
 
   void index_shapes() {
-    using Shape = std::tuple<std::string_view, std::string_view, std::string_view, int>;
+    using Shape = std::tuple<std::string_view, std::string_view, std::string_view, int, std::string_view, bool, TraceRow::Leg>;
     std::map<Shape, std::pair<std::size_t, std::size_t>> seen;  // its first and its latest row
     next_alike_.assign(rows_.size(), rows_.size());
     for (std::size_t i = 0; i < rows_.size(); ++i) {
-      const MessageEvent* m = rows_[i].message;
-      const auto [entry, fresh] = seen.try_emplace(m ? Shape{m->from, m->to, m->label, m->span.line} : Shape{}, i, i);
+      const TraceRow& row = rows_[i];
+      const MessageEvent* m = row.message;
+      const Shape shape = m ? Shape{m->from, m->to, m->label, m->span.line, row.mark, row.opens_cycle, row.leg} : Shape{};
+      const auto [entry, fresh] = seen.try_emplace(shape, i, i);
       if (!fresh) next_alike_[std::exchange(entry->second.second, i)] = i;
       shapes_.push_back(entry->second.first);
     }
@@ -117,15 +121,68 @@ class RoundFolder {
   std::vector<TraceRow> kept_;
 };
 
-void cut_middle(std::vector<TraceRow>& rows) {
-  if (rows.size() <= kRowsBeforeCut + kRowsAfterCut + kRowsNeverFolded) return;
+// It spares the first rows that matter, and the one that opens a cycle.
+std::vector<TraceRow> without_middle(std::vector<TraceRow> rows) {
+  if (rows.size() <= kRowsBeforeCut + kRowsAfterCut + kRowsNeverFolded) return rows;
   auto begin = rows.begin() + kRowsBeforeCut;
   auto end = rows.end() - kRowsAfterCut;
   while (begin[-1].message == nullptr) --begin;
   while (end->message == nullptr) ++end;
-  *begin = {.gap = fmt::format("steps {} to {} are left out; the JSON report has them all", begin[-1].number + 1,
-                               end->number - 1)};
-  rows.erase(begin + 1, end);
+  std::vector<TraceRow> kept(rows.begin(), begin);
+  std::size_t spared = 0;
+  for (auto row = begin; row != rows.end(); ++row) {
+    const bool matters = !row->mark.empty() || row->leg != TraceRow::Leg::Whole;
+    if (row < end && !row->opens_cycle && !(matters && ++spared <= kMostRowsSpared)) continue;
+    if (const std::size_t next = kept.back().number + 1; row <= end && row->number > next) {
+      kept.push_back(
+          {.gap = fmt::format("steps {} to {} are left out; the JSON report has them all", next, row->number - 1)});
+    }
+    kept.push_back(*row);
+  }
+  return kept;
+}
+
+std::vector<TraceRow> folded(std::vector<TraceRow> rows) {
+  return rows.size() <= kRowsNeverFolded ? std::move(rows) : without_middle(RoundFolder(rows).folded());
+}
+
+void add_rows(std::vector<TraceRow>& rows, const Trace& trace) {
+  for (const Event& event : trace) {
+    if (const auto* message = std::get_if<MessageEvent>(&event)) {
+      const std::size_t number = rows.empty() ? 1 : rows.back().number + 1;
+      rows.push_back({.number = number, .message = message, .mark = message->mark, .opens_cycle = message->opens_cycle});
+    } else {
+      if (rows.empty()) rows.emplace_back();
+      rows.back().loops.push_back(&std::get<LoopEvent>(event));
+    }
+  }
+}
+
+std::vector<TraceRow> schedule_rows(const std::vector<NetworkStep>& schedule) {
+  std::vector<TraceRow> rows;
+  std::vector<std::size_t> row_of;
+  for (const NetworkStep& step : schedule) {
+    if (step.takes && *step.takes + 1 == row_of.size()) {
+      rows.back().leg = TraceRow::Leg::Whole;
+    } else {
+      rows.push_back({.number = rows.size() + 1,
+                      .message = &step.message,
+                      .opens_cycle = step.message.opens_cycle,
+                      .leg = step.takes ? TraceRow::Leg::Taken : TraceRow::Leg::Sent});
+      if (step.takes) {
+        TraceRow& sent = rows[row_of.at(*step.takes)];
+        sent.other_end = rows.size();
+        rows.back().other_end = sent.number;
+      }
+    }
+    row_of.push_back(rows.size() - 1);
+    if (!step.message.mark.empty()) {
+      rows.back().mark = step.message.mark;
+    } else if (step.wrong) {
+      rows.back().mark = step.takes ? step.message.to + " takes the wrong message" : "this goes wrong";
+    }
+  }
+  return rows;
 }
 
 std::string values_text(const std::vector<NamedValue>& values) {
@@ -143,19 +200,23 @@ std::string values_text(const std::vector<NamedValue>& values) {
 
 std::vector<TraceRow> trace_rows(const Trace& trace, bool fold) {
   std::vector<TraceRow> rows;
-  std::size_t messages = 0;
-  for (const Event& event : trace) {
-    if (const auto* message = std::get_if<MessageEvent>(&event)) {
-      rows.push_back({++messages, message});
-    } else {
-      if (rows.empty()) rows.emplace_back();
-      rows.back().loops.push_back(&std::get<LoopEvent>(event));
-    }
+  add_rows(rows, trace);
+  return fold ? folded(std::move(rows)) : std::move(rows);
+}
+
+std::vector<ShownRun> shown_runs(const Obligation& obligation) {
+  std::vector<ShownRun> runs;
+  if (!obligation.schedule.empty()) runs.push_back({"on the network", schedule_rows(obligation.schedule), true});
+  for (const auto& [title, trace] : std::span(obligation.evidence).subspan(std::min(runs.size(), obligation.evidence.size()))) {
+    const bool is_cycle = title == "then for ever" && !runs.empty() && !trace.empty();
+    if (!is_cycle) runs.push_back({title});
+    std::vector<TraceRow>& rows = runs.back().rows;
+    const std::size_t stem = rows.size();
+    add_rows(rows, trace);
+    if (is_cycle && stem < rows.size()) rows[stem].opens_cycle = true;
   }
-  if (!fold || rows.size() <= kRowsNeverFolded) return rows;
-  rows = RoundFolder(rows).folded();
-  cut_middle(rows);
-  return rows;
+  for (ShownRun& run : runs) run.rows = folded(std::move(run.rows));
+  return runs;
 }
 
 std::string message_text(const MessageEvent& message) {
@@ -169,6 +230,37 @@ std::string loop_values_text(const TraceRow& row) {
     text += event->parameters.empty() ? "loop " + event->loop : values_text(event->parameters);
   }
   return text;
+}
+
+std::vector<std::string> calls_text(const std::vector<TraceRow>& rows) {
+  constexpr std::size_t kLongestCall = 400;
+  std::vector<std::string> facts;
+  std::set<std::string> seen;
+  const auto add_all = [&](const auto& items) {
+    for (const auto& item : items) {
+      if (const auto [fact, fresh] = seen.insert(shortened(to_string(item), kLongestCall)); fresh) facts.push_back(*fact);
+    }
+  };
+  const auto add = [&](const CallTable& table) {
+    add_all(table.calls());
+    add_all(table.assumptions());
+  };
+  for (const TraceRow& row : rows) {
+    if (row.message != nullptr) add(row.message->calls);
+    for (const LoopEvent* event : row.loops) add(event->calls);
+  }
+  return facts;
+}
+
+std::string leg_text(const TraceRow& row) {
+  if (row.leg == TraceRow::Leg::Whole) return "";
+  if (row.leg == TraceRow::Leg::Taken) return fmt::format("arrives from step {}", row.other_end);
+  return row.other_end == 0 ? "still in flight" : fmt::format("in flight until step {}", row.other_end);
+}
+
+std::string cycle_text(const std::vector<TraceRow>& rows) {
+  const auto start = std::ranges::find(rows, true, &TraceRow::opens_cycle);
+  return start == rows.end() ? "" : fmt::format("and again from step {}, for ever", start->number);
 }
 
 }  // namespace pavane

@@ -75,6 +75,26 @@ class DrawingTest(PavaneTest):
         read_back = json.loads(self.draw(("graph",), self.draw(("graph",), MARKED_UP, "dot"), "json"))
         self.assertEqual((read_back["protocol"], read_back["transitions"][0]["assertion"]), ("node", f"s = {MARKUP}"))
 
+    def assert_dot_is_read(self, literal):
+        """By Graphviz, and by Pavane with the same string in it. Gives the DOT."""
+        source = f'global protocol P(role A, role B) {{ m(s: string{{s = "{literal}"}}) from A to B; ' \
+                 'choice at B { n() from B to A; } or { o() from B to A; } }'
+        dot = self.draw(("graph",), source, "dot")
+        laid_out = subprocess.run(["dot", "-Tsvg"], input=dot, capture_output=True, encoding="utf-8", check=False)
+        self.assertEqual((laid_out.returncode, laid_out.stderr), (0, ""))
+        step = {"from": "A", "to": "B", "label": "m", "payload": {"s": json.loads(f'"{literal}"')}}
+        self.pavane("replay", self.write("p.dot", dot.encode()), "-", stdin=json.dumps(step), status=0)
+        return dot
+
+    def test_dot_has_no_controls(self):
+        dot = self.assert_dot_is_read(r"\u001b[2J \u009b \u202e \u2066 \u200f")
+        named = self.draw(("graph",), 'digraph "\x1b" { "a\x1b" -> "b\u202e" [label="A -> B: m"] }', "dot")
+        self.assertNotRegex(dot + named, "[\x1b\x9b\u202e\u2066\u200f]")
+
+    def test_dot_has_room_for_a_long_string(self):
+        for literal in ("x" * 17000, r'é\"\\' * 6000):
+            self.assert_dot_is_read(literal)
+
     def test_svg_needs_a_working_graphviz(self):
         kept = self.write("kept.svg", "mine")
         arguments = ("graph", WALLET, "--format", "svg", "-o", kept)

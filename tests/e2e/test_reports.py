@@ -36,11 +36,6 @@ class TextTest(PavaneTest):
         self.assertEqual(lines[3], "  after  1  A -> B  ask(x = 7)")
         self.assertRegex(lines[-1], r"^Stuck: violated\. \d+ obligations: \d+ hold, \d+ fails?\.$")
 
-    def test_a_run_is_shown_once(self):
-        text = self.text(STUCK)
-        self.assertEqual(text.count("ask(x = 7)"), 1)
-        self.assertEqual(text.count("the run shown above for line 3 [temporally-satisfiable]"), 2)
-
     def test_the_caret_allows_for_tabs_and_wide_characters(self):
         lines = self.text(BAD.replace("  ask", "\t/* 日本 é */ ask")).splitlines()
         self.assertEqual(lines[1], "    2 |     /* 日本 é */ ask(x: int) from Alice to Bobb;")
@@ -129,7 +124,7 @@ class SarifTest(PavaneTest):
         return run
 
     def test_each_finding_is_a_result_with_what_code_scanning_needs(self):
-        run = self.sarif(".", "missing.scr", "--async", cwd=CASES)
+        run = self.sarif(".", "missing.scr", "--async", "-v", cwd=CASES)
         rules = run["tool"]["driver"]["rules"]
         for rule in rules:
             self.assertTrue(all(rule[key]["text"] for key in ("shortDescription", "fullDescription", "help")))
@@ -138,7 +133,7 @@ class SarifTest(PavaneTest):
             self.assertTrue(result["message"]["text"])
             self.assertTrue(all(flow["threadFlows"][0]["locations"] for flow in result.get("codeFlows", [])))
             self.assertGreaterEqual(min(result["locations"][0]["physicalLocation"]["region"].values()), 1)
-        prints = [result["partialFingerprints"]["primaryLocationLineHash"] for result in run["results"]]
+        prints = [result["partialFingerprints"]["pavaneFinding/v1"] for result in run["results"]]
         self.assertEqual(len(set(prints)), len(prints))
         report = self.check_json(".", "missing.scr", "--async", cwd=CASES)
         expected = [each["kind"] for each in obligations(report) if each["verdict"] != "holds"]
@@ -164,6 +159,25 @@ class SarifTest(PavaneTest):
         for text in (STUCK, BAD):
             self.assertEqual(prints(text), prints("// moved\n\n" + text.replace("  ", "     ")))
         self.assertNotEqual(prints(STUCK), prints(STUCK.replace("Stuck", "Other")))
+
+    def test_the_line_hash_is_githubs(self):
+        def line_hash(contents):
+            prints = self.sarif(self.write("p.scr", contents))["results"][0]["partialFingerprints"]
+            return prints.get("primaryLocationLineHash")
+        # These values are from the tests of github/codeql-action. Each text has an error on its first line.
+        self.assertEqual(line_hash(b" a\nb\n  \t\tc\n d"), "271789c17abda88f:1")
+        self.assertEqual(line_hash(b" hello; \t\r\nworld!!!\r\n\n\r  \t\tGreetings\r End\r\n"), "e9496ae3ebfced30:1")
+        self.assertEqual(line_hash(b"Lorem ipsum dolor sit amet.\n" * 10), "a7f2ff13bc495cf2:1")
+        self.assertIsNone(line_hash(BAD.encode("utf-16")))
+
+    def test_the_cap_drops_warnings_before_errors(self):
+        mixed = "m(x: int{x > 0 || x < 0 && true}) from A to B;\n"
+        for number in range(1700):
+            self.write(f"in/a{number}.scr", f"global protocol P(role A, role B) {{ {mixed * 15} }}")
+        self.write("in/z.scr", STUCK)
+        run = self.sarif("in")
+        self.assertEqual((len(run["results"]), run["results"][0]["ruleId"]), (25000, "temporally-satisfiable"))
+        self.assertIn("gravest 25000 of 25501", json.dumps(run["invocations"]))
 
     def test_text_is_neither_a_link_nor_a_placeholder(self):
         step = self.sarif("-", stdin=AWKWARD)["results"][0]["codeFlows"][0]["threadFlows"][0]["locations"][0]

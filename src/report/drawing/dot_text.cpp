@@ -11,6 +11,7 @@ namespace pavane::drawing {
 namespace {
 
 constexpr std::size_t kLongestShownLine = 120;
+constexpr std::size_t kLongestDotToken = 8000;
 constexpr std::size_t kMostShownLines = 24;
 constexpr std::string_view kLit = R"(class="lit", color="#c62828", fontcolor="#c62828", penwidth=2.5)";
 
@@ -24,7 +25,23 @@ std::string dot_escaped(std::string_view text) {
   return escaped;
 }
 
-std::string dot_string(std::string_view text) { return '"' + dot_escaped(text) + '"'; }
+// Graphviz refuses a token of more than 16,384 bytes, so a long string is written in pieces that `+` joins.
+std::string dot_quoted(std::string_view escaped) {
+  std::string text = "\"";
+  for (std::size_t length = 0; !escaped.empty();) {
+    if (length >= kLongestDotToken) {
+      text += "\" + \"";
+      length = 0;
+    }
+    const std::size_t before = text.size();
+    if (escaped.front() == '\\') text += take_character(escaped).bytes;
+    text += take_character(escaped).bytes;
+    length += text.size() - before;
+  }
+  return text + '"';
+}
+
+std::string dot_string(std::string_view text) { return dot_quoted(dot_escaped(with_escapes(text))); }
 
 std::string dot_identifier(const std::string& name) {
   static const std::set<std::string> keywords{"node", "edge", "graph", "digraph", "subgraph", "strict"};
@@ -33,7 +50,7 @@ std::string dot_identifier(const std::string& name) {
   const bool number = lower.find_first_not_of("0123456789") == std::string::npos;
   const bool word = lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") == std::string::npos &&
                     lower[0] > '9' && !keywords.contains(lower);
-  return !name.empty() && (number || word) ? name : dot_string(name);
+  return !name.empty() && name.size() <= kLongestDotToken && (number || word) ? name : dot_string(name);
 }
 
 class DotWriter {
@@ -79,8 +96,8 @@ class DotWriter {
       lines.back() = "…";
     }
     for (std::string& line : lines)
-      line = dot_escaped(!layout_ ? line : beside_edge ? "  " + shown(line) + "  " : shown(line));
-    return fmt::format("\"{}\"", fmt::join(lines, "\\n"));
+      line = dot_escaped(!layout_ ? with_escapes(line) : beside_edge ? "  " + shown(line) + "  " : shown(line));
+    return dot_quoted(fmt::format("{}", fmt::join(lines, "\\n")));
   }
 
   std::vector<std::string> meaning(const Attributes& attributes) const {
@@ -91,6 +108,13 @@ class DotWriter {
     return parts;
   }
 
+  // A string cannot be broken into lines, and Graphviz fails on a label that is wider than 65,535 points.
+  void shrink_to_fit(std::vector<std::string>& attributes, const Lines& lines) const {
+    constexpr std::size_t kLongestAtFullSize = 2000;
+    const auto is_long = [](const std::string& line) { return line.size() > kLongestAtFullSize; };
+    if (!layout_ && std::ranges::any_of(lines, is_long)) attributes.emplace_back("fontsize=1");
+  }
+
   void statement(const std::string& subject, const std::vector<std::string>& attributes) {
     text_ += attributes.empty() ? fmt::format("  {};\n", subject)
                                 : fmt::format("  {} [{}];\n", subject, fmt::join(attributes, ", "));
@@ -99,6 +123,7 @@ class DotWriter {
   void node(std::size_t id) {
     constexpr std::size_t kLongestInCircle = 5;
     const Picture::Node& node = picture_.nodes[id];
+    if (node.aside) return statement(node_id(id), {"label=" + label(node.caption), "shape=plaintext, fontsize=11"});
     std::vector<std::string> attributes = meaning(node.attributes);
     Lines lines{node.name};
     lines.insert(lines.end(), node.caption.begin(), node.caption.end());
@@ -109,12 +134,14 @@ class DotWriter {
     } else if (node.final) {
       attributes.emplace_back("shape=doublecircle");
     }
+    shrink_to_fit(attributes, lines);
     if (node.lit) attributes.emplace_back(kLit);
     statement(node_id(id), attributes);
   }
 
   void arrow(const Picture::Arrow& arrow) {
     std::vector<std::string> attributes{"label=" + label(arrow.label, true)};
+    shrink_to_fit(attributes, arrow.label);
     std::ranges::move(meaning(arrow.attributes), std::back_inserter(attributes));
     if (arrow.silent) attributes.emplace_back("style=dashed");
     if (arrow.lit) attributes.emplace_back(kLit);

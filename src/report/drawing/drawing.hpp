@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -15,12 +16,23 @@ struct GraphvizError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// A whole file. Only Svg can throw GraphvizError. An automaton's DOT reads back as the same automaton.
-std::string draw(const Automaton& automaton, DrawingFormat format);
-std::string draw(const LocalMachine& machine, DrawingFormat format);
+struct Drawing {
+  std::string text;                    // a whole file
+  std::optional<std::string> warning;  // why the program that it is for may refuse it
+};
 
-// An <svg> element to put inside a page, with the states and transitions of `run` lit; they have the class "lit".
-// Its ids begin with `id_prefix`, which is made of letters, digits and dashes. Throws GraphvizError.
-std::string svg_with_run(const Automaton& automaton, const Trace& run, const std::string& id_prefix);
+// Only Svg can throw GraphvizError. An automaton's DOT reads back as the same automaton.
+Drawing draw(const Automaton& automaton, DrawingFormat format);
+Drawing draw(const LocalMachine& machine, DrawingFormat format);
+
+// <svg> elements to put inside a page. The states and transitions of a run are lit, and have the class "lit".
+struct RunDrawing {
+  std::string svg;
+  bool excerpt = false;  // the automaton is too large to read on a page, so this has only what is near the run
+  std::string whole;     // beside an excerpt, unless it is too large to lay out
+};
+
+// The ids begin with `id_prefix`, which is made of letters, digits and dashes. Throws GraphvizError.
+RunDrawing draw_run(const Automaton& automaton, const Trace& run, const std::string& id_prefix);
 
 }  // namespace pavane

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <array>
 #include <cctype>
 
 #include "report/characters.hpp"
@@ -27,8 +28,21 @@ std::string mermaid_escaped(const std::string& raw) {
   return escaped;
 }
 
+// Mermaid takes any line with `direction LR` in it for a statement, even in quotes. It also uses the other two as
+// marks of its own until the picture is finished, so they are shown with our escapes.
+std::string without_mermaid_words(std::string text) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 3> kRespelled{
+      {{"direction", "directio#110;"}, {"\uFB02\u00B0", "\uFB02#92;u00b0"}, {"\u00B6\u00DF", "\u00B6#92;u00df"}}};
+  for (const auto& [word, coded] : kRespelled) {
+    for (std::size_t at = text.find(word); at != std::string::npos; at = text.find(word, at + 1)) {
+      text.replace(at, word.size(), coded);
+    }
+  }
+  return text;
+}
+
 std::string mermaid_label(Lines lines) {
-  for (std::string& line : lines) line = mermaid_escaped(line);
+  for (std::string& line : lines) line = without_mermaid_words(mermaid_escaped(with_escapes(line)));
   return fmt::format("\"{}\"", fmt::join(lines, "<br>"));
 }
 
@@ -53,6 +67,22 @@ std::string mermaid_text(const Picture& picture) {
     add_arrow(fmt::format("s{}", arrow.from), arrow.to, arrow.label, arrow.silent);
   }
   return text;
+}
+
+std::optional<std::string> mermaid_refusal(const Picture& picture, std::string_view text) {
+  constexpr std::size_t kMostEdges = 500;
+  constexpr std::size_t kLongestText = 50'000;
+  const std::size_t edges = picture.arrows.size() + 1;
+  std::size_t length = 0;  // as JavaScript counts
+  while (!text.empty()) length += take_character(text).code > 0xFFFF ? 2 : 1;
+  std::vector<std::string> settings;
+  if (edges > kMostEdges) settings.push_back(fmt::format("maxEdges: {}", edges));
+  if (length > kLongestText) settings.push_back(fmt::format("maxTextSize: {}", length));
+  if (settings.empty()) return std::nullopt;
+  return fmt::format(
+      "Mermaid will refuse so large a drawing unless the page calls mermaid.initialize({{ {} }}); "
+      "--format svg has room for it",
+      fmt::join(settings, ", "));
 }
 
 }  // namespace pavane::drawing

@@ -168,6 +168,9 @@ Picture picture_of(const Automaton& automaton) {
       add_wrapped(arrow.label, fmt::format("{} -> {}: {}", roles[message->sender], roles[message->receiver],
                                            signature_text(message->tag, message->payload, mentioned)));
       add_assertion(arrow.label, message->assertion);
+      arrow.summary = fmt::format("{} -> {}: {}", roles[message->sender], roles[message->receiver], message->tag);
+    } else {
+      arrow.summary = "continue " + loop_names[transition.iterations.front().loop];
     }
     if (transition.origin) arrow.attributes.emplace_back("origin", std::to_string(*transition.origin));
     picture.arrows.push_back(std::move(arrow));

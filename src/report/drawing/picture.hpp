@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -19,12 +20,14 @@ struct Picture {
     Lines caption;  // shown under the name
     bool final = false;
     bool lit = false;
+    bool aside = false;     // it is no state, only its caption
     Attributes attributes;  // what a DOT reader needs besides
   };
   struct Arrow {
     std::size_t from = 0;
     std::size_t to = 0;
     Lines label;
+    std::string summary;  // the label in a few words
     bool silent = false;  // no message is sent
     bool lit = false;
     Attributes attributes;
@@ -52,6 +55,8 @@ std::vector<std::string> distinct_loop_names(const Automaton& automaton);
 enum class DotUse : std::uint8_t { Reading, Layout };  // for people and Pavane's reader, or only for Graphviz
 std::string dot_text(const Picture& picture, DotUse use, const std::string& id_prefix = "pavane");
 std::string mermaid_text(const Picture& picture);
+// Why Mermaid would not draw that text. A diagram cannot raise these limits for itself.
+std::optional<std::string> mermaid_refusal(const Picture& picture, std::string_view text);
 
 std::string json_text(const Automaton& automaton);
 std::string json_text(const LocalMachine& machine);

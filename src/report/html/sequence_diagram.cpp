@@ -3,17 +3,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <set>
 
 #include "report/characters.hpp"
-#include "report/trace_rows.hpp"
 
 namespace pavane {
 namespace {
 
 class SequenceDiagram {
  public:
-  SequenceDiagram(const Trace& trace, const std::vector<std::string>& roles) : rows_(trace_rows(trace)) {
+  SequenceDiagram(const ShownRun& run, const std::vector<std::string>& roles)
+ : rows_(run.rows), slant_(run.over_network ? kSlant : 0), again_(cycle_text(run.rows)) {
     choose_roles(roles);
     space_lifelines();
   }
@@ -22,6 +24,7 @@ class SequenceDiagram {
     int y = kHeadHeight + kPadding;
     for (const TraceRow& row : rows_) y = draw_row(row, y);
     if (rows_.empty()) y = draw_band("gap", "no messages", y);
+    y = close_cycle(draw_in_flight(y));
     const int height = y + kPadding;
     std::string lifelines;
     for (const std::string_view role : roles_) lifelines += lifeline(role, height, role == focus_role);
@@ -38,6 +41,7 @@ class SequenceDiagram {
   static constexpr int kHeadHeight = 28;
   static constexpr int kMessageHeight = 32;
   static constexpr int kBandHeight = 22;
+  static constexpr int kSlant = 14;
 
   static std::string clipped(std::string_view text) { return shortened(text, 72); }
   static int width_of(std::string_view text) {
@@ -77,7 +81,8 @@ class SequenceDiagram {
     }
     width_ = std::max(edge, kNumberWidth + width_of("no messages"));
     for (const TraceRow& row : rows_) {
-      width_ = std::max(width_, kNumberWidth + width_of(row.gap + loop_values_text(row)) + kPadding);
+      for (const std::string& band : {row.gap, loop_values_text(row), row.mark, again_})
+        width_ = std::max(width_, kNumberWidth + width_of(band) + kPadding);
     }
   }
 
@@ -89,7 +94,7 @@ class SequenceDiagram {
                        text_at("name", x, kHeadHeight - 8, role));
   }
 
-  // These two give the height at which the next row starts.
+  // These give the height at which the next row starts.
   int draw_band(std::string_view style, std::string_view text, int y) {
     const int middle = (kNumberWidth + width_ - kPadding) / 2;
     body_ += fmt::format(R"(<g class="{}"><rect x="{}" y="{}" width="{}" height="{}" rx="11"/>{}</g>)", style,
@@ -99,23 +104,71 @@ class SequenceDiagram {
   }
 
   int draw_row(const TraceRow& row, int y) {
-    if (!row.gap.empty()) return draw_band("gap", row.gap, y);
-    if (const MessageEvent* message = row.message) {
-      const int from = x_.at(message->from);
-      const int to = x_.at(message->to);
-      const int back = to > from ? -9 : 9;
-      const int level = y + kMessageHeight - 10;
-      body_ += fmt::format(R"(<g class="message">{}<line x1="{}" x2="{}" y1="{}" y2="{}"/>)",
-                           text_at("number", kNumberWidth - 4, level + 4, std::to_string(row.number)), from, to + back,
-                           level, level);
-      body_ += fmt::format(R"(<path d="M{} {}l{} -4v8z"/>{}</g>)", to, level, back,
-                           text_at("label", (from + to) / 2, level - 7, message_text(*message)));
-      y += kMessageHeight;
+    if (!row.gap.empty()) return draw_band("gap", row.gap, gap_level_ = y);
+    if (row.opens_cycle) {
+      cycle_level_ = y + kPadding / 2;
+      y += kPadding;
     }
+    if (row.message != nullptr) y = draw_message(row, y);
+    if (!row.mark.empty()) y = draw_band("mark", row.mark, y);
     return row.loops.empty() ? y : draw_band("round", loop_values_text(row), y);
   }
 
-  std::vector<TraceRow> rows_;
+  int draw_message(const TraceRow& row, int y) {
+    const int from = x_.at(row.message->from);
+    const int to = x_.at(row.message->to);
+    const int level = y + kMessageHeight - 10;
+    const std::string style = row.mark.empty() ? "message" : "message marked";
+    std::string parts = text_at("number", kNumberWidth - 4, level + 4, std::to_string(row.number));
+    if (row.leg == TraceRow::Leg::Whole) parts += arrow(from, level, to, level + slant_);
+    if (row.leg == TraceRow::Leg::Sent) in_flight_.try_emplace(row.number, &row, level);
+    if (row.leg == TraceRow::Leg::Taken) {
+      // Where the sending is folded away, the message comes out of the gap.
+      const auto sent = in_flight_.extract(row.other_end);
+      parts += arrow(from, sent ? sent.mapped().second : gap_level_ + kBandHeight, to, level);
+    } else {
+      parts += text_at("label", (from + to) / 2, level - 7 + (row.leg == TraceRow::Leg::Whole ? slant_ / 4 : 0), message_text(*row.message));
+    }
+    body_ += fmt::format(R"(<g class="{}">{}</g>)", style, parts);
+    return y + kMessageHeight + (row.leg == TraceRow::Leg::Whole ? slant_ : 0);
+  }
+
+  // What has not arrived stops short of its receiver.
+  int draw_in_flight(int y) {
+    std::erase_if(in_flight_, [](const auto& entry) { return entry.second.first->other_end != 0; });
+    for (const auto& [number, sent] : in_flight_) {
+      const int from = x_.at(sent.first->message->from);
+      const int to = x_.at(sent.first->message->to);
+      y += kPadding;
+      body_.insert(0, fmt::format(R"(<g class="message flying">{}</g>)",
+                                  arrow(from, sent.second, to + (to > from ? -kPadding : kPadding) * 2, y)));
+    }
+    return in_flight_.empty() ? y : draw_band("gap", "still in flight", y + kPadding);
+  }
+
+  // A frame round the cycle, with an arrow from its foot back to its head.
+  int close_cycle(int y) {
+    if (again_.empty()) return y;
+    const int foot = y + kPadding + kBandHeight / 2;
+    body_.insert(0, fmt::format(R"(<g class="cycle"><rect x="6" y="{0}" width="{1}" height="{2}" rx="10"/>)"
+                                R"(<path d="M6 {3}l-5 11h10z"/></g>)",
+                                cycle_level_, width_ - 8, foot - cycle_level_, (cycle_level_ + foot) / 2 - 5));
+    return draw_band("mark", again_, y + kPadding);
+  }
+
+  static std::string arrow(int x1, int y1, int x2, int y2) {
+    const double degrees = std::atan2(y2 - y1, x2 - x1) * 180 / std::numbers::pi;
+    return fmt::format(R"svg(<line x1="{0}" x2="{2}" y1="{1}" y2="{3}"/>)svg"
+                       R"svg(<path d="M0 0l-9 -4v8z" transform="translate({2} {3})rotate({4:.0f})"/>)svg",
+                       x1, y1, x2, y2, degrees);
+  }
+
+  const std::vector<TraceRow>& rows_;
+  int slant_;
+  std::string again_;
+  int cycle_level_ = 0;
+  int gap_level_ = 0;
+  std::map<std::size_t, std::pair<const TraceRow*, int>> in_flight_;  // by number, with the level that it left from
   std::vector<std::string_view> roles_;
   std::map<std::string_view, int> x_;
   int width_ = 0;
@@ -124,8 +177,8 @@ class SequenceDiagram {
 
 }  // namespace
 
-std::string sequence_diagram(const Trace& trace, const std::vector<std::string>& roles, std::string_view focus_role) {
-  return SequenceDiagram(trace, roles).svg(focus_role);
+std::string sequence_diagram(const ShownRun& run, const std::vector<std::string>& roles, std::string_view focus_role) {
+  return SequenceDiagram(run, roles).svg(focus_role);
 }
 
 }  // namespace pavane

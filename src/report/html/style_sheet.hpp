@@ -8,15 +8,15 @@ inline constexpr std::string_view kReportStyleSheet = R"css(
 :root { color-scheme: light dark; --ink: #1f2430; --faint: #5f6878; --page: #f5f6f8; --card: #fff; --rule: #d9dde4;
   --accent: #1f5fbf; --accent-wash: #e6effc; --tone: var(--faint); --wash: var(--page);
   --mono: ui-monospace, "DejaVu Sans Mono", Menlo, Consolas, monospace; }
-.error, .violated { --tone: #b42318; --wash: #fde8e6; }
+.error, .violated, .no { --tone: #b42318; --wash: #fde8e6; }
 .warning, .unknown { --tone: #8a5a00; --wash: #fdf1d3; }
-.verified, .holds { --tone: #17703a; --wash: #e0f4e6; }
+.verified, .holds, .yes { --tone: #17703a; --wash: #e0f4e6; }
 @media (prefers-color-scheme: dark) {
   :root { --ink: #e3e6ec; --faint: #9aa3b2; --page: #14171c; --card: #1d2129; --rule: #363c48; --accent: #82b1ff;
     --accent-wash: #1f3050; }
-  .error, .violated { --tone: #ff9b91; --wash: #47211f; }
+  .error, .violated, .no { --tone: #ff9b91; --wash: #47211f; }
   .warning, .unknown { --tone: #f2c464; --wash: #403315; }
-  .verified, .holds { --tone: #7fd69b; --wash: #183823; }
+  .verified, .holds, .yes { --tone: #7fd69b; --wash: #183823; }
 }
 * { box-sizing: border-box; }
 body { max-width: 76rem; margin: 0 auto; padding: 1.5rem; background: var(--page); color: var(--ink);
@@ -44,7 +44,11 @@ summary { margin-top: .6rem; cursor: pointer; font-weight: 600; }
 .figures { display: flex; flex-wrap: wrap; gap: 1rem 2.5rem; align-items: flex-start; }
 figure { max-width: 100%; margin: .6rem 0 0; overflow-x: auto; }
 figcaption { margin-bottom: .3rem; font-weight: 600; }
-.automaton svg { max-width: 100%; height: auto; border-radius: 6px; background: #fff; }
+.automaton svg { display: block; border-radius: 6px; background: #fff; }
+.pane { max-height: 85vh; overflow: auto; border: 1px solid var(--rule); border-radius: 6px; }
+.folded summary, .remarks > summary { margin-top: .2rem; color: var(--faint); font-weight: 400; }
+.folded > :not(summary), .remarks .folded { margin-left: 1.2rem; }
+.networks { width: auto; }
 .sequence text { fill: var(--ink); font: 13px var(--mono); text-anchor: middle; white-space: pre; }
 .sequence .number { fill: var(--faint); font-size: 11px; text-anchor: end; }
 .role line { stroke: var(--rule); stroke-width: 2; }
@@ -54,6 +58,11 @@ figcaption { margin-bottom: .3rem; font-weight: 600; }
 .message line { stroke: var(--ink); stroke-width: 1.3; }
 .message path { fill: var(--ink); }
 .message .label { paint-order: stroke; stroke: var(--card); stroke-width: 5; }
+.marked line { stroke: var(--tone); stroke-width: 2.2; }
+.marked path, .sequence .marked .label, .sequence .mark .label, .cycle path { fill: var(--tone); }
+.mark rect { fill: var(--wash); }
+.flying line { stroke-dasharray: 5 4; }
+.cycle rect { fill: none; stroke: var(--tone); stroke-width: 1.6; }
 .round rect { fill: var(--accent-wash); }
 .round .label { fill: var(--accent); }
 .gap rect { fill: var(--card); stroke: var(--faint); stroke-dasharray: 3 3; }

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "checks/obligation.hpp"
+
+namespace pavane {
+
+// For each obligation that is open or fails because another one fails: that other, which itself follows from none.
+// With `strict`, the paper's conditions are wanted for their own sake.
+std::unordered_map<const Obligation*, const Obligation*> find_causes(const ProtocolReport& report, bool strict);
+
+inline bool is_paper_condition(Kind kind) { return kind == Kind::WellSequenced || kind == Kind::WellBranched; }
+
+}  // namespace pavane
