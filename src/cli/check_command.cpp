@@ -36,7 +36,9 @@ struct CheckArguments {
 
   Detail detail() const { return {verbose, batch.check.strict}; }
   TextOptions text_options() const {
-    return {.style = choose_style(colour, is_standard_output(output) ? STDOUT_FILENO : -1), .verbose = verbose, .strict = batch.check.strict};
+    return {.style = choose_style(colour, is_standard_output(output) ? STDOUT_FILENO : -1),
+            .verbose = verbose,
+            .strict = batch.check.strict};
   }
 };
 

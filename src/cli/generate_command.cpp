@@ -1,9 +1,11 @@
 #include <fmt/core.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include "checks/check.hpp"
 #include "cli/common.hpp"
 #include "cli/log.hpp"
+#include "cli/solve_within.hpp"
 #include "codegen/generate.hpp"
 #include "codegen/output_folder.hpp"
 #include "report/text_report.hpp"
@@ -35,8 +37,11 @@ GenerateOptions generate_options(const Automaton& automaton, const GenerateArgum
 }
 
 // Prints the report unless the protocol is verified and async-safe.
-bool verify_for_queues(const std::shared_ptr<const Automaton>& automaton, const GenerateArguments& arguments) {
-  ProtocolReport report = Checker().check(automaton, {.async = true}, deadline_after(arguments.timeout));
+bool verify_for_queues(const std::shared_ptr<const Automaton>& automaton, const GenerateArguments& arguments,
+                       const Deadline& deadline) {
+  // With --force, a check that cannot finish must leave time to generate.
+  ProtocolReport report =
+      Checker().check(automaton, {.async = true}, arguments.force ? deadline_after(arguments.timeout / 2) : deadline);
   if (report.verdict() == ProtocolVerdict::Verified) return true;
   const FileReport file{automaton->span().file, {}, {std::move(report)}};
   write_standard_output(file_text(file, {choose_style(arguments.colour, STDOUT_FILENO)}, false));
@@ -50,14 +55,14 @@ std::string describe_changes(const FolderChanges& changes) {
   return text;
 }
 
-ExitStatus generate_into_folder(const Automaton& automaton, const GenerateOptions& options,
-                                const GenerateArguments& arguments) {
-  Solver solver;
-  solver.set_deadline(deadline_after(arguments.timeout));
+ExitStatus generate_into_folder(const std::shared_ptr<const Automaton>& protocol, const GenerateOptions& options,
+                                const GenerateArguments& arguments, const Deadline& deadline) {
+  const Automaton& automaton = *protocol;
   try {
-    const GeneratedCode code = generate_typescript(automaton, options, solver);
+    const GeneratedCode code = solve_within<GeneratedCode>(
+        deadline, [protocol, options](Solver& solver) { return generate_typescript(*protocol, options, solver); });
     print_diagnostics(code.warnings);
-    const FolderChanges changes = write_generated(code, arguments.folder);
+    const FolderChanges changes = write_generated(code, arguments.folder, deadline);
     log_note(fmt::format("generated {} in {}{}: {}", automaton.name(), arguments.folder,
                          options.verified ? "" : ", marked UNVERIFIED", describe_changes(changes)));
     return ExitStatus::Success;
@@ -65,18 +70,20 @@ ExitStatus generate_into_folder(const Automaton& automaton, const GenerateOption
     print_diagnostics({{Severity::Error, error.span, error.what()}});
     return ExitStatus::BadInput;
   } catch (const GaveUp& error) {
-    log_error(fmt::format("could not project {}: {}", automaton.name(), error.what()));
+    log_error(fmt::format("could not generate {}: {}", automaton.name(), error.what()));
     return ExitStatus::Unknown;
   }
 }
 
 ExitStatus run_generate(const GenerateArguments& arguments) {
   if (is_standard_output(arguments.folder)) throw UsageError("-o must name a folder");
+  const Deadline deadline = deadline_after(arguments.timeout);
   const auto automaton = load_one_protocol(arguments.path, arguments.load);
   if (!automaton) return ExitStatus::BadInput;
   GenerateOptions options = generate_options(*automaton, arguments);
-  options.verified = verify_for_queues(automaton, arguments);
-  if (options.verified || arguments.force) return generate_into_folder(*automaton, options, arguments);
+  options.verified = verify_for_queues(automaton, arguments, deadline);
+  malloc_trim(0);  // what reading and checking have freed is of no use to another thread
+  if (options.verified || arguments.force) return generate_into_folder(automaton, options, arguments, deadline);
   log_error(
       fmt::format("nothing was generated: {} must be verified and async-safe, since WebSockets queue messages; "
                   "--force overrides this",

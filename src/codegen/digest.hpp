@@ -3,15 +3,19 @@
 #include <fmt/core.h>
 
 #include <cstdint>
+#include <initializer_list>
 #include <string>
 #include <string_view>
 
 namespace pavane::codegen {
 
 // FNV-1a, in hexadecimal. It detects accidents, and must stay the same in every version: users' files hold it.
-inline std::string digest(std::string_view text) {
+// It is of the pieces one after another.
+inline std::string digest(std::initializer_list<std::string_view> pieces) {
   std::uint64_t hash = 0xcbf29ce484222325ULL;
-  for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3ULL;
+  for (const std::string_view text : pieces) {
+    for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3ULL;
+  }
   return fmt::format("{:016x}", hash);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -20,9 +21,9 @@ struct GenerateOptions {
 };
 
 struct GeneratedFile {
-  std::string path;  // "folder/name.ts"
-  std::string text;
-  bool wanted = true;  // it was asked for; the runtime's files are written only where they are imported
+  std::string path;                   // "folder/name.ts"
+  std::function<std::string()> text;  // made when it is asked for, since all at once can be very large
+  bool wanted = true;                 // it was asked for; the runtime's files are written only where they are imported
 };
 
 struct GeneratedCode {

@@ -3,17 +3,18 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
 #include <map>
 #include <optional>
-#include <sstream>
 
 #include "codegen/digest.hpp"
 #include "codegen/typescript/embedded.hpp"
 #include "codegen/typescript/literals.hpp"
+#include "support/files.hpp"
 
 namespace pavane::codegen {
 namespace {
@@ -27,8 +28,8 @@ constexpr std::string_view kUnverified =
 std::string protocol_line(const GeneratedCode& code) { return "// Protocol: " + string_literal(code.protocol) + "\n"; }
 
 // The checksum covers the path, so that a copy which someone made to start from is theirs.
-std::string sealed(const std::string& path, const std::string& body) {
-  return fmt::format("{}{}\n{}", kSeal, digest(path + "\n" + body), body);
+std::string seal_line(std::string_view path, std::string_view heading, std::string_view body) {
+  return fmt::format("{}{}\n", kSeal, digest({path, "\n", heading, body}));
 }
 
 std::string_view after_first_line(std::string_view text) { return text.substr(text.find('\n') + 1); }
@@ -40,9 +41,7 @@ std::optional<std::string> read_if_sealed(const fs::path& path) {
   std::ifstream in(path, std::ios::binary);
   std::string start(kSeal.size(), '\0');
   if (!in.read(start.data(), static_cast<std::streamsize>(start.size())) || start != kSeal) return std::nullopt;
-  std::ostringstream rest;
-  rest << in.rdbuf();
-  std::string text = start + rest.str();
+  std::string text = read_whole_file(path);
   std::erase(text, '\r');
   return text;
 }
@@ -59,40 +58,41 @@ class OutputFolder {
     for (auto folder = created_.rbegin(); folder != created_.rend(); ++folder) fs::remove(*folder, ignored);
   }
 
-  FolderChanges write() {
+  FolderChanges write(const Deadline& deadline) {
     find_own_files();
-    FolderChanges changes;
-    std::map<std::string, std::string> pending;
-    const std::string heading = protocol_line(code_) + std::string(code_.verified ? "" : kUnverified) + "\n";
-    const std::set<std::string_view> runtime = needed_runtime();
+    const auto is_module = [&](const GeneratedFile& file) { return file.wanted || own_.contains(file.path); };
     for (const GeneratedFile& file : code_.files) {
-      const auto old = own_.extract(file.path);
-      if (!file.wanted && !old && !runtime.contains(file.path)) continue;
-      if (!old) require_free(file.path);
-      std::string text = sealed(file.path, heading + file.text);
-      if (old && old.mapped() == text) {
-        ++changes.unchanged;
-      } else {
-        pending.emplace(file.path, std::move(text));
-      }
+      if (file.wanted && !own_.contains(file.path)) require_free(file.path);
     }
-    for (const auto& [path, text] : pending) stage(root_ / path, text);
+    // The runtime comes last, and only what the roles in the folder import of it: so a server needs no React, and a
+    // page needs no Node.js.
+    std::set<std::string_view> runtime;
+    for (const GeneratedFile& file : code_.files) {
+      if (!is_module(file) && !runtime.contains(file.path)) continue;
+      const std::string text = file.text();
+      deadline.throw_if_passed();
+      runtime.merge(runtime_imported_by({text}));
+      add(file.path, text);
+    }
     for (; !staged_.empty(); staged_.erase(staged_.begin()))
       fs::rename(staged_.begin()->second, staged_.begin()->first);
     for (const auto& stale : own_) remove(root_ / stale.first);
-    changes.written = pending.size();
-    changes.removed = own_.size();
-    return changes;
+    changes_.removed = own_.size();
+    return changes_;
   }
 
  private:
-  // Only what the roles in the folder import, so that a server needs no React and a page needs no Node.js.
-  std::set<std::string_view> needed_runtime() const {
-    std::vector<std::string_view> modules;
-    for (const GeneratedFile& file : code_.files) {
-      if (file.wanted || own_.contains(file.path)) modules.push_back(file.text);
+  void add(const std::string& path, const std::string& text) {
+    const std::string heading = protocol_line(code_) + std::string(code_.verified ? "" : kUnverified) + "\n";
+    const std::string seal = seal_line(path, heading, text);
+    const auto old = own_.extract(path);
+    if (!old) require_free(path);
+    if (old && old.mapped() == seal) {
+      ++changes_.unchanged;
+    } else {
+      stage(root_ / path, {seal, heading, text});
+      ++changes_.written;
     }
-    return runtime_imported_by(modules);
   }
 
   void find_own_files() {
@@ -110,13 +110,14 @@ class OutputFolder {
   void note_if_own(const std::string& path) {
     auto text = read_if_sealed(root_ / path);
     if (!text) return;
-    const std::string body(after_first_line(*text));
-    if (*text != sealed(path, body)) return;
+    const std::string_view body = after_first_line(*text);
+    std::string seal = seal_line(path, "", body);
+    if (!text->starts_with(seal)) return;
     if (!body.starts_with(protocol_line(code_))) {
       throw CannotWrite(fmt::format("{} was generated from another protocol; give {} a folder of its own",
                                     (root_ / path).string(), code_.protocol));
     }
-    own_.emplace(path, std::move(*text));
+    own_.emplace(path, std::move(seal));
   }
 
   void require_free(const std::string& path) const {
@@ -136,13 +137,14 @@ class OutputFolder {
   }
 
   // Every file is written in full beside its place before any takes it, so a full disk leaves the old code whole.
-  void stage(const fs::path& path, const std::string& text) {
+  void stage(const fs::path& path, std::initializer_list<std::string_view> pieces) {
     create_folder(path.parent_path());
     const fs::path temporary = fmt::format("{}.{}.tmp", path.string(), getpid());
     std::FILE* out = std::fopen(temporary.c_str(), "wbx");
     if (out != nullptr) {
       staged_.emplace(path, temporary);
-      const bool complete = std::fwrite(text.data(), 1, text.size(), out) == text.size();
+      const bool complete = std::ranges::all_of(
+          pieces, [&](std::string_view text) { return std::fwrite(text.data(), 1, text.size(), out) == text.size(); });
       if (std::fclose(out) == 0 && complete) return;
     }
     throw fs::filesystem_error("", path, std::error_code(errno, std::generic_category()));
@@ -155,9 +157,10 @@ class OutputFolder {
 
   const GeneratedCode& code_;
   fs::path root_;
-  std::map<std::string, std::string> own_;  // the text of each untouched generated file, by path
+  std::map<std::string, std::string> own_;  // the first line of each untouched generated file, by path
   std::map<fs::path, fs::path> staged_;
   std::vector<fs::path> created_;
+  FolderChanges changes_;
 };
 
 }  // namespace
@@ -165,9 +168,9 @@ class OutputFolder {
 
 namespace pavane {
 
-FolderChanges write_generated(const GeneratedCode& code, const std::string& folder) {
+FolderChanges write_generated(const GeneratedCode& code, const std::string& folder, const Deadline& deadline) {
   try {
-    return codegen::OutputFolder(code, folder).write();
+    return codegen::OutputFolder(code, folder).write(deadline);
   } catch (const std::filesystem::filesystem_error& error) {
     throw CannotWrite(fmt::format("cannot write {}: {}", error.path1().string(), error.code().message()));
   }

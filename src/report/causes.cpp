@@ -130,7 +130,8 @@ class FaultTracer {
       const Term open = exists(automaton_.positional_payload(id), automaton_.guard(id));
       return simplify(substitute(open, execution_.values())).is_false();
     };
-    return stuck != nullptr && std::ranges::all_of(automaton_.outgoing(execution_.state()), is_closed) ? stuck : nullptr;
+    return stuck != nullptr && std::ranges::all_of(automaton_.outgoing(execution_.state()), is_closed) ? stuck
+                                                                                                       : nullptr;
   }
 
   const Automaton& automaton_;

@@ -35,7 +35,8 @@ std::size_t cells_of(char32_t code) {
 
 bool is_control(char32_t code) {
   const auto within = [&](char32_t low, char32_t high) { return low <= code && code <= high; };
-  const bool of_direction = code == 0x061C || within(0x200E, 0x200F) || within(0x202A, 0x202E) || within(0x2066, 0x2069);
+  const bool of_direction =
+      code == 0x061C || within(0x200E, 0x200F) || within(0x202A, 0x202E) || within(0x2066, 0x2069);
   return code < 0x20 || within(0x7F, 0x9F) || within(0x2028, 0x2029) || within(0xFFFE, 0xFFFF) || of_direction;
 }
 

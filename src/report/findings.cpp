@@ -45,7 +45,8 @@ std::vector<Span> ShownFinding::call_sites() const {
   all.insert(all.end(), repeats.begin(), repeats.end());
   std::map<std::tuple<std::string, int, int>, Span> sites;
   for (const Obligation* each : all) {
-    for (const Span& call : calls_around(each->span)) sites.try_emplace({call.file->path(), call.line, call.column}, call);
+    for (const Span& call : calls_around(each->span))
+      sites.try_emplace({call.file->path(), call.line, call.column}, call);
   }
   std::vector<Span> spans;
   spans.reserve(sites.size());

@@ -26,7 +26,8 @@ std::string aside(std::string_view text) { return "<p class=\"aside\">" + markup
 // Writes one file's section. All its ids begin with the section's own.
 class FileSection {
  public:
-  FileSection(const FileReport& file, std::string id, Detail detail) : file_(file), id_(std::move(id)), detail_(detail) {}
+  FileSection(const FileReport& file, std::string id, Detail detail)
+      : file_(file), id_(std::move(id)), detail_(detail) {}
 
   static std::string protocol_id(std::string_view file_id, std::size_t index) {
     return fmt::format("{}-p{}", file_id, index + 1);
@@ -66,10 +67,12 @@ class FileSection {
       const RunDrawing drawn = draw_run(automaton, run, fmt::format("{}-g{}", id_, ++drawings_));
       const std::string whole = drawn.whole.empty() ? ""
                                                     : "<details><summary>The whole automaton</summary>"
-                                                      "<div class=\"pane\" tabindex=\"0\">" + drawn.whole + "</div></details>";
-      return fmt::format("<figure class=\"automaton\"><figcaption>{}</figcaption>{}{}</figure>\n",
-                         drawn.excerpt ? "The run, and the other ways out of its states" : "The automaton, with the run lit",
-                         drawn.svg, whole);
+                                                      "<div class=\"pane\" tabindex=\"0\">" +
+                                                          drawn.whole + "</div></details>";
+      return fmt::format(
+          "<figure class=\"automaton\"><figcaption>{}</figcaption>{}{}</figure>\n",
+          drawn.excerpt ? "The run, and the other ways out of its states" : "The automaton, with the run lit",
+          drawn.svg, whole);
     } catch (const GraphvizError& error) {
       return aside(std::string("The automaton is not drawn: ") + error.what());
     }
@@ -81,7 +84,8 @@ class FileSection {
     std::string html = "<div class=\"figures\">\n";
     for (const ShownRun& run : runs) {
       std::string calls;
-      for (const std::string& call : calls_text(run.rows)) calls += "<p>where <code>" + markup_text(call) + "</code></p>";
+      for (const std::string& call : calls_text(run.rows))
+        calls += "<p>where <code>" + markup_text(call) + "</code></p>";
       html += fmt::format("<figure><figcaption>{}</figcaption>{}{}</figure>\n",
                           run.title == "after" ? "After this run" : markup_text(run.title),
                           sequence_diagram(run, automaton.roles(), obligation.role), calls);
@@ -129,9 +133,11 @@ class FileSection {
 
   std::string remarks_html(const std::vector<ShownFinding>& remarks, const ProtocolReport& report) const {
     if (remarks.empty()) return "";
-    std::string html = "<details class=\"remarks\"><summary>" + markup_text(remarks_in_words(remarks, report)) + "</summary>\n";
+    std::string html =
+        "<details class=\"remarks\"><summary>" + markup_text(remarks_in_words(remarks, report)) + "</summary>\n";
     const std::size_t shown = std::min(remarks.size(), kMostFindingsShown);
-    for (const ShownFinding& remark : std::span(remarks).first(shown)) html += folded_html(*remark.obligation, "", report);
+    for (const ShownFinding& remark : std::span(remarks).first(shown))
+      html += folded_html(*remark.obligation, "", report);
     return html + left_out(remarks.size() - shown, "more place") + "</details>\n";
   }
 
@@ -152,10 +158,10 @@ class FileSection {
         "<tr><th>Verdict</th><th>Kind</th><th>Where</th><th>Claim</th><th>How</th></tr>\n";
     for (std::size_t i = 0; i < listed; ++i) {
       const Obligation& obligation = report.obligations[i];
-      html +=
-          fmt::format("<tr><td>{}</td><td><code>{}</code></td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
-                      badge(is_allowed(obligation, report) ? "allowed" : standing(obligation)), to_string(obligation.kind), link_to(place_of(obligation, report)),
-                      markup_text(obligation.message), markup_text(obligation.method));
+      html += fmt::format("<tr><td>{}</td><td><code>{}</code></td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
+                          badge(is_allowed(obligation, report) ? "allowed" : standing(obligation)),
+                          to_string(obligation.kind), link_to(place_of(obligation, report)),
+                          markup_text(obligation.message), markup_text(obligation.method));
     }
     return html + "</table></div>" + left_out(report.obligations.size() - listed, "more obligation") + "</details>\n";
   }

@@ -81,7 +81,8 @@ std::string count_obligations(const ProtocolReport& report) {
   const std::string parts = breakdown({{hold, hold == 1 ? "holds" : "hold"},
                                        {fail, fail == 1 ? "fails" : "fail"},
                                        {unknown, "unknown"},
-                                       {warn, warn == 1 ? "warning" : "warnings"}, {allowed, "allowed"}});
+                                       {warn, warn == 1 ? "warning" : "warnings"},
+                                       {allowed, "allowed"}});
   return counted(report.obligations.size(), "obligation") + parts;
 }
 

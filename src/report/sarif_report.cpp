@@ -90,7 +90,8 @@ std::vector<SarifResult> results_of(const Report& report, Detail detail) {
 
 void keep_gravest(std::vector<SarifResult>& results) {
   if (results.size() <= limits::output::kSarifResults) return;
-  std::ranges::stable_sort(results, {}, [](const SarifResult& r) { return std::pair(r.level != "error", r.level == "note"); });
+  std::ranges::stable_sort(results, {},
+                           [](const SarifResult& r) { return std::pair(r.level != "error", r.level == "note"); });
   results.resize(limits::output::kSarifResults);
 }
 
@@ -145,7 +146,8 @@ class SarifWriter {
     json_.key("invocations").array().object().key("executionSuccessful").boolean(true);
     if (results > limits::output::kSarifResults) {
       json_.key("toolExecutionNotifications").array().object().key("level").string("warning");
-      write_text("message", fmt::format("Only the gravest {} of {} results are listed.", limits::output::kSarifResults, results));
+      write_text("message",
+                 fmt::format("Only the gravest {} of {} results are listed.", limits::output::kSarifResults, results));
       json_.end().end();
     }
     json_.end().end();

@@ -73,12 +73,14 @@ std::string rows_text(const std::vector<TraceRow>& rows, std::string_view title,
     if (row.opens_cycle) margin = style(Ink::Yellow, "│") + "   ";
   }
   if (!again.empty()) text += indent + style(Ink::Yellow, "└── " + again) + "\n";
-  for (const std::string& call : calls_text(rows)) text += indent + style(Ink::Faint, "where ") + printable(call) + "\n";
+  for (const std::string& call : calls_text(rows))
+    text += indent + style(Ink::Faint, "where ") + printable(call) + "\n";
   return text;
 }
 
 std::string note_text(const Note& note, const Span& from, Style style) {
-  return printable(note.text) + (note.span.line > 0 ? style(Ink::Faint, " (" + place_in_words(note.span, from) + ")") : "");
+  return printable(note.text) +
+         (note.span.line > 0 ? style(Ink::Faint, " (" + place_in_words(note.span, from) + ")") : "");
 }
 
 // Writes a protocol's findings, and counts them as `findings` does.
@@ -116,13 +118,17 @@ class FindingsText {
     std::string text = next_number() + obligation_text(*finding.obligation, options_);
     if (const std::vector<Span> sites = finding.call_sites(); !sites.empty()) {
       std::vector<std::string> places;
-      for (const Span& site : std::span(sites).first(std::min(sites.size(), kMostListed))) places.push_back(place_in_words(site, place));
+      for (const Span& site : std::span(sites).first(std::min(sites.size(), kMostListed)))
+        places.push_back(place_in_words(site, place));
       if (sites.size() > kMostListed) places.push_back(fmt::format("and {} more", sites.size() - kMostListed));
-      text += fmt::format("  {} {}\n", style_(Ink::Faint, "called from"), printable(fmt::format("{}", fmt::join(places, ", "))));
+      text += fmt::format("  {} {}\n", style_(Ink::Faint, "called from"),
+                          printable(fmt::format("{}", fmt::join(places, ", "))));
     }
-    for (const Obligation* effect : std::span(finding.consequences).first(std::min(finding.consequences.size(), kMostListed))) {
+    for (const Obligation* effect :
+         std::span(finding.consequences).first(std::min(finding.consequences.size(), kMostListed))) {
       const std::string number = next_number();
-      text += fmt::format("  {}{} {} {}\n", number, style_(Ink::Faint, std::string(link_word(*effect)) + ":"), printable(effect->message),
+      text += fmt::format("  {}{} {} {}\n", number, style_(Ink::Faint, std::string(link_word(*effect)) + ":"),
+                          printable(effect->message),
                           style_(Ink::Faint, fmt::format("[{}]{}", to_string(effect->kind), where(*effect, place))));
       // The paper's conditions say how to mend what they explain.
       if (finding.obligation->kind != Kind::Realisable || !is_paper_condition(effect->kind)) continue;
@@ -130,12 +136,14 @@ class FindingsText {
     }
     if (finding.consequences.size() <= kMostListed) return text;
     number_ += finding.consequences.size() - kMostListed;
-    return text + fmt::format("  … and {} more. `pavane check -v` lists them all.\n", finding.consequences.size() - kMostListed);
+    return text + fmt::format("  … and {} more. `pavane check -v` lists them all.\n",
+                              finding.consequences.size() - kMostListed);
   }
 
   std::string where(const Obligation& effect, const Span& from) const {
     const std::string at = location_text(effect.span);
-    const bool tells_nothing = at.empty() || at == location_text(from) || at == location_text(report_.automaton->span());
+    const bool tells_nothing =
+        at.empty() || at == location_text(from) || at == location_text(report_.automaton->span());
     return tells_nothing ? "" : " (" + place_in_words(effect.span, from) + ")";
   }
 
@@ -171,13 +179,15 @@ std::string proofs_text(const ProtocolReport& report, const TextOptions& options
   std::string text;
   for (const Obligation& obligation : report.obligations) {
     if (obligation.verdict == Verdict::Holds) text += obligation_text(obligation, options);
-    if (is_allowed(obligation, report)) text += headline(obligation.span, "allowed", Ink::Faint, titled(obligation), options.style);
+    if (is_allowed(obligation, report))
+      text += headline(obligation.span, "allowed", Ink::Faint, titled(obligation), options.style);
   }
   return text.empty() ? text : text + "\n";
 }
 
 std::string protocol_body(const ProtocolReport& report, const TextOptions& options) {
-  return (options.verbose ? proofs_text(report, options) : "") + FindingsText(report, options).text() + networks_text(report, options.style);
+  return (options.verbose ? proofs_text(report, options) : "") + FindingsText(report, options).text() +
+         networks_text(report, options.style);
 }
 
 }  // namespace

@@ -160,7 +160,8 @@ class TraceReader {
     const auto offset = static_cast<std::uint32_t>(step.offset);
     const Span span = span_of(source_, {offset, offset + 1});
     if (step.member("loop") != nullptr) return LoopEvent{name_in(step, "loop"), values_in(step, "parameters"), span};
-    MessageEvent message{name_in(step, "from"), name_in(step, "to"), name_in(step, "label"), values_in(step, "payload"), span};
+    MessageEvent message{name_in(step, "from"), name_in(step, "to"), name_in(step, "label"), values_in(step, "payload"),
+                         span};
     message.mark = text_in(step, "mark");
     message.opens_cycle = text_in(step, "cycle") == "true";
     return message;

@@ -41,13 +41,15 @@ class RoundFolder {
   };
 
   void index_shapes() {
-    using Shape = std::tuple<std::string_view, std::string_view, std::string_view, int, std::string_view, bool, TraceRow::Leg>;
+    using Shape =
+        std::tuple<std::string_view, std::string_view, std::string_view, int, std::string_view, bool, TraceRow::Leg>;
     std::map<Shape, std::pair<std::size_t, std::size_t>> seen;  // its first and its latest row
     next_alike_.assign(rows_.size(), rows_.size());
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       const TraceRow& row = rows_[i];
       const MessageEvent* m = row.message;
-      const Shape shape = m ? Shape{m->from, m->to, m->label, m->span.line, row.mark, row.opens_cycle, row.leg} : Shape{};
+      const Shape shape =
+          m ? Shape{m->from, m->to, m->label, m->span.line, row.mark, row.opens_cycle, row.leg} : Shape{};
       const auto [entry, fresh] = seen.try_emplace(shape, i, i);
       if (!fresh) next_alike_[std::exchange(entry->second.second, i)] = i;
       shapes_.push_back(entry->second.first);
@@ -150,7 +152,8 @@ void add_rows(std::vector<TraceRow>& rows, const Trace& trace) {
   for (const Event& event : trace) {
     if (const auto* message = std::get_if<MessageEvent>(&event)) {
       const std::size_t number = rows.empty() ? 1 : rows.back().number + 1;
-      rows.push_back({.number = number, .message = message, .mark = message->mark, .opens_cycle = message->opens_cycle});
+      rows.push_back(
+          {.number = number, .message = message, .mark = message->mark, .opens_cycle = message->opens_cycle});
     } else {
       if (rows.empty()) rows.emplace_back();
       rows.back().loops.push_back(&std::get<LoopEvent>(event));
@@ -207,7 +210,8 @@ std::vector<TraceRow> trace_rows(const Trace& trace, bool fold) {
 std::vector<ShownRun> shown_runs(const Obligation& obligation) {
   std::vector<ShownRun> runs;
   if (!obligation.schedule.empty()) runs.push_back({"on the network", schedule_rows(obligation.schedule), true});
-  for (const auto& [title, trace] : std::span(obligation.evidence).subspan(std::min(runs.size(), obligation.evidence.size()))) {
+  for (const auto& [title, trace] :
+       std::span(obligation.evidence).subspan(std::min(runs.size(), obligation.evidence.size()))) {
     const bool is_cycle = title == "then for ever" && !runs.empty() && !trace.empty();
     if (!is_cycle) runs.push_back({title});
     std::vector<TraceRow>& rows = runs.back().rows;
@@ -238,7 +242,8 @@ std::vector<std::string> calls_text(const std::vector<TraceRow>& rows) {
   std::set<std::string> seen;
   const auto add_all = [&](const auto& items) {
     for (const auto& item : items) {
-      if (const auto [fact, fresh] = seen.insert(shortened(to_string(item), kLongestCall)); fresh) facts.push_back(*fact);
+      if (const auto [fact, fresh] = seen.insert(shortened(to_string(item), kLongestCall)); fresh)
+        facts.push_back(*fact);
     }
   };
   const auto add = [&](const CallTable& table) {

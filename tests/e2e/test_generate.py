@@ -149,6 +149,12 @@ class GenerateTest(PavaneTest):
         self.assertIn(b"cannot check all of that", self.files()["C/states.ts"])
         self.assertRegex(self.files()["S/protocol.ts"], rb'test: .*"x".*[56]n|test: .*[56]n.*"x"')
 
+    def test_says_what_a_receiver_cannot_check(self):
+        done = self.generate("""global protocol P(role S, role C, role Pay) {
+            order(qty: int{qty > 1}, price: int{price > 1}) from C to S;
+            charge(total: int{total = qty * price}) from S to Pay; }""")
+        self.assertRegex(done.stderr, r"p\.scr:3:\d+: warning: Pay cannot check all of total = qty \* price on receiv")
+
     def test_says_nothing_of_a_quantifier_that_it_can_eliminate(self):
         self.assertNotIn("warning", self.generate(PING.replace("x > 0", "exists k: int . x = 3 * k")).stderr)
 

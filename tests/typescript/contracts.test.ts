@@ -8,6 +8,9 @@ import * as Sensor from "./generated/by-value/Sensor/node.js";
 import * as Station from "./generated/by-value/Station/node.js";
 import * as Bank from "./generated/doubling/Bank/node.js";
 import * as Gambler from "./generated/doubling/Gambler/node.js";
+import * as Coord from "./generated/multicast/Coord/node.js";
+import * as P1 from "./generated/multicast/P1/node.js";
+import * as P2 from "./generated/multicast/P2/node.js";
 import * as Customer from "./generated/online-wallet/Customer/node.js";
 import { assertHas, RawClient, startServer } from "./support/harness.js";
 import { allows, TESTS } from "./support/pavane.js";
@@ -89,6 +92,23 @@ test("a loop parameter beyond the safe integers is a clear error", async (contex
     await assert.rejects(state.send.again(), { reason: "overflow", message: /stake is beyond the safe integers/ });
     return state.send.stop();
   });
+});
+
+test("a field for a second receiver goes by its own name too", async (context) => {
+  const server = await startServer(context, Coord.serve, async (start) => {
+    const second = await start.send.prepare({ tx: 7 });
+    assert.deepEqual([second.can.prepare({ tx_P2: 7 }), second.can.prepare({ tx: 8 })], [true, false]);
+    return (await (await second.send.prepare({ tx: 7 })).receive()).next;
+  });
+  await Promise.all([
+    P1.connect(server.at("c"), async (start) => (await start.receive()).next),
+    P2.connect(server.at("c"), async (start) => {
+      const { payload, next } = await start.receive();
+      assert.deepEqual(payload, { tx: 7, tx_P2: 7 });
+      return next.send.ack({ of: next.values.tx });
+    }),
+  ]);
+  assert.deepEqual(server.log("c")[1]?.payload, { tx_P2: 7 });
 });
 
 const SUMS: readonly (readonly [label: keyof Pupil.Start["can"], payload: object, allowed: boolean])[] = [

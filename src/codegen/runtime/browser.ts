@@ -3,6 +3,7 @@ import { createElement, Fragment, useEffect, useRef, useState, type ReactNode } 
 import { join, type JoinOptions } from "./client.js";
 import type { Endpoint, Turn } from "./endpoint.js";
 import { CancelledError, RefusedError } from "./errors.js";
+import { withFunctions } from "./functions.js";
 import type { RoleMachine } from "./machine.js";
 import { shownState } from "./states.js";
 import type { Conversation, Message, State } from "./types.js";
@@ -47,13 +48,23 @@ function follow(endpoint: Endpoint, observer: Observer): void {
   const { conversation } = endpoint;
   let shown: Turn | undefined;
   let step = 0;
+  const take = (): Turn | undefined => {
+    try {
+      return endpoint.take();
+    } catch (error) {
+      // One of the application's functions has failed.
+      console.error(error);
+      conversation.cancel("its code failed");
+      return undefined;
+    }
+  };
   endpoint.onChange = () => {
     do {
       if (endpoint.turn === shown) continue;
       shown = endpoint.turn;
       observer.show({ state: shownState(endpoint, shown), conversation, step: step++ });
       if (shown.last && "payload" in shown.last) observer.exchanged(shown.last);
-    } while (endpoint.take());
+    } while (take());
     if (endpoint.outcome instanceof CancelledError) observer.show({ error: endpoint.outcome });
   };
   endpoint.onChange();
@@ -61,12 +72,13 @@ function follow(endpoint: Endpoint, observer: Observer): void {
 
 async function open(machine: RoleMachine, options: JoinOptions, observer: Observer, left: AbortSignal): Promise<void> {
   try {
+    const able = withFunctions(machine, options);
     const socket = new WebSocket(options.url);
     const close = (): void => {
       socket.close();
     };
     left.addEventListener("abort", close);
-    const endpoint = await join(socket, machine, options).catch((error: unknown) => {
+    const endpoint = await join(socket, able, options).catch((error: unknown) => {
       close();
       throw error;
     });

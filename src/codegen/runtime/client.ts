@@ -1,17 +1,18 @@
 // Joins a conversation over a WebSocket: the browser's, or that of the `ws` package.
 import { Endpoint } from "./endpoint.js";
 import { CancelledError, RefusedError, type Cancellation } from "./errors.js";
+import type { FunctionOptions } from "./functions.js";
 import type { RoleMachine } from "./machine.js";
-import { parseServerFrame, type ClientFrame, type JoinFrame } from "./wire.js";
+import { LONGEST_TIMER_MS, parseServerFrame, type ClientFrame, type JoinFrame } from "./wire.js";
 
-export interface JoinOptions {
+export interface JoinOptions extends FunctionOptions {
   /** The server's address, such as `ws://127.0.0.1:8080`. */
   readonly url: string;
   /** Roles that give the same id meet. Up to 128 ASCII letters, digits, `-` and `_`. */
   readonly conversation: string;
   /** Any JSON value, for the server's `authorise` hook. */
   readonly credentials?: unknown;
-  /** How long to wait for the server to answer the join. The default is 30 000. */
+  /** How long to wait for the server to answer the join. The default is 30 000, and `Infinity` is for ever. */
   readonly joinMs?: number;
 }
 
@@ -46,9 +47,10 @@ export function join(socket: Socket, machine: RoleMachine, options: JoinOptions)
       reject(new CancelledError(cancellation));
       endpoint.fail(cancellation);
     };
-    const timer = setTimeout(() => {
+    const giveUp = (): void => {
       fail({ reason: "timeout", message: "the server did not answer" });
-    }, joinMs);
+    };
+    const timer = joinMs > LONGEST_TIMER_MS ? undefined : setTimeout(giveUp, joinMs);
 
     socket.addEventListener("open", () => {
       lost = "the connection to the server was lost";

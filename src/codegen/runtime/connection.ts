@@ -1,8 +1,8 @@
 // One client's socket on the server, from its join to its close. Nothing that comes from it is trusted.
-import type { WebSocket } from "ws";
 import type { Refusal } from "./errors.js";
 import type { Limits } from "./limits.js";
 import { Room, type Link } from "./room.js";
+import type { ServerSocket } from "./socket.js";
 import { parseClientFrame, parseJoin, type JoinFrame, type ServerFrame } from "./wire.js";
 
 export interface Doorkeeper {
@@ -12,7 +12,7 @@ export interface Doorkeeper {
 }
 
 export class Connection {
-  readonly #socket: WebSocket;
+  readonly #socket: ServerSocket;
   readonly #limits: Limits;
   readonly #doorkeeper: Doorkeeper;
   readonly #link: Link;
@@ -24,7 +24,7 @@ export class Connection {
   /** For a paced client: what to call as it takes each of the messages that it has been sent. */
   #untaken: (() => void)[] | undefined;
 
-  constructor(socket: WebSocket, limits: Limits, doorkeeper: Doorkeeper) {
+  constructor(socket: ServerSocket, limits: Limits, doorkeeper: Doorkeeper) {
     this.#socket = socket;
     this.#limits = limits;
     this.#doorkeeper = doorkeeper;
@@ -33,7 +33,7 @@ export class Connection {
         this.#send(frame, gone);
       },
       close: () => {
-        socket.close(1000);
+        socket.finish();
       },
     };
     this.#joinTimer = setTimeout(() => {
@@ -49,16 +49,11 @@ export class Connection {
     socket.on("close", () => {
       this.#closed();
     });
-    this.#watchHeartbeat();
-  }
-
-  get #open(): boolean {
-    return this.#socket.readyState === this.#socket.OPEN;
   }
 
   #send(frame: ServerFrame, gone?: () => void): void {
     if (!gone || !this.#untaken) {
-      this.#socket.send(JSON.stringify(frame), gone);
+      this.#socket.write(JSON.stringify(frame), gone);
       return;
     }
     // The client's word is not enough: it could say that it has taken what it never reads.
@@ -67,7 +62,7 @@ export class Connection {
       if (--awaited === 0) gone();
     };
     this.#untaken.push(arrive);
-    this.#socket.send(JSON.stringify(frame), arrive);
+    this.#socket.write(JSON.stringify(frame), arrive);
   }
 
   #read(text: string): void {
@@ -77,7 +72,7 @@ export class Connection {
       if (!frame) room.eject({ reason: "breach", role, message: `${role} sent a malformed frame` });
       else if (frame.type === "taken") this.#untaken?.shift()?.();
       else room.receive(role, frame);
-    } else if (!this.#open) {
+    } else if (!this.#socket.accepting) {
       return;
     } else if (!this.#early) {
       this.#early = [];
@@ -98,7 +93,7 @@ export class Connection {
       return;
     }
     const refusal = await this.#doorkeeper.screen(request);
-    if (!this.#open) return;
+    if (!this.#socket.accepting) return;
     if (request.paced) this.#untaken = [];
     const answer = refusal ?? this.#doorkeeper.seat(request, this.#link);
     if (!(answer instanceof Room)) {
@@ -115,15 +110,16 @@ export class Connection {
     this.#link.close();
   }
 
-  /** `ws` has refused a frame, and is closing the socket. */
+  /** `ws` has refused a frame, and is about to close the socket. */
   #broke({ code }: NodeJS.ErrnoException): void {
-    if (!this.#seat) return;
-    const { room, role } = this.#seat;
-    if (code === "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH" || code === "WS_ERR_UNSUPPORTED_DATA_PAYLOAD_LENGTH") {
-      const message = `${role} sent a frame of more than ${String(this.#limits.maxFrameBytes)} bytes`;
-      room.eject({ reason: "limit", role, message });
-    } else if (code?.startsWith("WS_ERR_")) {
-      room.eject({ reason: "breach", role, message: `${role} sent a malformed frame` });
+    if (!code?.startsWith("WS_ERR_")) return;
+    const large = code === "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH" || code === "WS_ERR_UNSUPPORTED_DATA_PAYLOAD_LENGTH";
+    const what = large ? `a frame of more than ${String(this.#limits.maxFrameBytes)} bytes` : "a malformed frame";
+    if (this.#seat) {
+      const { room, role } = this.#seat;
+      room.eject({ reason: large ? "limit" : "breach", role, message: `${role} sent ${what}` });
+    } else if (this.#socket.accepting) {
+      this.#refuse({ reason: "malformed", message: `${what} came before the join was answered` });
     }
   }
 
@@ -133,23 +129,5 @@ export class Connection {
     const { room, role } = this.#seat;
     room.leave({ reason: "disconnect", role, message: `${role} disconnected` });
     for (const take of this.#untaken?.splice(0) ?? []) take();
-  }
-
-  /** A client that has lost power or its network never closes its socket. */
-  #watchHeartbeat(): void {
-    let answered = true;
-    const timer = setInterval(() => {
-      if (answered) this.#socket.ping();
-      else this.#socket.terminate();
-      answered = false;
-    }, this.#limits.heartbeatMs);
-    this.#socket.on("pong", () => (answered = true));
-    // Answers to a client that pings and never reads would pile up.
-    this.#socket.on("ping", (data) => {
-      if (this.#socket.bufferedAmount === 0) this.#socket.pong(data);
-    });
-    this.#socket.on("close", () => {
-      clearInterval(timer);
-    });
   }
 }

@@ -1,8 +1,9 @@
 // One role's side of a conversation, whatever carries its frames.
+import { encode, present } from "./conversion.js";
 import { CancelledError, ContractError, type Cancellation } from "./errors.js";
-import { decodePayload, namePayload, Position, sortsOf, type Offer, type RoleMachine } from "./machine.js";
+import { decodePayload, Position, shownFields, sortsOf, type Offer, type RoleMachine } from "./machine.js";
 import type { Conversation, End, Message } from "./types.js";
-import { encode, present, type Value } from "./values.js";
+import type { Value } from "./values.js";
 import { quote, type DeliveryFrame, type RoleFrame, type SendFrame, type ServerFrame, type Terms } from "./wire.js";
 
 /** One visit to a state. It may be used once. */
@@ -143,7 +144,8 @@ export class Endpoint {
     const { from, to, label, key = label } = offer;
     // A key names a method when sending, and an overloaded label when receiving.
     const shown = from === this.machine.role ? label : key;
-    return this.#enter(next, { from, to, label: shown, payload: namePayload(offer, payload.map(present)) });
+    const fields = shownFields(offer, payload).map(([name, value]) => [name, present(value)] as const);
+    return this.#enter(next, { from, to, label: shown, payload: Object.fromEntries(fields) });
   }
 
   #enter(position: Position, last: Message | End): Turn {

@@ -1,3 +1,10 @@
+const STEERING = /[\p{Control}\p{Bidi_Control}\u2028\u2029]/gu;
+
+/** The text with an escape for each character that would steer a terminal, or reorder what is around it. */
+export function visible(text: string): string {
+  return text.replace(STEERING, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
 /** Why a conversation ended before its protocol did. It holds no payload, since every role is told. */
 export interface Cancellation {
   readonly reason: "breach" | "disconnect" | "timeout" | "limit" | "abandoned" | "shutdown";
@@ -22,7 +29,7 @@ export class CancelledError extends Error implements Cancellation {
   readonly assertion?: string;
 
   constructor({ reason, message, role, assertion }: Cancellation) {
-    super(message);
+    super(visible(message));
     this.reason = reason;
     if (role !== undefined) this.role = role;
     if (assertion !== undefined) this.assertion = assertion;
@@ -35,7 +42,7 @@ export class RefusedError extends Error implements Refusal {
   readonly reason: Refusal["reason"];
 
   constructor({ reason, message }: Refusal) {
-    super(message);
+    super(visible(message));
     this.reason = reason;
   }
 }
@@ -48,7 +55,7 @@ export class ContractError extends Error {
   readonly assertion?: string;
 
   constructor(reason: ContractError["reason"], message: string, assertion?: string) {
-    super(message);
+    super(visible(message));
     this.reason = reason;
     if (assertion !== undefined) this.assertion = assertion;
   }

@@ -1,3 +1,5 @@
+import { LONGEST_TIMER_MS } from "./wire.js";
+
 /** What the server will spend on its clients. Each is a positive integer below 2^31. */
 export interface Limits {
   /** The largest frame that a client may send. */
@@ -10,7 +12,7 @@ export interface Limits {
   readonly joinMs: number;
   /** How long a conversation may go without a message or a join. */
   readonly idleMs: number;
-  /** The time between pings. A client that has not answered one by the next is disconnected. */
+  /** The time between pings. A client from which nothing comes between two is disconnected. */
   readonly heartbeatMs: number;
   /** How long an ended conversation is remembered, for the roles that have not joined it. */
   readonly lingerMs: number;
@@ -31,8 +33,7 @@ export function withDefaults(given: Partial<Limits> = {}): Limits {
   for (const [name, value] of Object.entries<number | undefined>(given)) {
     if (value === undefined) continue;
     if (!Object.hasOwn(DEFAULTS, name)) throw new RangeError(`there is no limit named ${name}`);
-    // Node.js runs a timer of 2^31 ms or more at once.
-    if (!Number.isInteger(value) || value < 1 || value >= 2 ** 31) {
+    if (!Number.isInteger(value) || value < 1 || value > LONGEST_TIMER_MS) {
       throw new RangeError(`the limit ${name} must be a positive integer below 2^31, not ${String(value)}`);
     }
     limits[name as keyof Limits] = value;

@@ -1,7 +1,9 @@
 // The tables that Pavane generates, for one role or for the whole protocol, and how to take a step in them.
+import { decode, encode, nameOf, requireInRange, type Json, type Sort } from "./conversion.js";
 import { ContractError } from "./errors.js";
-import { evaluate, type Expression, type Valuation } from "./expression.js";
-import { decode, excess, type Plain, type Sort, type Value } from "./values.js";
+import { evaluate, type Calls, type Expression, type Valuation } from "./expression.js";
+import type { Signature } from "./functions.js";
+import type { Value } from "./values.js";
 
 type Definitions = readonly (readonly [name: string, value: Expression])[];
 
@@ -15,6 +17,8 @@ export interface Branch {
   readonly before?: readonly Assignment[];
   /** The variables that take the payload, if they are not named as the fields are. */
   readonly binds?: readonly string[];
+  /** Those of them that can have only one value, so that the sender may leave them out. */
+  readonly gives?: Definitions;
   readonly test?: Expression;
   readonly after?: readonly Assignment[];
   /** The loop parameters that the application can then read. */
@@ -29,7 +33,8 @@ export interface Offer {
   readonly label: string;
   /** Its name in the API, if the label alone is ambiguous. */
   readonly key?: string;
-  readonly fields: readonly (readonly [name: string, sort: Sort])[];
+  /** A field that repeats a value for a further receiver is also offered under the name of that value. */
+  readonly fields: readonly (readonly [name: string, sort: Sort, alias?: string])[];
   readonly assertion?: string;
   readonly branches: readonly Branch[];
 }
@@ -40,10 +45,15 @@ export interface MachineState {
   readonly final?: boolean;
   /** The loop parameters and payload fields that the application may read. */
   readonly readable?: readonly string[];
+  /** If it is there, so are those of the state before in the table, but for the first this many. */
+  readonly shift?: number;
   readonly offers: readonly Offer[];
 }
 
 export interface Machine {
+  readonly functions?: readonly Signature[];
+  /** Added by `withFunctions`. */
+  readonly calls?: Calls;
   readonly before?: readonly Assignment[];
   readonly reveals?: Definitions;
   readonly initial: number;
@@ -64,11 +74,11 @@ export interface Heading {
   readonly from: string;
   readonly to: string;
   readonly label: string;
-  readonly sorts?: readonly Sort[] | undefined;
+  readonly sorts?: readonly string[] | undefined;
 }
 
-export function sortsOf(offer: Offer): Sort[] {
-  return offer.fields.map(([, sort]) => sort);
+export function sortsOf(offer: Offer): string[] {
+  return offer.fields.map(([, sort]) => nameOf(sort));
 }
 
 export function fits(offer: Offer, { from, to, label, sorts }: Heading): boolean {
@@ -76,40 +86,42 @@ export function fits(offer: Offer, { from, to, label, sorts }: Heading): boolean
   return sorts === undefined || sortsOf(offer).join() === sorts.join();
 }
 
-function requireInRange(name: string, value: Value): Value {
-  const problem = excess(value);
-  if (problem !== undefined) throw new ContractError("overflow", `${name} ${problem}`);
-  return value;
-}
-
 export function decodePayload({ fields, label }: Offer, payload: readonly unknown[]): Value[] {
   if (payload.length !== fields.length) {
     const values = fields.length === 1 ? "1 value" : `${String(fields.length)} values`;
     throw new ContractError("sort", `${label} carries ${values}, not ${String(payload.length)}`);
   }
-  return fields.map(([name, sort], index) => {
-    const value = decode(sort, payload[index]);
-    if (value === undefined) throw new ContractError("sort", `${name} in ${label} must be of sort ${sort}`);
-    return requireInRange(`${name} in ${label}`, value);
-  });
+  return fields.map(([name, sort], index) => decode(sort, payload[index], name, ` in ${label}`));
 }
 
-export function namePayload(offer: Offer, payload: readonly Plain[]): Record<string, Plain> {
-  return Object.fromEntries(offer.fields.map(([name], index) => [name, payload[index] ?? null]));
+/** For the log. */
+export function namePayload(offer: Offer, payload: readonly Value[]): Record<string, Json> {
+  return Object.fromEntries(offer.fields.map(([name], index) => [name, encode(payload[index] ?? null)]));
 }
 
-function assign(values: Map<string, Value>, assignments: readonly Assignment[] = []): void {
+/** The payload as the application sees it: by name, and by alias too. */
+export function shownFields(offer: Offer, payload: readonly Value[]): [string, Value][] {
+  return offer.fields.flatMap(([name, , alias], index) =>
+    (alias === undefined ? [name] : [alias, name]).map((key): [string, Value] => [key, payload[index] ?? null]),
+  );
+}
+
+function compute({ calls }: Machine, definitions: Definitions | undefined, values: Valuation): [string, Value][] {
+  return (definitions ?? []).map(([name, value]) => [name, requireInRange(name, evaluate(value, values, calls))]);
+}
+
+function assign(machine: Machine, values: Map<string, Value>, assignments: readonly Assignment[] = []): void {
   for (const { set, invariant } of assignments) {
-    const results = set.map(([name, value]) => [name, evaluate(value, values)] as const);
-    for (const [name, value] of results) values.set(name, requireInRange(name, value));
-    if (invariant && evaluate(invariant.test, values) !== true) {
+    for (const [name, value] of compute(machine, set, values)) values.set(name, value);
+    if (invariant && evaluate(invariant.test, values, machine.calls) !== true) {
       throw new ContractError("assertion", `the loop needs ${invariant.text}`, invariant.text);
     }
   }
 }
 
-function reveal(definitions: Definitions | undefined, values: Valuation): [string, Value][] {
-  return (definitions ?? []).map(([name, value]) => [name, requireInRange(name, evaluate(value, values))]);
+function readableIn(machine: Machine, index: number): readonly string[] {
+  const { readable = [], shift } = machine.states[index] ?? {};
+  return shift === undefined ? readable : [...readableIn(machine, index - 1).slice(shift), ...readable];
 }
 
 /** A state of a machine with the values of its variables. It never changes. */
@@ -124,15 +136,15 @@ export class Position {
     const state = machine.states[index];
     if (!state) throw new RangeError(`the machine has no state ${String(index)}`);
     this.state = state;
-    this.readable = new Map(state.readable?.map((name) => [name, known.get(name) ?? null]));
+    this.readable = new Map(readableIn(machine, index).map((name) => [name, known.get(name) ?? null]));
     this.#values = values;
     this.#machine = machine;
   }
 
   static start(machine: Machine): Position {
     const values = new Map<string, Value>();
-    assign(values, machine.before);
-    return new Position(machine, machine.initial, values, new Map(reveal(machine.reveals, values)));
+    assign(machine, values, machine.before);
+    return new Position(machine, machine.initial, values, new Map(compute(machine, machine.reveals, values)));
   }
 
   get terminal(): boolean {
@@ -145,6 +157,23 @@ export class Position {
 
   jump(index: number): Position {
     return new Position(this.#machine, index, this.#values, this.readable);
+  }
+
+  /** The payload of a send, with the fields that were left out and can have only one value worked out. */
+  complete(offer: Offer, given: readonly unknown[]): Value[] {
+    if (!given.includes(undefined)) return decodePayload(offer, given);
+    let [payload, refusal]: [Value[]?, ContractError?] = [];
+    for (const branch of offer.branches) {
+      try {
+        payload = this.#fill(offer, branch, given);
+        if (offer.branches.length === 1 || this.#follow(offer, branch, payload)) break;
+      } catch (error) {
+        if (!(error instanceof ContractError)) throw error;
+        refusal ??= error;
+      }
+    }
+    if (refusal && !payload) throw refusal;
+    return payload ?? decodePayload(offer, given);
   }
 
   /** The position after a message. Throws a ContractError if no branch accepts the payload. */
@@ -163,14 +192,25 @@ export class Position {
     throw refusal ?? new ContractError("assertion", `${offer.label} needs ${assertion}`, assertion);
   }
 
+  #fill({ fields, label }: Offer, { binds, gives }: Branch, given: readonly unknown[]): Value[] {
+    const values = new Map(this.#values);
+    return fields.map(([name, sort], index) => {
+      const [variable, raw] = [binds?.[index] ?? name, given[index]];
+      const definition = raw === undefined ? gives?.filter(([defined]) => defined === variable) : undefined;
+      const [[, value] = [name, decode(sort, raw, name, ` in ${label}`)]] = compute(this.#machine, definition, values);
+      values.set(variable, value);
+      return value;
+    });
+  }
+
   #follow(offer: Offer, branch: Branch, payload: readonly Value[]): Position | undefined {
     const values = new Map(this.#values);
-    assign(values, branch.before);
+    assign(this.#machine, values, branch.before);
     offer.fields.forEach(([name], index) => values.set(branch.binds?.[index] ?? name, payload[index] ?? null));
-    if (branch.test !== undefined && evaluate(branch.test, values) !== true) return undefined;
-    assign(values, branch.after);
-    const fields = offer.fields.map(([name], index) => [name, payload[index] ?? null] as const);
-    const known = new Map([...this.readable, ...fields, ...reveal(branch.reveals, values)]);
+    if (branch.test !== undefined && evaluate(branch.test, values, this.#machine.calls) !== true) return undefined;
+    assign(this.#machine, values, branch.after);
+    const revealed = compute(this.#machine, branch.reveals, values);
+    const known = new Map([...this.readable, ...shownFields(offer, payload), ...revealed]);
     return new Position(this.#machine, branch.target, values, known);
   }
 }

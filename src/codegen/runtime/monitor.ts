@@ -8,11 +8,12 @@
 // That walk can be held up for ever by roles that have nothing to do with the message. So a message that its receiver
 // is ready for is passed on ahead of the walk, provided that the roles' machines are known to allow nothing that
 // the protocol forbids.
+import { encode } from "./conversion.js";
 import { CancelledError, ContractError } from "./errors.js";
 import { decodePayload, fits, namePayload, Position, sortsOf } from "./machine.js";
 import type { Heading, Machine, Offer, RoleMachine } from "./machine.js";
 import type { Message } from "./types.js";
-import { encode, type Value } from "./values.js";
+import type { Value } from "./values.js";
 import { quote, type DeliveryFrame, type SendFrame } from "./wire.js";
 
 export interface Protocol {
@@ -175,7 +176,7 @@ export class Monitor {
     receiver.unlogged.shift();
     this.#ahead -= 1;
     const { from, to, label } = heading;
-    this.#events.log({ from, to, label, payload: namePayload(offer, payload.map(encode)) });
+    this.#events.log({ from, to, label, payload: namePayload(offer, payload) });
     return true;
   }
 

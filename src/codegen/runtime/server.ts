@@ -5,12 +5,14 @@ import { createServer, type IncomingMessage, type Server as HttpServer } from "n
 import type { Server as HttpsServer } from "node:https";
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import { WebSocketServer } from "ws";
+import { WebSocketServer, type WebSocket } from "ws";
 import { Connection, type Doorkeeper } from "./connection.js";
 import type { Refusal } from "./errors.js";
+import { withFunctions, type FunctionOptions } from "./functions.js";
 import { withDefaults, type Limits } from "./limits.js";
 import { Lobby, type Hooks } from "./lobby.js";
 import type { Protocol } from "./monitor.js";
+import { ServerSocket } from "./socket.js";
 import { play } from "./states.js";
 import type { Player } from "./types.js";
 import { quote, type JoinFrame } from "./wire.js";
@@ -27,7 +29,7 @@ export interface JoinRequest<Role extends string = string> {
   readonly request: IncomingMessage;
 }
 
-export interface ServeOptions<Role extends string = string> extends Hooks {
+export interface ServeOptions<Role extends string = string> extends Hooks, FunctionOptions {
   /** The port to listen on. The default is any free one. */
   readonly port?: number;
   /** The address to listen on. The default is 127.0.0.1. */
@@ -125,14 +127,21 @@ async function closeSockets(sockets: WebSocketServer): Promise<void> {
 }
 
 export async function serve<Role extends string, Start, Done>(
-  protocol: Protocol,
+  { server, clients, written, overtaking }: Protocol,
   options: ServeOptions<Role>,
   player: Player<Start, Done>,
 ): Promise<Server> {
+  const protocol: Protocol = {
+    server: withFunctions(server, options),
+    clients: clients.map((client) => withFunctions(client, options)),
+    written: withFunctions(written, options),
+    overtaking,
+  };
   const limits = withDefaults(options.limits);
   if (options.logDirectory !== undefined) mkdirSync(options.logDirectory, { recursive: true });
   const lobby = new Lobby(protocol, limits, options, (endpoint) => play(endpoint, player));
   const sockets = new WebSocketServer({
+    WebSocket: ServerSocket as typeof WebSocket,
     noServer: true,
     autoPong: false,
     maxPayload: limits.maxFrameBytes,
@@ -145,7 +154,14 @@ export async function serve<Role extends string, Start, Done>(
       leaveToOthers(stream as Socket, limits.joinMs);
       return;
     }
-    sockets.handleUpgrade(request, stream, head, (socket) => {
+    // Node.js drops the headers past the 2000th, and `ws` before 8.17.1 throws if this one was among them.
+    if (request.headers.upgrade === undefined) {
+      stream.destroy();
+      return;
+    }
+    sockets.handleUpgrade(request, stream, head, (opened) => {
+      const socket = opened as ServerSocket;
+      socket.watch(request.socket, limits);
       new Connection(socket, limits, doorkeeper(protocol, lobby, options.authorise, request));
     });
   };

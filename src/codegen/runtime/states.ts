@@ -1,16 +1,25 @@
 // The objects behind the generated state types.
+import { encode, present } from "./conversion.js";
 import type { Endpoint, Turn } from "./endpoint.js";
 import { ContractError, StateUsedError } from "./errors.js";
-import { decodePayload, type Offer, type Position } from "./machine.js";
+import type { Offer, Position } from "./machine.js";
 import { Rational } from "./rational.js";
 import type { Player, State } from "./types.js";
-import { encode, present, type Value } from "./values.js";
+import { Compound, type Value } from "./values.js";
 
 type Payload = Readonly<Record<string, unknown>> | undefined;
 
-function decodeFields(offer: Offer, payload: Payload): Value[] {
-  const inOrder = offer.fields.map(([name, sort]) => (sort === "unit" ? null : payload?.[name]));
-  return decodePayload(offer, inOrder);
+/** What every object inherits, such as `toString`, is not a field that was given. */
+function fieldOf(payload: Payload, name: string): unknown {
+  return name in Object.prototype && !Object.hasOwn(payload ?? {}, name) ? undefined : payload?.[name];
+}
+
+function decodeFields(position: Position, offer: Offer, payload: Payload): Value[] {
+  const inOrder = offer.fields.map(([name, sort, alias]) => {
+    if (sort === "unit") return null;
+    return alias === undefined ? fieldOf(payload, name) : (fieldOf(payload, name) ?? fieldOf(payload, alias));
+  });
+  return position.complete(offer, inOrder);
 }
 
 /** Adds the values that the assertion mentions. The sender may see them; the other roles may not. */
@@ -27,7 +36,7 @@ function withValues(error: ContractError, position: Position, offer: Offer, payl
 
 function allows(position: Position, offer: Offer, payload: Payload): boolean {
   try {
-    position.after(offer, decodeFields(offer, payload));
+    position.after(offer, decodeFields(position, offer, payload));
     return true;
   } catch (error) {
     if (error instanceof ContractError) return false;
@@ -42,7 +51,7 @@ function requireUnused(turn: Turn): void {
 function send(endpoint: Endpoint, turn: Turn, offer: Offer, fields: Payload): Turn {
   requireUnused(turn);
   endpoint.conversation.signal.throwIfAborted();
-  const payload = decodeFields(offer, fields);
+  const payload = decodeFields(turn.position, offer, fields);
   let next: Position;
   try {
     next = turn.position.after(offer, payload);
@@ -50,6 +59,15 @@ function send(endpoint: Endpoint, turn: Turn, offer: Offer, fields: Payload): Tu
     throw error instanceof ContractError ? withValues(error, turn.position, offer, payload) : error;
   }
   return endpoint.send(offer, payload, next);
+}
+
+/** A compound is converted only if it is read, since most hold no real. */
+function exactValues(values: readonly (readonly [string, Value])[]): object {
+  const exact = Object.fromEntries(values.filter(([, value]) => value instanceof Rational));
+  for (const [name, value] of values) {
+    if (value instanceof Compound) Object.defineProperty(exact, name, { get: () => present(value, true) });
+  }
+  return exact;
 }
 
 /** A state without `receive`. Each send returns what `onSend` does. */
@@ -64,7 +82,7 @@ function describe(endpoint: Endpoint, turn: Turn, onSend: (sendNow: () => Turn) 
     name,
     last,
     values: Object.fromEntries(values.map(([variable, value]) => [variable, present(value)])),
-    exact: Object.fromEntries(values.filter(([, value]) => value instanceof Rational)),
+    exact: exactValues(values),
     can: methods((offer, payload) => allows(position, offer, payload)),
     send: methods((offer, payload) => onSend(() => send(endpoint, turn, offer, payload))),
   };

@@ -1,6 +1,6 @@
 // The frames that cross a WebSocket. Each is one JSON object in a text message.
-import type { Cancellation, Refusal } from "./errors.js";
-import type { Plain, Sort } from "./values.js";
+import type { Json } from "./conversion.js";
+import { visible, type Cancellation, type Refusal } from "./errors.js";
 
 export interface JoinFrame {
   readonly type: "join";
@@ -25,14 +25,14 @@ export interface SendFrame {
   readonly from?: string | undefined;
   readonly to: string;
   readonly label: string;
-  readonly sorts?: readonly Sort[] | undefined;
+  readonly sorts?: readonly string[] | undefined;
   readonly payload: readonly unknown[];
 }
 
 export interface DeliveryFrame extends SendFrame {
   readonly from: string;
-  readonly sorts: readonly Sort[];
-  readonly payload: readonly Plain[];
+  readonly sorts: readonly string[];
+  readonly payload: readonly Json[];
 }
 
 export type RoleFrame = SendFrame | { readonly type: "cancel"; readonly message: string };
@@ -47,6 +47,9 @@ export type ServerFrame =
   | { readonly type: "ack"; readonly count: number }
   | { readonly type: "end" }
   | ({ readonly type: "cancelled" } & Cancellation);
+
+/** A longer timer would run at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 // Ids become the names of log files, so they hold nothing that a path gives meaning to.
 const CONVERSATION_ID = /^[\w-]{1,128}$/;
@@ -95,10 +98,12 @@ function asClientFrame(frame: Partial<Record<string, unknown>>): ClientFrame | u
 export function parseServerFrame(text: string): ServerFrame | undefined {
   const frame = parseObject(text);
   if (frame["type"] === "message" && !asClientFrame(frame)) return undefined;
+  const explains = frame["type"] === "cancelled" || frame["type"] === "refused";
+  if (explains && typeof frame["message"] !== "string") return undefined;
   return typeof frame["type"] === "string" ? (frame as ServerFrame) : undefined;
 }
 
 /** A client's own words, quoted and cut short so that they can be shown to others. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text);
+  return visible(JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text));
 }

@@ -17,7 +17,9 @@ class ProtocolTableBuilder {
     }
     Table table;
     table.initial = settle(automaton_.initial(), table.before);
+    table.states.reserve(index_.size());
     for (const auto& entry : index_) table.states.push_back(state_of(entry.first));
+    table.functions = tests_.take_functions();
     return table;
   }
 
@@ -65,7 +67,7 @@ class ProtocolTableBuilder {
       const Transition& transition = automaton_.transition(id);
       const RuntimeTests::Test check = test(transition.interaction->assertion, transition.span());
       offer.checked = offer.checked && check.skipped.empty();
-      Branch branch{{}, transition.interaction->payload, check.formula};
+      Branch branch{.binds = transition.interaction->payload, .test = check.formula};
       for (const Iteration& iteration : transition.iterations) branch.before.push_back(assignment_of(iteration));
       branch.target = settle(transition.target, branch.after);
       offer.branches.push_back(std::move(branch));

@@ -7,11 +7,45 @@
 
 #include "codegen/tables/readable.hpp"
 #include "codegen/typescript/names.hpp"
+#include "logic/eliminate.hpp"
 
 namespace pavane::codegen {
 namespace {
 
 using LikeTransitions = std::vector<const LocalTransition*>;
+
+// `m(x: int) from A to B, C` reaches C as `m(x_C: int{x_C = x})`.
+std::vector<std::pair<std::string, std::string>> aliases_in(const Interaction& interaction,
+                                                            const std::string& receiver) {
+  std::vector<std::pair<std::string, std::string>> aliases;
+  for (const Term& part : conjuncts(interaction.assertion)) {
+    if (part.op() != Op::Equal || !part[0].is_variable() || !part[1].is_variable()) continue;
+    const auto is_field = [&](const Term& name) {
+      return std::ranges::count(interaction.payload, name.name(), &Variable::name) > 0;
+    };
+    const std::string stem = part[1].name() + "_" + receiver;
+    const bool is_copy =
+        part[0].name().starts_with(stem) && part[0].name().find_first_not_of('_', stem.size()) == std::string::npos;
+    if (is_copy && is_field(part[0]) && !is_field(part[1])) aliases.emplace_back(part[0].name(), part[1].name());
+  }
+  return aliases;
+}
+
+// The fields that an equation fixes, given those before them.
+std::vector<Update> given_fields(const std::vector<Variable>& payload, const Term& test) {
+  std::vector<Update> given;
+  const std::vector<Term> parts = conjuncts(test);
+  for (auto field = payload.begin(); field != payload.end(); ++field) {
+    for (const Term& part : parts) {
+      const auto value = mentions(part, field->name) ? solve_for(*field, part) : std::nullopt;
+      const auto is_needed = [&](const Variable& later) { return mentions(*value, later.name); };
+      if (!value || value->sort() != field->sort || std::any_of(field, payload.end(), is_needed)) continue;
+      given.push_back({*field, *value});
+      break;
+    }
+  }
+  return given;
+}
 
 class RoleTableBuilder {
  public:
@@ -29,7 +63,8 @@ class RoleTableBuilder {
     for (const auto& offers : outgoing_) index_.push_back(offers.empty() ? table_.done : next++);
     table_.initial = index_.front();
     table_.before = assignments_of(machine_.initial_updates, automaton_.span());
-    table_.reveals = computable(machine_.states.front().parameters, automaton_.span());
+    table_.reveals = revealed_at(0, automaton_.span());
+    table_.states.reserve(table_.done + 1);
     for (LocalStateId state = 0; state < outgoing_.size(); ++state) {
       if (!outgoing_[state].empty()) table_.states.push_back(state_of(state));
     }
@@ -41,8 +76,9 @@ class RoleTableBuilder {
                                                  "will enforce: {}",
                                                  machine_.role, approximation));
     }
+    table_.functions = tests_.take_functions();
     name_states_and_offers(table_);
-    find_readable(automaton_, table_);
+    find_readable(automaton_, table_, tests_.deadline());
     return std::move(table_);
   }
 
@@ -50,6 +86,13 @@ class RoleTableBuilder {
   std::vector<Update> computable(std::vector<Update> updates, const Span& span) {
     for (Update& update : updates) update = tests_.computable(update, span);
     return updates;
+  }
+
+  // A value that is kept only for the message that binds its name again, as `old(x)`, is not shown.
+  std::vector<Update> revealed_at(LocalStateId state, const Span& span) {
+    std::vector<Update> parameters = machine_.states[state].parameters;
+    std::erase_if(parameters, [](const Update& each) { return each.variable.name.starts_with("old("); });
+    return computable(std::move(parameters), span);
   }
 
   std::vector<Assignment> assignments_of(const std::vector<Update>& updates, const Span& span) {
@@ -62,30 +105,38 @@ class RoleTableBuilder {
     const auto& roles = automaton_.roles();
     Offer offer{roles[first.sender], roles[first.receiver], first.tag,
                 first.tag,           first.payload,         written_assertion(automaton_, origins)};
+    offer.aliases = aliases_in(first, offer.to);
     for (const LocalTransition* transition : like) {
       const RuntimeTests::Test check = tests_.test(transition->assertion, first.span);
       offer.checked = offer.checked && check.skipped.empty();
-      offer.branches.push_back({.binds = transition->payload,
-                                .test = check.formula,
-                                .after = assignments_of(transition->updates, first.span),
-                                .target = index_[transition->target],
-                                .reveals = computable(machine_.states[transition->target].parameters, first.span),
-                                .origins = transition->origins});
+      offer.branches.push_back(
+          {.binds = transition->payload,
+           .gives = table_.sends(offer) ? given_fields(transition->payload, check.formula) : std::vector<Update>(),
+           .test = check.formula,
+           .after = assignments_of(transition->updates, first.span),
+           .target = index_[transition->target],
+           .reveals = revealed_at(transition->target, first.span),
+           .origins = transition->origins});
     }
     tests_.require_distinct_branches(offer, machine_.role, first.span);
-    if (!offer.checked && table_.sends(offer) && !is_beyond_the_server(origins)) {
-      table_.exact = false;
-      tests_.warn(first.span, fmt::format("{} cannot check all of this before sending {}; the server will",
-                                          machine_.role, offer.label));
+    if (!offer.checked && !is_beyond_the_server(origins)) {
+      table_.exact = table_.exact && !table_.sends(offer);
+      warn_unchecked(offer, first.span);
     }
     return offer;
+  }
+
+  void warn_unchecked(const Offer& offer, const Span& span) {
+    const std::string what = offer.assertion.is_true() ? "what the protocol implies" : to_string(offer.assertion);
+    tests_.warn(span, fmt::format("{} cannot check all of {} {} {}; the server will", machine_.role, what,
+                                  table_.sends(offer) ? "before sending" : "on receiving", offer.label));
   }
 
   // The protocol's own table has then warned about it.
   bool is_beyond_the_server(const std::vector<TransitionId>& origins) {
     return std::ranges::any_of(origins, [&](TransitionId id) {
       const Interaction& interaction = automaton_.interaction(id);
-      return !tests_.test(interaction.assertion, interaction.span).skipped.empty();
+      return !tests_.can_check(interaction.assertion, interaction.span);
     });
   }
 

@@ -2,16 +2,19 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "codegen/generate.hpp"
+#include "support/limits/output.hpp"
 
 namespace pavane::codegen {
 namespace {
 
-constexpr std::size_t kLargestTerm = 100'000;
-
 // Replaces each quantified part by the constant that makes the whole formula allow more.
 Term weaken(const Term& formula, bool positive, std::vector<Term>& skipped) {
-  if (!formula.has_quantifier()) return formula;
+  if (is_evaluable(formula)) return formula;
+  if (formula.op() == Op::Call && formula.function()->body) return weaken(inlined(formula), positive, skipped);
   const Op op = formula.op();
   if (op != Op::Not && op != Op::And && op != Op::Or && op != Op::Implies) {
     skipped.push_back(positive ? formula : negate(formula));
@@ -28,11 +31,37 @@ Term weaken(const Term& formula, bool positive, std::vector<Term>& skipped) {
 
 }  // namespace
 
+bool is_evaluable(const Term& term) {
+  if (!term.has_quantifier()) return true;
+  if (term.op() == Op::Call && term.function()->body) return is_evaluable(inlined(term));
+  if (!term.is_binder()) return std::ranges::all_of(term.arguments(), is_evaluable);
+  const auto form = bounded_form(term);
+  if (!form || !is_evaluable(form->domain) || !is_evaluable(form->body)) return false;
+  const auto end = [&](std::size_t i) { return std::get<Integer>(form->domain[i].value()); };
+  return form->domain.op() != Op::Range || end(1) - end(0) < limits::output::kGeneratedTerm;
+}
+
+void RuntimeTests::note_calls(const Term& term, const Span& span) {
+  if (!term.has_uninterpreted_call()) return;
+  for (const auto& function : functions_called(term)) {
+    if (function->body || !functions_.try_emplace(function->name, SuppliedFunction{function}).second) continue;
+    const Term guarantee = test(function->guarantee, span).formula;
+    functions_.at(function->name).test = guarantee;
+  }
+}
+
+std::vector<SuppliedFunction> RuntimeTests::take_functions() {
+  std::vector<SuppliedFunction> functions;
+  for (auto& entry : std::exchange(functions_, {})) functions.push_back(std::move(entry.second));
+  return functions;
+}
+
 Term RuntimeTests::without_quantifiers(const Term& term, const Span& span) {
-  Term result = term.has_quantifier() ? solver_.eliminate_quantifiers(term) : term;
+  Term result = is_evaluable(term) ? term : solver_.eliminate_quantifiers(term);
   solver_.deadline().throw_if_passed();
-  if (result.size() > kLargestTerm) {
-    throw CannotGenerate(span, fmt::format("checking this needs an expression of more than {} parts", kLargestTerm));
+  if (result.size() > limits::output::kGeneratedTerm) {
+    throw CannotGenerate(
+        span, fmt::format("checking this needs an expression of more than {} parts", limits::output::kGeneratedTerm));
   }
   return result;
 }
@@ -40,12 +69,14 @@ Term RuntimeTests::without_quantifiers(const Term& term, const Span& span) {
 RuntimeTests::Test RuntimeTests::test(const Term& formula, const Span& span) {
   Test result;
   result.formula = weaken(without_quantifiers(formula, span), true, result.skipped);
+  note_calls(result.formula, span);
   return result;
 }
 
 Update RuntimeTests::computable(const Update& update, const Span& span) {
   const Term value = without_quantifiers(update.value, span);
-  if (!value.has_quantifier()) return {update.variable, value};
+  note_calls(value, span);
+  if (is_evaluable(value)) return {update.variable, value};
   throw CannotGenerate(span, fmt::format("{} cannot be computed at run time: the quantifier in {} cannot be eliminated",
                                          update.variable.name, to_string(update.value)));
 }

@@ -4,6 +4,18 @@
 
 namespace pavane::codegen {
 
+const std::string* Offer::alias_of(const Variable& field) const {
+  const auto found = std::ranges::find(aliases, field.name, &std::pair<std::string, std::string>::first);
+  return found == aliases.end() ? nullptr : &found->second;
+}
+
+bool Offer::is_optional(std::size_t field) const {
+  const auto gives_it = [&](const Branch& branch) {
+    return std::ranges::count(branch.gives, branch.binds[field], &Update::variable) > 0;
+  };
+  return fields[field].sort.kind == Sort::Unit || std::ranges::all_of(branches, gives_it);
+}
+
 bool RoleTable::may_end(const TableState& state) const {
   return state.final && std::ranges::any_of(state.offers, [&](const Offer& offer) { return !sends(offer); });
 }
@@ -22,6 +34,11 @@ Term written_assertion(const Automaton& automaton, const std::vector<TransitionI
     if (std::ranges::find(alternatives, renamed) == alternatives.end()) alternatives.push_back(renamed);
   }
   return alternatives.size() == 1 ? alternatives.front() : disjoin(alternatives);
+}
+
+Term guarantee_of_it(const Function& function) {
+  const Substitution naming{{function.result_variable().name, Term::variable({"it", function.result})}};
+  return substitute(function.guarantee, naming);
 }
 
 Term branch_condition(const Branch& branch, const std::vector<Variable>& fields) {

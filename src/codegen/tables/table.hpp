@@ -17,6 +17,7 @@ struct Assignment {
 struct Branch {
   std::vector<Assignment> before;
   std::vector<Variable> binds;
+  std::vector<Update> gives;  // those of `binds` that a sender may leave out, each in terms of the ones before
   Term test;
   std::vector<Assignment> after;
   std::size_t target = 0;
@@ -34,16 +35,32 @@ struct Offer {
   Term assertion;  // as written, for people
   std::vector<Branch> branches;
   bool checked = true;  // the branches' tests leave nothing out
+  // The name of each field that repeats a value for a further receiver, and the name of that value.
+  std::vector<std::pair<std::string, std::string>> aliases;
+
+  const std::string* alias_of(const Variable& field) const;
+  // Whether the sender may leave out the field at this index.
+  bool is_optional(std::size_t field) const;
 };
+
+using ValueId = std::uint32_t;  // an index into Table::values
 
 struct TableState {
   std::string name;
   bool final = false;
-  std::vector<Variable> readable;
+  std::vector<ValueId> readable;  // the oldest first
   std::vector<Offer> offers;
 };
 
+// A function without a body, which the application supplies.
+struct SuppliedFunction {
+  std::shared_ptr<const Function> function;
+  Term test;  // what can be checked of its guarantee
+};
+
 struct Table {
+  std::vector<SuppliedFunction> functions;  // by name
+  std::vector<Variable> values;
   std::vector<Assignment> before;
   std::vector<Update> reveals;
   std::size_t initial = 0;
@@ -62,6 +79,9 @@ struct RoleTable : Table {
 
 // The written assertions of like transitions as one formula, over the payload names of the first.
 Term written_assertion(const Automaton& automaton, const std::vector<TransitionId>& like);
+
+// A function's guarantee as people write it, of `it`.
+Term guarantee_of_it(const Function& function);
 
 // What a branch requires, with its payload called `fields`, in terms of the values before it.
 Term branch_condition(const Branch& branch, const std::vector<Variable>& fields);

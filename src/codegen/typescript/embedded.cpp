@@ -38,7 +38,10 @@ std::set<std::string_view> runtime_imported_by(std::vector<std::string_view> mod
 
 std::string fill(std::string_view name, const Blanks& blanks) {
   std::string_view rest = embedded_files().at(fmt::format("templates/{}.ts.in", name));
+  std::size_t size = rest.size();
+  for (const auto& blank : blanks) size += blank.second.size();
   std::string text;
+  text.reserve(size);
   for (std::size_t open = rest.find("{{"); open != std::string_view::npos; open = rest.find("{{")) {
     const std::size_t close = rest.find("}}", open);
     text += rest.substr(0, open);
@@ -46,7 +49,8 @@ std::string fill(std::string_view name, const Blanks& blanks) {
     if (blank != blanks.end()) text += blank->second;
     rest.remove_prefix(close + 2);
   }
-  return text.append(rest);
+  text += rest;
+  return text;
 }
 
 }  // namespace pavane::codegen

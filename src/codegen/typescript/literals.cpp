@@ -14,11 +14,14 @@ namespace {
 bool is_invisible(char32_t code) {
   const auto within = [&](char32_t low, char32_t high) { return low <= code && code <= high; };
   return code < 0x20 || within(0x7f, 0xa0) || within(0x2000, 0x200f) || within(0x2028, 0x202f) ||
-         within(0x205f, 0x206f) || code == 0x1680 || code == 0x180e || code == 0x3000 || code == 0xfeff;
+         within(0x205f, 0x206f) || code == 0x061c || code == 0x1680 || code == 0x180e || code == 0x3000 ||
+         code == 0xfeff;
 }
 
 // `quoted` get a backslash, and `coded` become \u escapes.
 std::string escape(std::string_view text, std::string_view quoted, std::string_view coded) {
+  const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\' && c != '`' && c != '/'; };
+  if (std::ranges::all_of(text, is_plain)) return std::string(text);
   std::string out;
   while (!text.empty()) {
     const auto [code, bytes] = take_character(text);

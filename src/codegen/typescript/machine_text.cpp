@@ -2,145 +2,121 @@
 
 #include <fmt/format.h>
 
-#include <stdexcept>
-
+#include "codegen/tables/readable.hpp"
+#include "codegen/typescript/expression_text.hpp"
 #include "codegen/typescript/literals.hpp"
+#include "report/characters.hpp"
 
 namespace pavane::codegen {
 namespace {
 
-template <class Items, class Write>
-std::string list_of(const Items& items, const Write& write) {
-  std::string text;
-  for (const auto& item : items) text += (text.empty() ? "" : ", ") + write(item);
-  return "[" + text + "]";
-}
-
-std::string_view operator_name(Op op) {
-  switch (op) {
-    case Op::Not:
-      return "not";
-    case Op::And:
-      return "&&";
-    case Op::Or:
-      return "||";
-    case Op::Implies:
-      return "=>";
-    case Op::Equal:
-      return "=";
-    case Op::NotEqual:
-      return "!=";
-    case Op::Less:
-      return "<";
-    case Op::LessEqual:
-      return "<=";
-    case Op::Greater:
-      return ">";
-    case Op::GreaterEqual:
-      return ">=";
-    case Op::Negate:
-      return "negate";
-    case Op::Add:
-      return "+";
-    case Op::Subtract:
-      return "-";
-    case Op::Multiply:
-      return "*";
-    case Op::Divide:
-      return "/";
-    case Op::Modulo:
-      return "%";
-    case Op::Length:
-      return "len";
-    case Op::ToReal:
-      return "toReal";
-    default:
-      throw std::logic_error("a quantifier was left in generated code");
-  }
-}
-
-std::string constant_text(const Value& value) {
-  if (const auto* truth = std::get_if<bool>(&value)) return *truth ? "true" : "false";
-  if (const auto* integer = std::get_if<Integer>(&value)) return integer->get_str() + "n";
-  if (const auto* real = std::get_if<Rational>(&value)) {
-    return fmt::format("[\"real\", {}n, {}n]", real->get_num().get_str(), real->get_den().get_str());
-  }
-  if (const auto* text = std::get_if<std::string>(&value)) return string_literal(*text);
-  if (const auto* opaque = std::get_if<OpaqueValue>(&value)) return string_literal(opaque->text);
-  return "null";
-}
-
-std::string expression_text(const Term& term) {
-  if (term.is_constant()) return constant_text(term.value());
-  if (term.is_variable()) return fmt::format("[\"var\", {}]", string_literal(term.name()));
-  std::string text = "[" + string_literal(operator_name(term.op()));
-  for (const Term& argument : term.arguments()) text += ", " + expression_text(argument);
-  return text + "]";
-}
-
 std::string name_text(const Variable& variable) { return string_literal(variable.name); }
 
-std::string field_text(const Variable& field) {
-  return fmt::format("[{}, {}]", name_text(field), string_literal(field.sort.name()));
-}
+// For error messages.
+std::string formula_text(const Term& formula) { return string_literal(with_escapes(to_string(formula))); }
 
-std::string update_text(const Update& update) {
-  return fmt::format("[{}, {}]", name_text(update.variable), expression_text(update.value));
-}
+class MachineWriter {
+ public:
+  explicit MachineWriter(const Table& table) : table_(table) {}
 
-std::string assignment_text(const Assignment& assignment) {
-  std::string text = "{ set: " + list_of(assignment.updates, update_text);
-  if (!assignment.test.is_true()) {
-    text += fmt::format(", invariant: {{ text: {}, test: {} }}", string_literal(to_string(assignment.invariant)),
-                        expression_text(assignment.test));
+  void write(Blanks& blanks) {
+    if (!table_.functions.empty()) text_ += "  functions: [\n" + signatures() + "  ],\n";
+    if (!table_.before.empty()) text_ += "  before: " + assignments(table_.before) + ",\n";
+    if (!table_.reveals.empty()) text_ += "  reveals: " + updates(table_.reveals) + ",\n";
+    text_ += fmt::format("  initial: {},\n  states: [\n", table_.initial);
+    for (std::size_t i = 0; i < table_.states.size(); ++i) add_state(i);
+    text_ += "  ],\n";
+    blanks["table"] = std::move(text_);
+    blanks["imports"] += terms_.imports();
+    blanks["constants"] = terms_.constants();
   }
-  return text + " }";
-}
 
-std::string branch_text(const Offer& offer, const Branch& branch) {
-  std::string text = "{ ";
-  if (!branch.before.empty()) text += "before: " + list_of(branch.before, assignment_text) + ", ";
-  if (branch.binds != offer.fields) text += "binds: " + list_of(branch.binds, name_text) + ", ";
-  if (!branch.test.is_true()) text += "test: " + expression_text(branch.test) + ", ";
-  if (!branch.after.empty()) text += "after: " + list_of(branch.after, assignment_text) + ", ";
-  if (!branch.reveals.empty()) text += "reveals: " + list_of(branch.reveals, update_text) + ", ";
-  return text + fmt::format("target: {} }}", branch.target);
-}
+ private:
+  std::string condition(const Term& written, const Term& test) {
+    return fmt::format("{{ text: {}, test: {} }}", formula_text(written), terms_.expression(test));
+  }
 
-std::string offer_text(const Offer& offer) {
-  std::string text = "        {\n";
-  const auto add = [&](std::string_view name, const std::string& value) {
-    text += fmt::format("          {}: {},\n", name, value);
-  };
-  add("from", string_literal(offer.from));
-  add("to", string_literal(offer.to));
-  add("label", string_literal(offer.label));
-  if (offer.key != offer.label) add("key", string_literal(offer.key));
-  add("fields", list_of(offer.fields, field_text));
-  // An assertion written as `true` can still be narrowed by what came before it.
-  const Term assertion = offer.assertion.is_true() ? offer_condition(offer) : offer.assertion;
-  if (!assertion.is_true()) add("assertion", string_literal(to_string(assertion)));
-  add("branches", list_of(offer.branches, [&](const Branch& branch) { return branch_text(offer, branch); }));
-  return text + "        },\n";
-}
+  std::string signatures() {
+    std::string text;
+    for (const auto& [function, test] : table_.functions) {
+      text += fmt::format("    {{ name: {}, parameters: {}, result: {}{} }},\n", string_literal(function->name),
+                          list_of(function->parameters, name_text), terms_.sort(function->result),
+                          test.is_true() ? "" : ", guarantee: " + condition(guarantee_of_it(*function), test));
+    }
+    return text;
+  }
 
-std::string table_state_text(const TableState& state, std::size_t index) {
-  std::string text = fmt::format("    {{\n      name: {}, // {}\n", string_literal(state.name), index);
-  if (state.final) text += "      final: true,\n";
-  if (!state.readable.empty()) text += "      readable: " + list_of(state.readable, name_text) + ",\n";
-  std::string offers;
-  for (const Offer& offer : state.offers) offers += offer_text(offer);
-  return text + "      offers: [" + (offers.empty() ? "" : "\n" + offers + "      ") + "],\n    },\n";
-}
+  std::string updates(const std::vector<Update>& all) {
+    return list_of(all, [&](const Update& update) {
+      return "[" + name_text(update.variable) + ", " + terms_.expression(update.value) + "]";
+    });
+  }
+
+  std::string assignments(const std::vector<Assignment>& all) {
+    return list_of(all, [&](const Assignment& each) {
+      const std::string text = "{ set: " + updates(each.updates);
+      return text + (each.test.is_true() ? "" : ", invariant: " + condition(each.invariant, each.test)) + " }";
+    });
+  }
+
+  std::string branch_text(const Offer& offer, const Branch& branch) {
+    std::string text = "{ ";
+    if (!branch.before.empty()) text += "before: " + assignments(branch.before) + ", ";
+    if (branch.binds != offer.fields) text += "binds: " + list_of(branch.binds, name_text) + ", ";
+    if (!branch.gives.empty()) text += "gives: " + updates(branch.gives) + ", ";
+    if (!branch.test.is_true()) text += "test: " + terms_.expression(branch.test) + ", ";
+    if (!branch.after.empty()) text += "after: " + assignments(branch.after) + ", ";
+    if (!branch.reveals.empty()) text += "reveals: " + updates(branch.reveals) + ", ";
+    return text + fmt::format("target: {} }}", branch.target);
+  }
+
+  std::string field_text(const Offer& offer, const Variable& field) {
+    const std::string* alias = offer.alias_of(field);
+    return "[" + name_text(field) + ", " + terms_.sort(field.sort) + (alias ? ", " + string_literal(*alias) : "") + "]";
+  }
+
+  void add_offer(const Offer& offer) {
+    const auto add = [&](std::string_view name, const std::string& value) {
+      text_.append("          ").append(name).append(": ").append(value).append(",\n");
+    };
+    text_ += "        {\n";
+    add("from", string_literal(offer.from));
+    add("to", string_literal(offer.to));
+    add("label", string_literal(offer.label));
+    if (offer.key != offer.label) add("key", string_literal(offer.key));
+    add("fields", list_of(offer.fields, [&](const Variable& field) { return field_text(offer, field); }));
+    // An assertion written as `true` can still be narrowed by what came before it.
+    const Term assertion = offer.assertion.is_true() ? offer_condition(offer) : offer.assertion;
+    if (!assertion.is_true()) add("assertion", formula_text(assertion));
+    add("branches", list_of(offer.branches, [&](const Branch& branch) { return branch_text(offer, branch); }));
+    text_ += "        },\n";
+  }
+
+  std::string names(std::span<const ValueId> ids) const {
+    return list_of(ids, [&](ValueId id) { return name_text(table_.values[id]); });
+  }
+
+  void add_state(std::size_t index) {
+    const TableState& state = table_.states[index];
+    text_ += fmt::format("    {{\n      name: {}, // {}\n", string_literal(state.name), index);
+    if (state.final) text_ += "      final: true,\n";
+    if (const auto shift = readable_shift(table_, index)) {
+      text_ += fmt::format("      shift: {},\n      readable: {},\n", shift->dropped.size(), names(shift->added));
+    } else if (!state.readable.empty()) {
+      text_ += "      readable: " + names(state.readable) + ",\n";
+    }
+    text_ += state.offers.empty() ? "      offers: [" : "      offers: [\n";
+    for (const Offer& offer : state.offers) add_offer(offer);
+    text_ += state.offers.empty() ? "],\n    },\n" : "      ],\n    },\n";
+  }
+
+  const Table& table_;
+  ExpressionWriter terms_;
+  std::string text_;
+};
 
 }  // namespace
 
-std::string machine_text(const Table& table) {
-  std::string text = table.before.empty() ? "" : "  before: " + list_of(table.before, assignment_text) + ",\n";
-  if (!table.reveals.empty()) text += "  reveals: " + list_of(table.reveals, update_text) + ",\n";
-  text += fmt::format("  initial: {},\n  states: [\n", table.initial);
-  for (std::size_t i = 0; i < table.states.size(); ++i) text += table_state_text(table.states[i], i);
-  return text + "  ],\n";
-}
+void add_machine(Blanks& blanks, const Table& table) { MachineWriter(table).write(blanks); }
 
 }  // namespace pavane::codegen

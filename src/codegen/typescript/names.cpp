@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cctype>
 #include <functional>
+#include <map>
 #include <utility>
+
+#include "codegen/typescript/literals.hpp"
 
 namespace pavane::codegen {
 namespace {
@@ -74,6 +77,15 @@ std::string pascal_case(std::string_view text, std::string_view fallback) {
     starts_word = !is_alphanumeric(c);
   }
   return name.empty() ? std::string(fallback) : name;
+}
+
+std::string parameter_name(const std::string& name) {
+  constexpr std::string_view kReserved =
+      " arguments await break case catch class const continue debugger default delete do else enum eval export extends"
+      " false finally for function if implements import in instanceof interface let new null package private protected"
+      " public return static super switch this throw true try typeof var void while with yield ";
+  if (property_name(name) != name) return "value";
+  return kReserved.find(" " + name + " ") == std::string_view::npos ? name : name + "_";
 }
 
 std::vector<std::string> role_folders(const std::vector<std::string>& roles) {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <map>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
 #include "codegen/tables/table.hpp"
@@ -15,11 +15,14 @@ class UniqueNames {
   std::string take(const std::string& name);
 
  private:
-  std::map<std::string, int> uses_;
+  std::unordered_map<std::string, int> uses_;
 };
 
 // `sign_in` gives `SignIn`. Text without an ASCII letter or digit gives `fallback`.
 std::string pascal_case(std::string_view text, std::string_view fallback);
+
+// The name if a parameter in TypeScript can have it, and otherwise one like it.
+std::string parameter_name(const std::string& name);
 
 // Names that differ even where the file system ignores case.
 std::vector<std::string> role_folders(const std::vector<std::string>& roles);

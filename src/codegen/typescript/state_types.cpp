@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <cctype>
-#include <map>
 #include <set>
+#include <unordered_map>
 
+#include "codegen/tables/readable.hpp"
 #include "codegen/typescript/literals.hpp"
 #include "codegen/typescript/names.hpp"
+#include "codegen/typescript/sort_types.hpp"
 
 namespace pavane::codegen {
 namespace {
@@ -54,11 +56,14 @@ std::vector<std::string> field_notes(const Offer& offer, const Variable& field) 
 }
 
 // What a sender must make true, or a receiver may rely on.
-std::vector<std::string> contract_notes(const TableState& state, const Offer& offer, std::string_view verb) {
+std::vector<std::string> contract_notes(const Table& table, const TableState& state, const Offer& offer,
+                                        std::string_view verb) {
   if (offer.assertion.is_true()) return {};
   std::vector<std::string> notes{fmt::format("{} {}.", verb, code_span(to_string(offer.assertion)))};
   const auto is_visible = [&](const Variable& variable) {
-    return std::ranges::count(offer.fields, variable) + std::ranges::count(state.readable, variable) > 0;
+    const auto is_it = [&](ValueId id) { return table.values[id] == variable; };
+    return std::ranges::count(offer.fields, variable) > 0 ||
+           std::any_of(state.readable.rbegin(), state.readable.rend(), is_it);
   };
   if (!std::ranges::all_of(free_variables(offer.assertion), is_visible)) {
     const Term known = offer_condition(offer);
@@ -74,52 +79,64 @@ class StateTypeWriter {
  public:
   explicit StateTypeWriter(const RoleTable& table) : table_(table), arrivals_(table.states.size()) {
     for (const TableState& state : table.states) names_.take(state.name);
-    names_.take("AnyMessage");
   }
 
-  std::string write() {
+  std::string write(const std::vector<SuppliedFunction>& functions) {
     for (const TableState& state : table_.states) declare_messages(state);
+    message_names_ = {};
     arrivals_[table_.initial].add("undefined");
-    std::string states;
+    std::string text = functions_text(functions);
     Union any_state;
     for (std::size_t i = 0; i < table_.states.size(); ++i) {
-      states += state_text(table_.states[i], arrivals_[i]);
+      text += state_text(i);
       any_state.add(table_.states[i].name);
     }
-    return fmt::format(
-        "import type {{ {0} }} from \"../runtime/types.js\";\n\n"
-        "/** Where {1} starts. */\nexport type Start = {2};\n\n"
-        "/** Tell them apart by `name`. */\nexport type AnyState ={3};\n\n"
-        "/** All that {1} sends and receives. */\nexport type AnyMessage ={4};\n{5}{6}",
-        fmt::join(imports_, ", "), table_.role, table_.states[table_.initial].name, any_state.fitted(2),
-        any_message_.fitted(2), states, declarations_);
+    text.append(declarations_).append(types_.declarations());
+    text.insert(0, fmt::format("import type {{ {0} }} from \"../runtime/types.js\";\n\n"
+                               "/** Where {1} starts. */\nexport type Start = {2};\n\n"
+                               "/** Tell them apart by `name`. */\nexport type AnyState ={3};\n\n"
+                               "/** All that {1} sends and receives. */\nexport type AnyMessage ={4};\n",
+                               fmt::join(imports_, ", "), table_.role, table_.states[table_.initial].name,
+                               any_state.fitted(2), any_message_.fitted(2)));
+    return text;
   }
 
  private:
   std::string imported(const std::string& name) { return *imports_.insert(name).first; }
 
-  std::string type_of(const Sort& sort, bool sending) {
-    switch (sort.kind) {
-      case Sort::Unit:
-        return "null";
-      case Sort::Bool:
-        return "boolean";
-      case Sort::Int:
-        return "number";
-      case Sort::Real:
-        return sending ? imported("Real") : "number";
-      default:
-        return "string";
+  std::string functions_text(const std::vector<SuppliedFunction>& functions) {
+    if (functions.empty()) return "";
+    std::string text = "\n" + doc_comment({"The protocol's functions without a body. Each must always give the same "
+                                           "result for the same arguments, in every role."},
+                                          0);
+    text += "export interface Functions {\n";
+    for (const auto& [function, test] : functions) {
+      std::vector<std::string> notes;
+      if (function->injective) notes.emplace_back("It must give different results for different arguments.");
+      if (!function->guarantee.is_true())
+        notes.push_back("Each result must have " + code_span(to_string(guarantee_of_it(*function))) + ".");
+      UniqueNames taken;
+      std::vector<std::string> parameters;
+      for (const Variable& each : function->parameters)
+        parameters.push_back(taken.take(parameter_name(each.name)) + ": " + types_.of(each.sort, Use::Read));
+      text += fmt::format("{}  readonly {}: ({}) => {};\n", doc_comment(notes, 2), property_name(function->name),
+                          fmt::join(parameters, ", "), types_.of(function->result, Use::Sent));
     }
+    return text + "}\n";
   }
 
-  std::string payload_type(const Offer& offer, bool sending, std::size_t indent) {
+  std::string payload_type(const Offer& offer, Use use, std::size_t indent) {
     if (offer.fields.empty()) return imported("Empty");
     std::string text = "{\n";
-    for (const Variable& field : offer.fields) {
-      text += doc_comment(field_notes(offer, field), indent + 2);
-      text += fmt::format("{:{}}readonly {}{}: {};\n", "", indent + 2, property_name(field.name),
-                          sending && field.sort.kind == Sort::Unit ? "?" : "", type_of(field.sort, sending));
+    for (std::size_t i = 0; i < offer.fields.size(); ++i) {
+      const Variable& field = offer.fields[i];
+      const bool optional = use == Use::Sent && (offer.is_optional(i) || offer.alias_of(field) != nullptr);
+      for (const std::string* name : {offer.alias_of(field), &field.name}) {
+        if (name == nullptr) continue;
+        text += doc_comment(field_notes(offer, field), indent + 2);
+        text += fmt::format("{:{}}readonly {}{}: {};\n", "", indent + 2, property_name(*name), optional ? "?" : "",
+                            types_.of(field.sort, use));
+      }
     }
     return text + std::string(indent, ' ') + "}";
   }
@@ -129,7 +146,7 @@ class StateTypeWriter {
       const std::string& label = table_.sends(offer) ? offer.label : offer.key;
       const std::string type =
           fmt::format("{}<{}, {}, {}, {}>", imported("Message"), string_literal(offer.from), string_literal(offer.to),
-                      string_literal(label), payload_type(offer, false, 0));
+                      string_literal(label), payload_type(offer, Use::Read, 0));
       const auto [entry, fresh] = message_names_.try_emplace(type);
       if (fresh) {
         entry->second = names_.take(message_type_name(label));
@@ -162,11 +179,14 @@ class StateTypeWriter {
 
   std::string send_text(const TableState& state, const Offer& offer) {
     std::vector<std::string> lines{fmt::format("Sends {} to {}.", code_span(offer.label), offer.to)};
-    std::ranges::move(contract_notes(state, offer, "Requires"), std::back_inserter(lines));
+    std::ranges::move(contract_notes(table_, state, offer, "Requires"), std::back_inserter(lines));
     std::ranges::move(branch_notes(offer), std::back_inserter(lines));
     const bool empty = std::ranges::all_of(offer.fields, [](const Variable& f) { return f.sort.kind == Sort::Unit; });
+    bool optional = true;
+    for (std::size_t i = 0; i < offer.fields.size(); ++i) optional = optional && offer.is_optional(i);
     return fmt::format("{}    readonly {}: ({}) => Promise<{}>;\n", doc_comment(lines, 4), property_name(offer.key),
-                       empty ? "" : "payload: " + payload_type(offer, true, 4), targets_of(offer));
+                       empty ? "" : (optional ? "payload?: " : "payload: ") + payload_type(offer, Use::Sent, 4),
+                       targets_of(offer));
   }
 
   std::string sends_text(const TableState& state) {
@@ -188,7 +208,7 @@ class StateTypeWriter {
     for (const Offer& offer : state.offers) {
       if (table_.sends(offer)) continue;
       lines.push_back(fmt::format("- {} from {}.", code_span(offer.label), offer.from));
-      for (const std::string& note : contract_notes(state, offer, "It guarantees")) lines.back() += " " + note;
+      for (const std::string& note : contract_notes(table_, state, offer, "It guarantees")) lines.back() += " " + note;
       for (const std::string& note : branch_notes(offer)) lines.push_back("  " + note);
       results.add(fmt::format("{}<{}, {}>", imported("Received"), message_of_.at(&offer), targets_of(offer)));
     }
@@ -201,27 +221,51 @@ class StateTypeWriter {
     return fmt::format("{}  readonly receive: () => Promise<{}>;\n", doc_comment(lines, 2), type);
   }
 
-  std::string values_text(const TableState& state) {
-    std::string values;
-    std::string exact;
-    for (const Variable& variable : state.readable) {
-      const std::string name = property_name(variable.name);
-      values += fmt::format("    readonly {}: {};\n", name, type_of(variable.sort, false));
-      if (variable.sort.kind == Sort::Real) exact += fmt::format("    readonly {}: {};\n", name, imported("Rational"));
+  // Empty if it would have no members.
+  std::string object_type(std::span<const ValueId> ids, Use use) {
+    std::string members;
+    for (const ValueId id : ids) {
+      const Variable& value = table_.values[id];
+      if (use == Use::Exact && !has_real(value.sort)) continue;
+      members.append("    readonly ")
+          .append(property_name(value.name))
+          .append(": ")
+          .append(types_.of(value.sort, use))
+          .append(";\n");
     }
-    if (values.empty()) return "";
-    std::string text = doc_comment({"Loop parameters, and the latest payload values that this role has seen."}, 2) +
-                       "  readonly values: {\n" + values + "  };\n";
-    if (exact.empty()) return text;
-    return text + doc_comment({"The reals among `values`, not rounded."}, 2) + "  readonly exact: {\n" + exact +
-           "  };\n";
+    return members.empty() ? "" : "{\n" + members + "  }";
   }
 
-  std::string state_text(const TableState& state, const Union& arrivals) {
+  std::string readable_type(std::size_t index, std::string_view member, Use use) {
+    const auto shift = readable_shift(table_, index);
+    const std::span<const ValueId> all = table_.states[index].readable;
+    const auto is_member = [&](ValueId id) { return use != Use::Exact || has_real(table_.values[id].sort); };
+    if (!shift || std::ranges::none_of(all.first(all.size() - shift->added.size()), is_member))
+      return object_type(all, use);
+    Union dropped;
+    for (const ValueId id : shift->dropped) dropped.add(string_literal(table_.values[id].name));
+    const std::string added = object_type(shift->added, use);
+    return fmt::format("Omit<{}[\"{}\"], {}>{}{}", table_.states[index - 1].name, member, dropped.on_one_line(),
+                       added.empty() ? "" : " & ", added);
+  }
+
+  std::string values_text(std::size_t index) {
+    const std::string values = readable_type(index, "values", Use::Read);
+    if (values.empty()) return "";
+    std::string text = doc_comment({"Loop parameters, and the latest payload values that this role has seen."}, 2) +
+                       "  readonly values: " + values + ";\n";
+    const std::string exact = readable_type(index, "exact", Use::Exact);
+    if (exact.empty()) return text;
+    return text + doc_comment({"The reals among `values`, not rounded."}, 2) + "  readonly exact: " + exact + ";\n";
+  }
+
+  std::string state_text(std::size_t index) {
+    const TableState& state = table_.states[index];
+    const Union arrivals = std::move(arrivals_[index]);
     std::string text = "\n" + doc_comment({state_summary(table_, state)}, 0);
     text += fmt::format("export interface {0} extends {1}<\"{0}\"> {{\n", state.name, imported("State"));
     text += doc_comment({"The message that led here."}, 2) + "  readonly last:" + arrivals.fitted(4) + ";\n";
-    text += values_text(state);
+    text += values_text(index);
     text += sends_text(state);
     return text + receive_text(state) + "}\n";
   }
@@ -229,8 +273,9 @@ class StateTypeWriter {
   const RoleTable& table_;
   UniqueNames names_;
   std::set<std::string> imports_;
-  std::map<std::string, std::string> message_names_;  // by the text of the type
-  std::map<const Offer*, std::string> message_of_;
+  SortTypes types_{names_, imports_};
+  std::unordered_map<std::string, std::string> message_names_;  // by the text of the type
+  std::unordered_map<const Offer*, std::string> message_of_;
   std::vector<Union> arrivals_;
   Union any_message_;
   std::string declarations_;
@@ -238,7 +283,9 @@ class StateTypeWriter {
 
 }  // namespace
 
-std::string state_types(const RoleTable& table) { return StateTypeWriter(table).write(); }
+std::string state_types(const RoleTable& table, const std::vector<SuppliedFunction>& functions) {
+  return StateTypeWriter(table).write(functions);
+}
 
 std::string state_summary(const RoleTable& table, const TableState& state) {
   if (state.offers.empty()) return table.role + " has nothing left to do.";

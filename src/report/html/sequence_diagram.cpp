@@ -15,7 +15,7 @@ namespace {
 class SequenceDiagram {
  public:
   SequenceDiagram(const ShownRun& run, const std::vector<std::string>& roles)
- : rows_(run.rows), slant_(run.over_network ? kSlant : 0), again_(cycle_text(run.rows)) {
+      : rows_(run.rows), slant_(run.over_network ? kSlant : 0), again_(cycle_text(run.rows)) {
     choose_roles(roles);
     space_lifelines();
   }
@@ -127,7 +127,8 @@ class SequenceDiagram {
       const auto sent = in_flight_.extract(row.other_end);
       parts += arrow(from, sent ? sent.mapped().second : gap_level_ + kBandHeight, to, level);
     } else {
-      parts += text_at("label", (from + to) / 2, level - 7 + (row.leg == TraceRow::Leg::Whole ? slant_ / 4 : 0), message_text(*row.message));
+      parts += text_at("label", (from + to) / 2, level - 7 + (row.leg == TraceRow::Leg::Whole ? slant_ / 4 : 0),
+                       message_text(*row.message));
     }
     body_ += fmt::format(R"(<g class="{}">{}</g>)", style, parts);
     return y + kMessageHeight + (row.leg == TraceRow::Leg::Whole ? slant_ : 0);

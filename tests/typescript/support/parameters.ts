@@ -1,9 +1,10 @@
 // The true values of loop parameters along a log, worked out without any projection.
 import assert from "node:assert/strict";
+import { present } from "../../../src/codegen/runtime/conversion.js";
 import { evaluate } from "../../../src/codegen/runtime/expression.js";
-import type { Assignment, Machine } from "../../../src/codegen/runtime/machine.js";
+import { decodePayload, type Assignment, type Machine, type Offer } from "../../../src/codegen/runtime/machine.js";
 import type { Message } from "../../../src/codegen/runtime/types.js";
-import { decode, present, type Value } from "../../../src/codegen/runtime/values.js";
+import type { Value } from "../../../src/codegen/runtime/values.js";
 
 type Values = Map<string, Value>;
 
@@ -14,12 +15,19 @@ function assigned(values: Values, assignments: readonly Assignment[] = []): Valu
   );
 }
 
+function fitting(offer: Offer, raw: readonly unknown[]): Value[] | undefined {
+  try {
+    return decodePayload(offer, raw);
+  } catch {
+    return undefined;
+  }
+}
+
 function step(written: Machine, state: number, values: Values, message: Message): [number, Values] | undefined {
   const raw = Object.values(message.payload);
-  for (const { from, to, label, fields, branches } of written.states[state]?.offers ?? []) {
-    const payload = fields.map(([, sort], index) => decode(sort, raw[index]));
-    if (from !== message.from || to !== message.to || label !== message.label) continue;
-    if (payload.length !== raw.length || payload.includes(undefined)) continue;
+  for (const offer of written.states[state]?.offers ?? []) {
+    const [{ from, to, label, fields, branches }, payload] = [offer, fitting(offer, raw)];
+    if (!payload || from !== message.from || to !== message.to || label !== message.label) continue;
     for (const { before, binds, test = true, after, target } of branches) {
       const bound = new Map(assigned(values, before));
       fields.forEach(([name], index) => bound.set(binds?.[index] ?? name, payload[index] ?? null));
@@ -51,7 +59,7 @@ export function assertParametersRead(
     if (message.from !== role && message.to !== role) continue;
     for (const [name, shown] of Object.entries(readings[turn++] ?? {})) {
       const where = `${name} for ${role} in turn ${String(turn)} of ${JSON.stringify(log)}`;
-      if (!fields.has(name)) assert.equal(shown, present(values.get(name) ?? null), where);
+      if (!fields.has(name)) assert.deepEqual(shown, present(values.get(name) ?? null), where);
     }
   }
 }

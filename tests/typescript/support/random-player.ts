@@ -1,5 +1,6 @@
 // Plays any role of any protocol through its generated API, with payloads that it finds by trying.
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Sort } from "../../../src/codegen/runtime/conversion.js";
 import type { Offer, RoleMachine } from "../../../src/codegen/runtime/machine.js";
 import type { Conversation, Message } from "../../../src/codegen/runtime/types.js";
 import type { Random } from "./random.js";
@@ -55,14 +56,29 @@ export class RandomPlayer {
   }
 
   #remember(message: Message): void {
-    this.view.push(message);
+    const entries = Object.entries(message.payload).filter(([name]) => !this.#isAlias(message, name));
+    this.view.push({ ...message, payload: Object.fromEntries(entries) });
     for (const value of Object.values(message.payload)) {
       if (typeof value === "string") this.#strings.add(value);
       if (typeof value === "number" && Number.isInteger(value)) this.#numbers.add(value);
     }
   }
 
-  #candidates(sort: string): readonly unknown[] {
+  #isAlias({ to, payload }: Message, name: string): boolean {
+    return Object.keys(payload).some((other) => other.replace(/_*$/, "") === `${name}_${to}`);
+  }
+
+  #compound(sort: Exclude<Sort, string>): unknown {
+    const any = (of: Sort): unknown => this.#random.pick(this.#candidates(of, 1));
+    const some = (of: Sort): unknown[] => Array.from({ length: this.#random.below(3) }, () => any(of));
+    if ("members" in sort) return this.#random.pick(sort.members);
+    if ("fields" in sort) return Object.fromEntries(sort.fields.map(([name, of]) => [name, any(of)]));
+    if ("list" in sort) return some(sort.list);
+    return "set" in sort ? new Set(some(sort.set)) : new Map(some(sort.map[0]).map((key) => [key, any(sort.map[1])]));
+  }
+
+  #candidates(sort: Sort, count = 8): readonly unknown[] {
+    if (typeof sort !== "string") return Array.from({ length: count }, () => this.#compound(sort));
     if (sort === "bool") return [true, false];
     if (sort === "unit") return [null];
     if (sort !== "int" && sort !== "real") return [...this.#strings];
