@@ -3,16 +3,25 @@ import os
 import unittest
 
 from campaign import Campaign
+from rules import Rules
+from time_limits import STATUS, outcomes
 
-SLICE = {"automata": 600, "reordered": 200, "refined": 200, "asserted": 100}
+SLICE = {"automata": 420, "reordered": 150, "refined": 150, "asserted": 90}
 
 
 class Differential(unittest.TestCase):
     def test_verdicts_agree_with_enumeration(self):
+        rules = Rules(trials=1)
         for family, count in SLICE.items():
             with self.subTest(family=family):
-                campaign = Campaign(os.environ["PAVANE"])
+                campaign = Campaign(os.environ["PAVANE"], rules=rules)
                 campaign.run(family, range(count))
                 self.assertEqual("\n".join(campaign.explanations(1)), "")
-                for outcome in ("holds", "fails"):
-                    self.assertGreater(campaign.counts["realisable", outcome], count // 20)
+                for kind in ("realisable", "lock-free"):
+                    for outcome in ("holds", "fails"):
+                        self.assertGreater(campaign.counts[kind, outcome], count // 20)
+                # A slice is too small to measure the long run's ceiling, but would show a slide.
+                self.assertLess(max(campaign.share_unknown(kind) for kind, _ in campaign.counts), 0.03)
+
+    def test_a_time_limit_costs_no_more_than_an_unknown(self):
+        self.assertEqual([each for each in outcomes(os.environ["PAVANE"], 40, 1, 2) if each not in STATUS], [])

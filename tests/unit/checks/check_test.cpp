@@ -1,0 +1,91 @@
+#include "checks/check.hpp"
+
+#include <gmock/gmock.h>
+
+#include <set>
+
+#include "protocol_text.hpp"
+
+namespace pavane {
+namespace {
+
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+ProtocolReport report_on(const std::string& body, const CheckOptions& options = {}, const Deadline& deadline = {}) {
+  return Checker().check(protocol_with(body), options, deadline);
+}
+
+std::set<Kind> kinds_that(Verdict verdict, const ProtocolReport& report, Severity severity = Severity::Error) {
+  std::set<Kind> kinds;
+  for (const Obligation& each : report.obligations) {
+    if (each.verdict == verdict && each.severity == severity) kinds.insert(each.kind);
+  }
+  return kinds;
+}
+
+constexpr const char* kUntoldCook = R"(
+  choice at A { soup() from A to B; bowl() from C to B; } or { steak() from A to B; plate() from C to B; })";
+
+TEST(Check, WhatIsCutOffIsAnError) {
+  const Deadline passed;
+  passed.cancel();
+  const ProtocolReport report = report_on("m() from A to B;", {}, passed);
+  EXPECT_EQ(report.verdict(), ProtocolVerdict::Unknown);
+  EXPECT_TRUE(kinds_that(Verdict::Unknown, report).contains(Kind::Reachable));
+  EXPECT_THAT(kinds_that(Verdict::Unknown, report, Severity::Warning), ElementsAre(Kind::AsyncSafe));
+}
+
+TEST(Check, ABrokenInvariantIsADeadlock) {
+  const ProtocolReport report = report_on("rec L [n: int{n < 2} = 0] { m() from A to B; continue L [n + 1]; }");
+  EXPECT_THAT(kinds_that(Verdict::Fails, report), ElementsAre(Kind::Invariant, Kind::DeadlockFree, Kind::LockFree));
+}
+
+TEST(Check, ABranchThatAnInvariantClosesAllowsNoPayload) {
+  const ProtocolReport report = report_on(R"(
+    n(x: int{0 <= x && x <= 1}) from A to B;
+    choice at C { rec L [k: int{k = 0} = x] { m() from C to B; } } or { other() from C to B; })");
+  EXPECT_TRUE(kinds_that(Verdict::Fails, report).contains(Kind::HistorySensitive));
+}
+
+TEST(Check, BeingOvertakenForEverIsNoLock) {
+  const ProtocolReport report = report_on("rec L { m() from A to B; n() from C to D; continue L; }");
+  EXPECT_EQ(report.verdict(), ProtocolVerdict::Verified);
+}
+
+TEST(Check, TheNetworkSetsTheSeverity) {
+  const ProtocolReport unstated = report_on(kUntoldCook);
+  EXPECT_EQ(unstated.verdict(), ProtocolVerdict::Verified);
+  EXPECT_TRUE(kinds_that(Verdict::Fails, unstated, Severity::Warning).contains(Kind::AsyncSafe));
+  EXPECT_THAT(kinds_that(Verdict::Fails, report_on(kUntoldCook, {.network = Network::Fifo})),
+              ElementsAre(Kind::AsyncSafe));
+  const ProtocolReport synchronous = report_on(kUntoldCook, {.network = Network::Synchronous});
+  EXPECT_EQ(std::ranges::count(synchronous.obligations, Kind::AsyncSafe, &Obligation::kind), 0);
+}
+
+TEST(Check, TheTableOfNetworksLeavesTheVerdictAlone) {
+  const ProtocolReport report =
+      report_on("ask() from A to B, C; vote() from B to A; vote() from C to A;", {.all_networks = true});
+  EXPECT_THAT(kinds_that(Verdict::Fails, report), IsEmpty());
+  std::vector<Network> unsafe;
+  for (const auto& [network, verdict] : report.networks) {
+    if (verdict != Verdict::Holds) unsafe.push_back(network);
+  }
+  EXPECT_THAT(unsafe, ElementsAre(Network::Mailbox, Network::Bus));
+}
+
+TEST(Check, ASendPastALoopNeedsAWayOut) {
+  const auto verdict_with = [](const std::string& exit) {
+    const std::string body =
+        "n(limit: int{limit > 0}) from A to B; rec L [i<A>: int = 0] { choice at A {"
+        "more() from A to B; @\"i <> limit\" continue L [i + 1]; } or {"
+        "stop() from A to B; @\"" +
+        exit + "\" report() from C to B; } }";
+    return kinds_that(Verdict::Fails, report_on(body, {.network = Network::Fifo})).contains(Kind::AsyncSafe);
+  };
+  EXPECT_FALSE(verdict_with("i >= 0"));
+  EXPECT_TRUE(verdict_with("i = limit && limit < 5"));
+}
+
+}  // namespace
+}  // namespace pavane
