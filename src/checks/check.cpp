@@ -38,11 +38,13 @@ Plan plan_for(const Automaton& automaton, const CheckOptions& options, Premises&
   premises.plan(Kind::LockFree, 1);
   if (const auto network = stated_network(automaton, options); network && network != Network::Synchronous)
     add(Kind::AsyncSafe, [&](const Automaton&, Plan&) { plan_async_safety(automaton, *network, plan); });
+  add(Kind::Property, plan_properties);
   return plan;
 }
 
 // What cannot change the verdict. It comes after all that can, so that it cannot use up their time either.
 void add_advice(const Automaton& automaton, const CheckOptions& options, Plan& plan) {
+  plan_vacuity(automaton, plan);
   if (!stated_network(automaton, options)) plan_async_safety(automaton, Network::Fifo, plan);
   for (const NetworkInfo& info : kNetworks) {
     if (!options.all_networks || info.network == Network::Synchronous) continue;
@@ -201,7 +203,7 @@ void assign_ids_and_severities(std::vector<Obligation>& obligations, bool strict
     const bool beyond_solver =
         obligation.kind == Kind::Reachable && obligation.verdict == Verdict::Unknown && !obligation.cut_short;
     const bool lenient = (!strict && ((sufficient_condition && realisable) || beyond_solver)) ||
-                         (obligation.kind == Kind::AsyncSafe && !has_network);
+                         (obligation.kind == Kind::AsyncSafe && !has_network) || obligation.kind == Kind::Vacuity;
     obligation.severity = lenient ? Severity::Warning : Severity::Error;
   }
 }

@@ -51,6 +51,10 @@ const Unfolding* Context::unfolding(bool tell_copies_apart) {
   return entry->second ? &*entry->second : nullptr;
 }
 
+property::SharedAnalysis& Context::shared_analysis() {
+  return shared_analysis_ ? *shared_analysis_ : shared_analysis_.emplace(automaton, solver, record_queries);
+}
+
 const Term& Context::enabled(TransitionId id) {
   std::optional<Term>& known = enabled_[id];
   if (!known) {

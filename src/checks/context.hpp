@@ -10,6 +10,7 @@
 #include "checks/knowledge.hpp"
 #include "checks/network/hidden_loops.hpp"
 #include "checks/premises.hpp"
+#include "checks/property/shared_analysis.hpp"
 #include "semantics/unfolding.hpp"
 #include "solver/protocol_engine.hpp"
 
@@ -40,6 +41,7 @@ class Context {
   };
   const Shape& shape() const { return shape_; }
   HiddenLoops& hidden_loops(RoleId role);
+  property::SharedAnalysis& shared_analysis();
   // Null if the runs have too many values.
   const Unfolding* unfolding(bool tell_copies_apart);
   // When some payload lets a transition be taken, in terms of the values at its source.
@@ -57,6 +59,7 @@ class Context {
   Shape shape_;
   std::optional<Knowledge> knowledge_;
   std::map<RoleId, HiddenLoops> hidden_loops_;
+  std::optional<property::SharedAnalysis> shared_analysis_;
   std::map<bool, std::optional<Unfolding>> unfoldings_;
   std::vector<std::optional<Term>> enabled_;
   std::vector<std::size_t> unproved_senders_;  // by label
@@ -80,6 +83,8 @@ void plan_history_sensitivity(const Automaton& automaton, Plan& plan);
 void plan_realisability(const Automaton& automaton, Plan& plan);
 void plan_deadlock_and_lock_freedom(const Automaton& automaton, Plan& plan);
 void plan_async_safety(const Automaton& automaton, Network network, Plan& plan);
+void plan_properties(const Automaton& automaton, Plan& plan);
+void plan_vacuity(const Automaton& automaton, Plan& plan);
 
 Obligation open_question(Kind kind, std::string subject, Span span, std::string role, const std::string& claim);
 void conclude(Obligation& obligation, Verdict verdict, std::string message);

@@ -25,6 +25,8 @@ enum class Kind : std::uint8_t {
   WellSequenced,
   WellBranched,
   AsyncSafe,
+  Property,
+  Vacuity,
 };
 
 struct KindInfo {
@@ -34,7 +36,7 @@ struct KindInfo {
 };
 
 // In the order of Kind.
-inline constexpr std::array<KindInfo, 11> kKinds{{
+inline constexpr std::array<KindInfo, 13> kKinds{{
     {Kind::Deterministic, "deterministic", "No message fits two branches at once."},
     {Kind::TemporallySatisfiable, "temporally-satisfiable", "After every run, some message can be sent."},
     {Kind::Invariant, "invariant", "A loop's invariant is true on entry and in every round."},
@@ -46,6 +48,8 @@ inline constexpr std::array<KindInfo, 11> kKinds{{
     {Kind::WellSequenced, "well-sequenced", "Consecutive messages share a role, or may come in either order."},
     {Kind::WellBranched, "well-branched", "Each role that a choice affects is told which branch was taken."},
     {Kind::AsyncSafe, "async-safe", "The protocol also works when messages wait in queues."},
+    {Kind::Property, "property", "What the protocol claims of its runs is true."},
+    {Kind::Vacuity, "vacuity", "Each property is about events that some run has."},
 }};
 
 enum class Verdict : std::uint8_t { Holds, Fails, Unknown };

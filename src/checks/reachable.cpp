@@ -5,12 +5,11 @@
 #include <memory>
 
 #include "checks/context.hpp"
+#include "checks/exclusion.hpp"
 #include "checks/wording.hpp"
 
 namespace pavane {
 namespace {
-
-constexpr std::size_t kMostExclusionsShown = 8;
 
 // A run that gets to a state goes on from it, so it takes the only way out.
 const ConditionalRule kOnlyMessage{"only-message", {Kind::TemporallySatisfiable}};
@@ -72,33 +71,6 @@ class Coverage {
   std::size_t next_ = 0;
 };
 
-void explain_exclusion(const Automaton& automaton, TransitionId dead, const RunSearch& search, Obligation& obligation) {
-  std::vector<Note>& notes = obligation.notes;
-  const auto add = [&](Note note) {
-    if (notes.size() < kMostExclusionsShown && std::ranges::find(notes, note.text, &Note::text) == notes.end())
-      notes.push_back(std::move(note));
-  };
-  const auto add_invariants = [&](const Transition& transition) {
-    for (const Iteration& iteration : transition.iterations) {
-      const Loop& loop = automaton.loops()[iteration.loop];
-      if (!loop.invariant.is_true())
-        add({fmt::format("the invariant of {} is {}", loop.name, to_string(loop.invariant)), loop.span});
-    }
-  };
-  if (const Term& assertion = automaton.interaction(dead).assertion; !assertion.is_true())
-    add({fmt::format("{} needs {}", tag_of(automaton, dead), to_string(assertion))});
-  add_invariants(automaton.transition(dead));
-  for (const TransitionId id : search.excluded_by) {
-    const Transition& transition = automaton.transition(id);
-    add_invariants(transition);
-    if (id == dead || !transition.interaction || transition.interaction->assertion.is_true()) continue;
-    add({fmt::format("{} guarantees {}", tag_of(automaton, id), to_string(transition.interaction->assertion)),
-         transition.interaction->span});
-  }
-  for (const Term& invariant : search.invariants) add({fmt::format("in every round, {}", to_string(invariant))});
-  if (notes.size() == 1) add({"no values that are possible here make that true"});
-}
-
 bool check_reachable(Context& context, Coverage& coverage, const std::vector<TransitionId>& copies,
                      Obligation& obligation) {
   const Automaton& automaton = context.automaton;
@@ -129,7 +101,7 @@ bool check_reachable(Context& context, Coverage& coverage, const std::vector<Tra
   for (const auto& [id, search] : dead) {
     obligation.method = search->method;
     obligation.queries.insert(obligation.queries.end(), search->queries.begin(), search->queries.end());
-    explain_exclusion(automaton, id, *search, obligation);
+    explain_exclusion(automaton, id, search->excluded_by, search->invariants, obligation);
   }
   return true;
 }

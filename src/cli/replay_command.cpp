@@ -86,7 +86,7 @@ std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const
     if (automaton == nullptr || (arguments.obligation && saved.obligation != *arguments.obligation)) continue;
     order_payloads_as_declared(saved.trace, *automaton);
     saved.protocol = automaton->name();
-    ReplayResult result = replay(*automaton, saved.trace, !arguments.no_pass, solver.oracle());
+    ReplayResult result = replay(*automaton, saved.trace, !arguments.no_pass, solver);
     replayed.push_back({std::move(saved), std::move(result)});
   }
   if (replayed.empty()) {

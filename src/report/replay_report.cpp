@@ -65,7 +65,9 @@ std::string one_replay_text(const ReplayedTrace& replayed, Style style) {
   }
   return fmt::format("{}. After {} the protocol {}.\n", verdict,
                      counted(messages_among(saved.trace, saved.trace.size()), "message"),
-                     result.finished ? "has ended" : "has not ended");
+                     result.endless    ? "can repeat the cycle for ever"
+                     : result.finished ? "has ended"
+                                       : "has not ended");
 }
 
 void write_replayed(JsonWriter& json, const ReplayedTrace& replayed) {
@@ -76,6 +78,7 @@ void write_replayed(JsonWriter& json, const ReplayedTrace& replayed) {
   json.key("messages").count(messages_among(saved.trace, saved.trace.size()));
   if (outcome == Outcome::Verified) {
     json.key("finished").boolean(result.finished);
+    if (result.endless) json.key("endless").boolean(true);
   } else {
     json.key("step").count(messages_among(saved.trace, events_read(replayed)));
     json.key("trace_line").number(place_in_trace(replayed).line).key("message").string(result.reason);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "semantics/replay/early_messages.hpp"
+#include "semantics/replay/repetition.hpp"
 
 namespace pavane {
 namespace {
@@ -41,6 +42,20 @@ class Replayer {
     return {.finished = std::ranges::any_of(fronts_, [&](const Front& f) { return offers(f).empty(); })};
   }
 
+  // After `run` has allowed a trace with a cycle: each way to read the cycle, up to the message that would open it
+  // again.
+  std::optional<std::vector<Turn>> turns() {
+    if (cycle_reordered_) return std::nullopt;
+    std::vector<Turn> result;
+    for (Front& front : fronts_) {
+      ShownLoops none;
+      while (at_iteration(front) && take_iteration(front, none)) {
+      }
+      result.push_back(std::move(front.turn.value()));
+    }
+    return result;
+  }
+
  private:
   const std::vector<TransitionId>& offers(const Front& front) const { return automaton_.outgoing(front.state); }
   bool at_iteration(const Front& front) const {
@@ -74,6 +89,8 @@ class Replayer {
     for (const RoleId role : {*sender, *receiver}) log_.events_of[role].push_back(event_);
     out_of_order_ = before.front().overtakers > 0;
     for (Front& front : before) advance(std::move(front), *sender, *receiver, shown);
+    in_cycle_ = in_cycle_ || message.opens_cycle;
+    cycle_reordered_ = cycle_reordered_ || (in_cycle_ && out_of_order_);
     if (fronts_.size() > 1) merge_fronts();
   }
 
@@ -140,6 +157,7 @@ class Replayer {
       if (value) front.values[name] = *value;
     }
     front.state = automaton_.transition(id).target;
+    if (front.turn) front.turn->transitions.push_back(id);
     if (const auto& interaction = automaton_.transition(id).interaction) {
       ++front.placed[interaction->sender];
       ++front.placed[interaction->receiver];
@@ -179,6 +197,7 @@ class Replayer {
       return {};
     }
     front.barred.erase(front.barred.lower_bound({event, 0}), front.barred.lower_bound({event + 1, 0}));
+    if (message.opens_cycle) front.turn = Turn{front.values};
     std::vector<Front> after(fitting.size() - 1, front);
     after.push_back(std::move(front));
     for (std::size_t i = 0; i < after.size(); ++i) commit(after[i], fitting[i].first, fitting[i].second);
@@ -223,7 +242,7 @@ class Replayer {
     std::vector<Front> distinct;
     for (Front& front : fronts_) {
       std::erase_if(front.values, [&](const auto& entry) { return !uses().is_live(entry.first, front.state); });
-      if (seen.emplace(front.state, front.values, front.placed, front.barred).second) {
+      if (seen.emplace(front.state, front.values, front.placed, front.barred).second || front.turn) {
         distinct.push_back(std::move(front));
       }
     }
@@ -245,6 +264,8 @@ class Replayer {
   std::vector<Front> fronts_;
   std::size_t event_ = 0;
   bool out_of_order_ = false;  // the last message overtook, or was overtaken
+  bool in_cycle_ = false;
+  bool cycle_reordered_ = false;
   std::optional<Refusal> refusal_;
   std::optional<ReplayResult> doubt_;  // the first time that a run could not be followed
 };
@@ -253,6 +274,29 @@ class Replayer {
 
 ReplayResult replay(const Automaton& automaton, const Trace& trace, bool reorder, const Oracle& oracle) {
   return Replayer(automaton, trace, reorder && automaton.reorderable(), oracle).run();
+}
+
+ReplayResult replay(const Automaton& automaton, const Trace& trace, bool reorder, Solver& solver) {
+  const Oracle oracle = solver.oracle();
+  Replayer replayer(automaton, trace, reorder && automaton.reorderable(), oracle);
+  ReplayResult result = replayer.run();
+  const auto opening = std::ranges::find_if(trace, [](const Event& event) {
+    return std::holds_alternative<MessageEvent>(event) && std::get<MessageEvent>(event).opens_cycle;
+  });
+  if (result.outcome != ReplayResult::Outcome::Allowed || opening == trace.end()) return result;
+  const auto step = static_cast<std::size_t>(opening - trace.begin());
+  const std::optional<std::vector<Turn>> turns = replayer.turns();
+  if (!turns)
+    return {ReplayResult::Outcome::Undecided, step, "a cycle is followed only in the order as written",
+            automaton.span()};
+  std::optional<Refusal> best;
+  for (const Turn& turn : *turns) {
+    auto refusal = why_not_for_ever(automaton, turn, solver);
+    if (!refusal) return {.endless = true};
+    keep_most_telling(best, std::move(*refusal));
+  }
+  const bool open = best.value().cause == Refusal::Cause::Undecided;
+  return {open ? ReplayResult::Outcome::Undecided : ReplayResult::Outcome::Refused, step, best->reason, best->span};
 }
 
 }  // namespace pavane

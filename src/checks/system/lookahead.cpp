@@ -103,7 +103,7 @@ class Lookahead::OnTerms {
     Path start{state, {}, unsent.empty() && !iterations_are_open_};
     for (const std::string& name : unsent) start.values[name] = unsent_value();
     OvertakingWalk(context_.automaton, *this).from({std::move(start)});
-    result_.payloads = conjoin({demands_.rbegin(), demands_.rend()});
+    result_.payloads = conjoin(demands_);
     return result_;
   }
 

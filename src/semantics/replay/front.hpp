@@ -25,6 +25,12 @@ struct MessageLog {
 
 struct Bookmark;
 
+// What a run has done since the message that opens the trace's cycle.
+struct Turn {
+  Valuation start;
+  std::vector<TransitionId> transitions;
+};
+
 // How far a run has got in the order as written. Messages that were read and are not yet placed have overtaken.
 struct Front {
   StateId state = 0;
@@ -35,6 +41,7 @@ struct Front {
   std::set<std::pair<std::size_t, TransitionId>> barred;
   // For a role that has run ahead, where its last message was found.
   std::map<RoleId, std::shared_ptr<const Bookmark>> bookmarks;
+  std::optional<Turn> turn;
 };
 
 }  // namespace pavane

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "checks/obligation.hpp"
+
+namespace pavane {
+
+// Adds notes on why no run takes an interaction, from the transitions and the inferred invariants that the proof needs.
+void explain_exclusion(const Automaton& automaton, TransitionId dead, const std::vector<TransitionId>& excluded_by,
+                       const std::vector<Term>& invariants, Obligation& obligation);
+
+}  // namespace pavane
