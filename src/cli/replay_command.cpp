@@ -34,7 +34,7 @@ struct ReplayRefused {
   throw ReplayRefused{file_error(path, message, hint).diagnostics};
 }
 
-std::vector<SavedTrace> load_traces(const std::string& path) {
+SourcePointer load_json(const std::string& path) {
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   std::string text;
   try {
@@ -46,13 +46,7 @@ std::vector<SavedTrace> load_traces(const std::string& path) {
   // As PowerShell saves what a program prints. A code page is not guessed, for JSON has none.
   if (is_wide_text(text)) text = decode_text(text).value_or(text);
   if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
-  const auto source = std::make_shared<const SourceFile>(path == "-" ? "<stdin>" : path, std::move(text));
-  try {
-    return read_traces(source);
-  } catch (const JsonError& error) {
-    const auto offset = static_cast<std::uint32_t>(error.offset);
-    throw ReplayRefused{{{Severity::Error, span_of(source, {offset, offset}), error.what()}}};
-  }
+  return std::make_shared<const SourceFile>(path == "-" ? "<stdin>" : path, std::move(text));
 }
 
 // A report may be on many files, with protocols of the same name. If it names this file, the others do not count.
@@ -75,8 +69,9 @@ const Automaton* protocol_for(const SavedTrace& saved, const LoadedFile& file) {
   return nullptr;
 }
 
-std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const LoadedFile& file) {
-  std::vector<SavedTrace> traces = load_traces(arguments.trace);
+std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const LoadedFile& file,
+                                         const SourcePointer& json) {
+  std::vector<SavedTrace> traces = read_traces(json);
   keep_those_of_file(traces, arguments.file);
   Solver solver;
   solver.set_deadline(deadline_after(arguments.timeout));
@@ -84,6 +79,7 @@ std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const
   for (SavedTrace& saved : traces) {
     const Automaton* automaton = protocol_for(saved, file);
     if (automaton == nullptr || (arguments.obligation && saved.obligation != *arguments.obligation)) continue;
+    attach_calls(saved, *automaton);
     order_payloads_as_declared(saved.trace, *automaton);
     saved.protocol = automaton->name();
     ReplayResult result = replay(*automaton, saved.trace, !arguments.no_pass, solver);
@@ -97,6 +93,16 @@ std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const
   return replayed;
 }
 
+std::vector<ReplayedTrace> replay_file(const ReplayArguments& arguments, const LoadedFile& file) {
+  const SourcePointer json = load_json(arguments.trace);
+  try {
+    return replay_traces(arguments, file, json);
+  } catch (const JsonError& error) {
+    const auto offset = static_cast<std::uint32_t>(error.offset);
+    throw ReplayRefused{{{Severity::Error, span_of(json, {offset, offset}), error.what()}}};
+  }
+}
+
 ExitStatus run_replay(const ReplayArguments& arguments) {
   if (arguments.file == "-" && arguments.trace == "-") throw UsageError("only one of FILE and TRACE can be -");
   const bool json = arguments.format == "json";
@@ -104,7 +110,7 @@ ExitStatus run_replay(const ReplayArguments& arguments) {
   try {
     if (file.has_errors()) throw ReplayRefused{file.diagnostics};
     print_diagnostics(file.diagnostics);
-    const std::vector<ReplayedTrace> replayed = replay_traces(arguments, file);
+    const std::vector<ReplayedTrace> replayed = replay_file(arguments, file);
     write_standard_output(json ? replay_json(replayed, {})
                                : replay_text(replayed, choose_style(arguments.colour, STDOUT_FILENO)));
     return exit_status(outcome_of(replayed));

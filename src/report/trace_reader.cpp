@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 
 #include "report/json_reader.hpp"
-#include "report/json_writer.hpp"
+#include "report/report.hpp"
+#include "semantics/replay/scope.hpp"
 
 namespace pavane {
 namespace {
@@ -36,29 +38,29 @@ Value exact_number(const JsonNode& node) {
   return number;
 }
 
-// The same text for equal values, whatever the order of their members.
-void write_canonical(JsonWriter& json, const JsonNode& node) {
-  if (node.type != JsonType::Array && node.type != JsonType::Object) {
-    node.type == JsonType::String ? json.string(node.text) : json.literal(node.text);
-    return;
-  }
-  std::multimap<std::string_view, const JsonNode*> sorted;
-  for (const JsonNode& child : node.children) sorted.emplace(child.key, &child);
-  node.type == JsonType::Array ? json.array(JsonWriter::Layout::OneLine) : json.object(JsonWriter::Layout::OneLine);
-  for (const auto& [key, child] : sorted) write_canonical(node.type == JsonType::Array ? json : json.key(key), *child);
-  json.end();
-}
-
+// JSON does not say its sorts, so an array is a list and an object a record, both of anything. Replay converts them.
 Value value_of(const JsonNode& node) {
   if (node.type == JsonType::Null) return UnitValue{};
   if (node.type == JsonType::Boolean) return node.text == "true";
   if (node.type == JsonType::Number) return exact_number(node);
   if (node.type == JsonType::String) return node.text;
-  JsonWriter json;
-  write_canonical(json, node);
-  std::string text = json.finish();
-  text.pop_back();
-  return OpaqueValue{text};
+  static const Sort kAnything = Sort::named("JSON");
+  std::vector<Value> items;
+  if (node.type == JsonType::Array) {
+    std::ranges::transform(node.children, std::back_inserter(items), value_of);
+    return CompoundValue(Sort::list(kAnything), std::move(items));
+  }
+  // Sorted, so that the order of members makes no difference to an opaque value. The last of two namesakes stands.
+  std::map<std::string_view, const JsonNode*> members;
+  for (const JsonNode& child : node.children) members[child.key] = &child;
+  std::vector<Variable> fields;
+  for (const auto& [key, child] : members) {
+    // Quoted unless it is a name, so that different objects never print alike.
+    const bool plain = std::ranges::all_of(key, [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; });
+    fields.push_back({plain ? std::string(key) : to_string(Value(std::string(key))), kAnything});
+    items.push_back(value_of(*child));
+  }
+  return CompoundValue(Sort::record("", std::move(fields)), std::move(items));
 }
 
 std::vector<NamedValue> values_in(const JsonNode& step, std::string_view name) {
@@ -91,6 +93,22 @@ const std::vector<JsonNode>& elements_of(const JsonNode* array, const JsonNode& 
   throw JsonError(array == nullptr ? owner.offset : array->offset, fmt::format("an array of {} is needed here", what));
 }
 
+std::map<std::string, std::shared_ptr<const Function>> functions_without_body(const Automaton& automaton) {
+  std::map<std::string, std::shared_ptr<const Function>> functions;
+  const auto add = [&](const Term& term) {
+    if (!term.has_uninterpreted_call()) return;
+    for (const auto& function : functions_called(term)) {
+      if (!function->body) functions.emplace(function->name, function);
+    }
+  };
+  for (const Loop& loop : automaton.loops()) add(loop.invariant);
+  for (const Transition& transition : automaton.transitions()) {
+    if (transition.interaction) add(transition.interaction->assertion);
+    for (const Iteration& iteration : transition.iterations) std::ranges::for_each(iteration.arguments, add);
+  }
+  return functions;
+}
+
 class TraceReader {
  public:
   explicit TraceReader(const std::shared_ptr<const SourceFile>& source) : source_(source) {}
@@ -98,13 +116,13 @@ class TraceReader {
   std::vector<SavedTrace> read() {
     const std::string& text = source_->text();
     std::size_t offset = std::min(text.find_first_not_of(" \t\r\n"), text.size());
-    Trace log;
+    SavedTrace log;
     while (offset < text.size()) {
       const JsonNode node = read_json_value(text, offset);
-      if (log.empty() && offset == text.size() && read_document(node)) return std::move(traces_);
-      log.push_back(event_of(node));
+      if (log.trace.empty() && offset == text.size() && read_document(node)) return std::move(traces_);
+      add_step(log, node);
     }
-    traces_.push_back({.trace = std::move(log)});
+    traces_.push_back(std::move(log));
     return std::move(traces_);
   }
 
@@ -120,9 +138,9 @@ class TraceReader {
     } else if (node.type != JsonType::Array) {
       return false;
     } else if (!node.children.empty() && node.children.front().type == JsonType::Array) {
-      for (const JsonNode& steps : node.children) traces_.push_back({.trace = trace_of(steps)});
+      for (const JsonNode& steps : node.children) add_steps(traces_.emplace_back(), steps);
     } else {
-      traces_.push_back({.trace = trace_of(node)});
+      add_steps(traces_.emplace_back(), node);
     }
     return true;
   }
@@ -140,16 +158,33 @@ class TraceReader {
     for (std::size_t i = 0; i < traces.size(); ++i) {
       const std::string title = titles != nullptr && i < titles->children.size() ? titles->children[i].text : "";
       // The cycle of a lock goes on from where the trace before it ends.
-      Trace trace = i > 0 && title.starts_with("then ") ? traces_.back().trace : Trace();
-      std::ranges::move(trace_of(traces[i]), std::back_inserter(trace));
-      traces_.push_back({origin.file, origin.protocol, text_in(obligation, "id"), title, std::move(trace)});
+      SavedTrace saved = i > 0 && title.starts_with("then ") ? traces_.back() : origin;
+      saved.obligation = text_in(obligation, "id");
+      saved.title = title;
+      add_steps(saved, traces[i]);
+      traces_.push_back(std::move(saved));
     }
   }
 
-  Trace trace_of(const JsonNode& steps) const {
-    Trace trace;
-    for (const JsonNode& step : elements_of(&steps, steps, "steps")) trace.push_back(event_of(step));
-    return trace;
+  void add_steps(SavedTrace& saved, const JsonNode& steps) const {
+    for (const JsonNode& step : elements_of(&steps, steps, "steps")) add_step(saved, step);
+  }
+
+  void add_step(SavedTrace& saved, const JsonNode& step) const {
+    saved.trace.push_back(event_of(step));
+    // Other programs' logs may use the word for something else.
+    if (step.member("calls") == nullptr || step.member("calls")->type != JsonType::Array) return;
+    for (const JsonNode& call : elements_of(step.member("calls"), step, "calls")) {
+      const JsonNode* result = call.member("result");
+      if (result == nullptr || call.member("function") == nullptr) {
+        throw JsonError(call.offset,
+                        R"(a call is an object, such as {"function": "f", "arguments": [1], "result": 2})");
+      }
+      SavedCall read{saved.trace.size() - 1, call.offset, text_in(call, "function"), {}, value_of(*result)};
+      std::ranges::transform(elements_of(call.member("arguments"), call, "arguments"),
+                             std::back_inserter(read.arguments), value_of);
+      saved.calls.push_back(std::move(read));
+    }
   }
 
   Event event_of(const JsonNode& step) const {
@@ -175,6 +210,30 @@ class TraceReader {
 
 std::vector<SavedTrace> read_traces(const std::shared_ptr<const SourceFile>& source) {
   return TraceReader(source).read();
+}
+
+void attach_calls(SavedTrace& saved, const Automaton& automaton) {
+  if (saved.calls.empty()) return;
+  const auto functions = functions_without_body(automaton);
+  for (const SavedCall& written : saved.calls) {
+    const auto function = functions.find(written.function);
+    // A property may call one that no message does.
+    if (function == functions.end()) continue;
+    const auto typed = [&](const Value& value, const Sort& sort) {
+      if (auto result = coerce(value, sort)) return *result;
+      throw JsonError(written.offset, fmt::format("{} needs a value of sort {} here, not {}", written.function,
+                                                  sort.name(), to_string(value)));
+    };
+    const std::vector<Variable>& parameters = function->second->parameters;
+    if (parameters.size() != written.arguments.size())
+      throw JsonError(written.offset,
+                      fmt::format("{} takes {}", written.function, counted(parameters.size(), "argument")));
+    Call call{function->second, {}, typed(written.result, function->second->result)};
+    for (std::size_t i = 0; i < parameters.size(); ++i)
+      call.arguments.push_back(typed(written.arguments[i], parameters[i].sort));
+    if (!std::visit([&](auto& event) { return event.calls.add(call); }, saved.trace[written.event]))
+      throw JsonError(written.offset, "this contradicts another call of the same step");
+  }
 }
 
 void order_payloads_as_declared(Trace& trace, const Automaton& automaton) {

@@ -29,6 +29,7 @@ class Replayer {
   }
 
   ReplayResult run() {
+    if (const auto refusal = learn_calls()) return result_of(*refusal);
     std::size_t first_loop = 0;
     for (event_ = 0; event_ <= trace_.size(); ++event_) {
       if (event_ < trace_.size() && std::holds_alternative<LoopEvent>(trace_[event_])) continue;
@@ -72,6 +73,27 @@ class Replayer {
     const bool open = refusal.cause == Refusal::Cause::Undecided;
     return {open ? ReplayResult::Outcome::Undecided : ReplayResult::Outcome::Refused, refusal.step.value_or(event_),
             refusal.reason, refusal.span};
+  }
+
+  // A function is the same throughout a run, so each result that the trace gives holds from its start.
+  std::optional<Refusal> learn_calls() {
+    Valuation& values = fronts_.front().values;
+    for (std::size_t step = 0; step < trace_.size(); ++step) {
+      const CallTable& table =
+          std::visit([](const auto& event) -> const CallTable& { return event.calls; }, trace_[step]);
+      for (const Call& call : table.calls()) {
+        const auto refused = [&](const std::string& why) {
+          return Refusal{Refusal::Cause::Payload, to_string(call) + " " + why, automaton_.span(), step};
+        };
+        if (!values.calls.add(call)) return refused("contradicts an earlier call");
+        Valuation inside{{call.function->result_variable().name, call.result}};
+        for (std::size_t i = 0; i < call.arguments.size(); ++i)
+          inside[call.function->parameters[i].name] = call.arguments[i];
+        if (holds(call.function->guarantee, inside, oracle_) == false) return refused("is not of the function's type");
+      }
+      for (const Term& formula : table.assumptions()) values.calls.assume(formula);
+    }
+    return std::nullopt;
   }
 
   std::optional<RoleId> role_named(const std::string& name) {
@@ -156,6 +178,7 @@ class Replayer {
     for (const auto& [name, value] : scope.changes()) {
       if (value) front.values[name] = *value;
     }
+    front.values.calls = scope.calls();
     front.state = automaton_.transition(id).target;
     if (front.turn) front.turn->transitions.push_back(id);
     if (const auto& interaction = automaton_.transition(id).interaction) {

@@ -166,6 +166,11 @@ class GenerateTest(PavaneTest):
         self.assertIn("cannot tell at run time which branch n takes", done.stderr)
         self.assert_nothing_written()
 
+    def test_the_time_limit_is_for_the_whole_command(self):
+        done = self.generate(WALLET, "--force", "--timeout", 0.000001, server="Wallet", status=3)
+        self.assertIn("the time limit was reached", done.stderr)
+        self.assert_nothing_written()
+
     def test_roles_get_folders_that_differ_in_more_than_case(self):
         self.generate("global protocol P(role S, role s, role Runtime, role Con) { m() from S to s; }")
         self.assertEqual({name.split("/")[0] for name in self.modules()}, {"S", "s_2", "Runtime_2", "Con_2"})

@@ -5,13 +5,13 @@ import type { Limits } from "./limits.js";
 import { createLog } from "./log.js";
 import type { Protocol } from "./monitor.js";
 import { Room, type Link, type Outcome } from "./room.js";
-import type { Message } from "./types.js";
+import type { Step } from "./types.js";
 
 export interface Hooks {
   /** A folder in which to write each conversation's messages as `ID.jsonl`, for `pavane replay`. */
   readonly logDirectory?: string;
   /** Called with each line of a conversation's log, whether or not it is written to a file. */
-  readonly onMessage?: (step: Message, conversation: string) => void;
+  readonly onMessage?: (step: Step, conversation: string) => void;
   /** Called once for each conversation, when it is completed or cancelled. */
   readonly onEnd?: (outcome: Outcome, conversation: string) => void;
   /** Called when the server's player or a hook throws, or the log cannot be written. The default prints the error. */

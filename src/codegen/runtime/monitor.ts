@@ -10,9 +10,10 @@
 // the protocol forbids.
 import { encode } from "./conversion.js";
 import { CancelledError, ContractError } from "./errors.js";
+import type { Calls } from "./expression.js";
 import { decodePayload, fits, namePayload, Position, sortsOf } from "./machine.js";
 import type { Heading, Machine, Offer, RoleMachine } from "./machine.js";
-import type { Message } from "./types.js";
+import type { LoggedCall, Step } from "./types.js";
 import type { Value } from "./values.js";
 import { quote, type DeliveryFrame, type SendFrame } from "./wire.js";
 
@@ -28,7 +29,7 @@ export interface Protocol {
 
 export interface MonitorEvents {
   readonly deliver: (frame: DeliveryFrame) => void;
-  readonly log: (step: Message) => void;
+  readonly log: (step: Step) => void;
 }
 
 interface Envelope {
@@ -92,13 +93,15 @@ export class Monitor {
   #written: Position | undefined;
   /** How many messages have been passed on and not logged. */
   #ahead = 0;
+  /** What the walk has asked of the application's functions since the last step was logged. */
+  readonly #called = new Map<string, LoggedCall>();
 
   constructor(protocol: Protocol, maxAhead: number, events: MonitorEvents) {
     for (const machine of [protocol.server, ...protocol.clients]) {
       const { role } = machine;
       this.#parties.set(role, { role, position: Position.start(machine), unlogged: [], queues: new Map() });
     }
-    this.#written = Position.start(protocol.written);
+    this.#written = Position.start(this.#noting(protocol.written));
     this.#overtaking = protocol.overtaking;
     this.#maxAhead = maxAhead;
     this.#events = events;
@@ -136,6 +139,16 @@ export class Monitor {
   close(): void {
     this.#written = undefined;
     while (this.#heads().some((envelope) => envelope.delivered && this.#tryLog(envelope)));
+  }
+
+  #noting(machine: Machine): Machine {
+    const calls: Calls = (name, operands) => {
+      const result = machine.calls?.(name, operands) ?? null;
+      const call = { function: name, arguments: operands.map(encode), result: encode(result) };
+      this.#called.set(JSON.stringify(call), call);
+      return result;
+    };
+    return { ...machine, calls };
   }
 
   #check(role: string, frame: SendFrame): Envelope {
@@ -176,7 +189,9 @@ export class Monitor {
     receiver.unlogged.shift();
     this.#ahead -= 1;
     const { from, to, label } = heading;
-    this.#events.log({ from, to, label, payload: namePayload(offer, payload) });
+    const calls = [...this.#called.values()];
+    this.#called.clear();
+    this.#events.log({ from, to, label, payload: namePayload(offer, payload), ...(calls.length > 0 && { calls }) });
     return true;
   }
 

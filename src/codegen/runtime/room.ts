@@ -2,7 +2,7 @@
 import { CancelledError, type Cancellation } from "./errors.js";
 import type { Limits } from "./limits.js";
 import { Monitor, type Protocol } from "./monitor.js";
-import type { Message } from "./types.js";
+import type { Step } from "./types.js";
 import { quote, type DeliveryFrame, type RoleFrame, type ServerFrame } from "./wire.js";
 
 export type Outcome = { readonly completed: true } | ({ readonly completed: false } & Cancellation);
@@ -14,7 +14,7 @@ export interface Link {
 }
 
 export interface RoomEvents {
-  readonly log: (step: Message) => void;
+  readonly log: (step: Step) => void;
   readonly ended: (outcome: Outcome) => void;
   readonly error: (error: unknown) => void;
 }

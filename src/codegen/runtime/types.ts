@@ -37,6 +37,18 @@ export interface Message<
   readonly payload: Payload;
 }
 
+export interface LoggedCall {
+  readonly function: string;
+  readonly arguments: readonly unknown[];
+  readonly result: unknown;
+}
+
+/** A line of the log. Its values are as they are on the wire. */
+export interface Step extends Message {
+  /** The results of the application's functions that checking it relied on. */
+  readonly calls?: readonly LoggedCall[];
+}
+
 /** The conversation was completed without this role, or without any more from it. */
 export interface End {
   readonly label: "$end";

@@ -27,6 +27,50 @@ std::optional<Rational> rational_in(const std::string& text) {
   return number;
 }
 
+std::optional<std::vector<Value>> coerce_all(const std::vector<Value>& values, const Sort& sort) {
+  std::vector<Value> items;
+  for (const Value& value : values) {
+    auto item = coerce(value, sort);
+    if (!item) return std::nullopt;
+    items.push_back(std::move(*item));
+  }
+  return items;
+}
+
+// Other fields are ignored.
+std::optional<Value> coerce_record(const CompoundValue& object, const Sort& sort) {
+  std::vector<Value> items;
+  for (const Variable& field : sort.fields()) {
+    const auto index = object.sort().find_field(field.name);
+    auto item = index ? coerce(object.items()[*index], field.sort) : std::nullopt;
+    if (!item) return std::nullopt;
+    items.push_back(std::move(*item));
+  }
+  return CompoundValue(sort, std::move(items));
+}
+
+// A set or map may come in any order, but with no element or key twice.
+std::optional<Value> coerce_collection(const CompoundValue& array, const Sort& sort) {
+  std::vector<Value> keys;
+  std::vector<Value> mapped;
+  for (const Value& item : array.items()) {
+    const auto* pair = std::get_if<CompoundValue>(&item);
+    if (sort.kind != Sort::Map) {
+      keys.push_back(item);
+    } else if (pair != nullptr && pair->sort().kind == Sort::List && pair->items().size() == 2) {
+      keys.push_back(pair->items()[0]);
+      mapped.push_back(pair->items()[1]);
+    } else {
+      return std::nullopt;
+    }
+  }
+  auto typed_keys = coerce_all(keys, sort.element());
+  auto typed_mapped = sort.kind == Sort::Map ? coerce_all(mapped, sort.mapped()) : mapped;
+  if (!typed_keys || !typed_mapped) return std::nullopt;
+  const CompoundValue collection(sort, std::move(*typed_keys), std::move(*typed_mapped));
+  return collection.items().size() == keys.size() ? std::optional<Value>(collection) : std::nullopt;
+}
+
 Refusal cannot_evaluate(const Term& term, const Span& span) {
   return {Refusal::Cause::Undecided, fmt::format("{} could not be evaluated", to_string(term)), span};
 }
@@ -41,6 +85,15 @@ std::optional<Value> coerce(const Value& value, const Sort& sort) {
   if (has_sort(value, sort)) return value;
   const auto* text = std::get_if<std::string>(&value);
   if (sort.kind == Sort::Opaque) return OpaqueValue{text ? *text : to_string(value)};
+  if (sort.kind == Sort::Enum && text) {
+    const auto member = std::ranges::find(sort.members(), *text);
+    if (member != sort.members().end())
+      return EnumValue{sort, static_cast<std::size_t>(member - sort.members().begin())};
+  }
+  if (const auto* compound = std::get_if<CompoundValue>(&value)) {
+    if (sort.kind == Sort::Record && kind_of(value) == Sort::Record) return coerce_record(*compound, sort);
+    if (sort.is_collection() && kind_of(value) == Sort::List) return coerce_collection(*compound, sort);
+  }
   if (sort.kind == Sort::Real && kind_of(value) == Sort::Int) return as_rational(value);
   if (sort.kind == Sort::Real && text) return rational_in(*text);
   if (sort.kind == Sort::Int && text) return integer_in(*text);
@@ -95,9 +148,10 @@ const Value* Scope::find(const std::string& name) const {
 
 std::variant<Valuation, std::string> Scope::gather(const Term& term) const {
   Valuation values;
+  values.calls = calls_;
   for (const Variable& variable : free_variables(term)) {
     const Value* value = find(variable.name);
-    if (value == nullptr || value->index() != variable.sort.kind) return variable.name;
+    if (value == nullptr || !has_sort(*value, variable.sort)) return variable.name;
     values.emplace(variable.name, *value);
   }
   return values;
@@ -180,7 +234,7 @@ void Scope::leave_open(const std::vector<Variable>& payload) {
   for (const Variable& variable : payload) changes_[variable.name] = std::nullopt;
 }
 
-std::optional<Refusal> Scope::check_assertion(TransitionId transition) const {
+std::optional<Refusal> Scope::check_assertion(TransitionId transition) {
   const Interaction& interaction = automaton_->interaction(transition);
   if (interaction.assertion.is_true()) return std::nullopt;
   const auto gathered = gather(interaction.assertion);
@@ -191,7 +245,13 @@ std::optional<Refusal> Scope::check_assertion(TransitionId transition) const {
                    interaction.span};
   }
   const auto& values = std::get<Valuation>(gathered);
-  const auto met = holds(interaction.assertion, values, *oracle_);
+  auto met = holds(interaction.assertion, values, *oracle_);
+  if (!met && interaction.assertion.has_uninterpreted_call() && *oracle_) {
+    // The trace does not give a call's result. Any will do that fits, and what this message needs binds the later ones.
+    const Term need = substitute(interaction.assertion, values);
+    met = (*oracle_)(conjoin({calls_.formula(), need}));
+    if (met == true) calls_.assume(need);
+  }
   if (!met) return cannot_evaluate(interaction.assertion, interaction.span);
   if (*met) return std::nullopt;
   return Refusal{Refusal::Cause::Assertion,

@@ -30,7 +30,7 @@ using Names = std::set<std::string, std::less<>>;
 class Scope {
  public:
   Scope(const Automaton& automaton, const Oracle& oracle, const Valuation& base, const Changes* ahead = nullptr)
-      : automaton_(&automaton), oracle_(&oracle), base_(&base), ahead_(ahead) {}
+      : automaton_(&automaton), oracle_(&oracle), base_(&base), ahead_(ahead), calls_(base.calls) {}
 
   // Assigns the loop's parameters, or those of them that are in `only`.
   std::optional<Refusal> assign(const Iteration& iteration, const Names* only = nullptr);
@@ -40,9 +40,10 @@ class Scope {
   std::optional<Refusal> compare(const Iteration& iteration, const LoopEvent& event) const;
   std::optional<Refusal> bind(TransitionId transition, const MessageEvent& message);
   void leave_open(const std::vector<Variable>& payload);
-  std::optional<Refusal> check_assertion(TransitionId transition) const;
+  std::optional<Refusal> check_assertion(TransitionId transition);
 
   const Changes& changes() const { return changes_; }
+  const CallTable& calls() const { return calls_; }
 
  private:
   const Value* find(const std::string& name) const;
@@ -54,9 +55,11 @@ class Scope {
   const Valuation* base_;
   const Changes* ahead_;
   Changes changes_;
+  CallTable calls_;
 };
 
-// The value as one of this sort, allowing for what JSON does to it.
+// The value as one of this sort, allowing for what JSON does to it: an enum is a string, any collection a list,
+// and a record a record of other sorts.
 std::optional<Value> coerce(const Value& value, const Sort& sort);
 
 // The first conjunct that is false, with its values: "x > y is false with x = 1, y = 2".

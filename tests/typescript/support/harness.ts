@@ -4,12 +4,12 @@ import { EventEmitter, on, once } from "node:events";
 import type { TestContext } from "node:test";
 import { WebSocket, type ClientOptions } from "ws";
 import type { Outcome, ServeOptions, Server } from "../../../src/codegen/runtime/server.js";
-import type { Message } from "../../../src/codegen/runtime/types.js";
+import type { Step } from "../../../src/codegen/runtime/types.js";
 
 export interface TestServer extends Server {
   readonly errors: unknown[];
   readonly outcome: (conversation: string) => Promise<Outcome>;
-  readonly log: (conversation: string) => Message[];
+  readonly log: (conversation: string) => Step[];
   readonly at: (conversation: string) => { url: string; conversation: string };
 }
 
@@ -21,7 +21,7 @@ export async function startServer<Player>(
   options: ServeOptions = {},
 ): Promise<TestServer> {
   const errors: unknown[] = [];
-  const steps: [string, Message][] = [];
+  const steps: [string, Step][] = [];
   const outcomes = new Map<string, Outcome>();
   const endings = new EventEmitter().setMaxListeners(0);
   const hooks: ServeOptions = {
