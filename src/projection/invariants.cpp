@@ -1,5 +1,5 @@
 // Determinisation forgets what was true of the stored values, which keeps its states few. This pass finds it again:
-// exactly along a line, and by Houdini (Flanagan and Leino, 2001) where edges meet.
+// exactly along a line, and by Houdini where edges meet.
 #include <algorithm>
 #include <unordered_set>
 
@@ -7,6 +7,7 @@
 #include "projection/draft.hpp"
 #include "projection/plain_form.hpp"
 #include "solver/engine/flow_graph.hpp"
+#include "solver/engine/houdini.hpp"
 
 namespace pavane::projection {
 namespace {
@@ -24,7 +25,7 @@ TransitionSystem shape_of(const Draft& draft) {
 }
 
 // An edge that can be taken, and what is true when it is.
-struct Arrival {
+struct WayIn {
   const DraftEdge* edge;
   Term premise;
 
@@ -83,7 +84,7 @@ class StateFacts {
  private:
   Term facts_at(LocalStateId state) {
     const bool stores = !draft_.states[state].registers.empty();
-    std::vector<Arrival> arrivals;
+    std::vector<WayIn> arrivals;
     if (state == draft_.start.target) arrivals.push_back({&draft_.start, {}});
     for (const EdgeId id : graph_.incoming(state)) {
       if (!stores && !arrivals.empty()) break;
@@ -97,15 +98,15 @@ class StateFacts {
     // A head's candidates only ever get fewer, so this ends.
     const auto earlier = at_heads_.find(state);
     std::vector<Term> facts = earlier == at_heads_.end() ? candidates(state, arrivals) : earlier->second;
-    for (const Arrival& arrival : arrivals) {
-      if (reasoner_.implies(arrival.premise, arrival.before(conjoin(facts)))) continue;
-      std::erase_if(facts, [&](const Term& fact) { return !reasoner_.implies(arrival.premise, arrival.before(fact)); });
+    for (const WayIn& arrival : arrivals) {
+      keep_implied(facts, {arrival.premise, [&](const Term& fact) { return arrival.before(fact); }},
+                   [&](const Term& formula) { return reasoner_.check(formula); });
     }
     if (graph_.is_head(state)) at_heads_[state] = facts;
     return simplify(conjoin(facts));
   }
 
-  std::vector<Term> candidates(LocalStateId state, const std::vector<Arrival>& arrivals) const {
+  std::vector<Term> candidates(LocalStateId state, const std::vector<WayIn>& arrivals) const {
     std::vector<Term> found;
     std::unordered_set<Term> seen;
     const auto add = [&](const std::vector<Term>& facts) {

@@ -4,23 +4,13 @@
 
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
+#include "solver/engine/counting.hpp"
 
 namespace pavane::projection {
 namespace {
 
 constexpr std::size_t kMostTrips = 8;
 constexpr std::size_t kMostTripSteps = 5000;
-
-// One round adds some member of `step` to the variable.
-struct Counter {
-  Variable symbol;
-  Interval step;
-
-  Term start() const { return Term::variable(given_symbol(symbol)); }
-  Term after_rounds(const Term& rounds, const Rational& each) const {
-    return Term::make(Op::Add, {start(), Term::make(Op::Multiply, {number(each, symbol.sort), rounds})});
-  }
-};
 
 // One round of a cycle, as its counters and its guard over the given symbols.
 struct CountingRound {
@@ -53,41 +43,10 @@ std::optional<CountingRound> as_counting(const Belief& trip, const std::vector<V
     }
     const Range step = Range::intersection_of(steps);
     if (step.intervals().size() != 1) return std::nullopt;
-    round.counters.push_back({symbol, step.intervals()[0]});
+    round.counters.push_back({Term::variable(given_symbol(symbol)), step.intervals()[0], Term::variable(symbol)});
   }
   std::erase_if(round.guard, has_global);
   return round;
-}
-
-// Whether a guard that is true before the first round and after the last can be true all the way between.
-bool holds_between_ends(const Term& guard, const std::vector<Counter>& read) {
-  const auto constraint = Constraint::of(guard);
-  if (!constraint || constraint->range.intervals().size() != 1) return false;
-  return std::ranges::all_of(read, [&](const Counter& counter) {
-    const auto linear = [&](const Summand& s) {
-      return s.atom.is_variable() || !mentions(s.atom, counter.start().name());
-    };
-    return (counter.step.is_point() || read.size() == 1) && std::ranges::all_of(constraint->sum.summands, linear);
-  });
-}
-
-// What makes a guard true in each of `rounds` rounds.
-std::optional<Term> in_every_round(const Term& guard, std::vector<Counter> read, const Term& rounds) {
-  std::erase_if(read, [&](const Counter& counter) { return !mentions(guard, counter.start().name()); });
-  if (read.empty()) return guard;
-  Substitution later;
-  if (holds_between_ends(guard, read)) {
-    for (const Counter& counter : read) later[counter.start().name()] = Term::variable(counter.symbol);
-    return conjoin({guard, substitute(guard, later)});
-  }
-  const Term round = Term::variable(passing_symbol({"round", Sort::Int}));
-  for (const Counter& counter : read) {
-    if (!counter.step.is_point()) return std::nullopt;
-    later[counter.start().name()] = counter.after_rounds(round, counter.step.low->value);
-  }
-  const Term fails = conjoin({Term::make(Op::GreaterEqual, {round, Term::integer(0)}),
-                              Term::make(Op::Less, {round, rounds}), negate(substitute(guard, later))});
-  return negate(exists({round.as_variable()}, fails));
 }
 
 }  // namespace
@@ -122,29 +81,16 @@ std::optional<Shortcuts::Shortcut> Shortcuts::repeated(const Belief& trip, const
   const auto round = as_counting(trip, variables);
   if (!round || round->counters.empty()) return std::nullopt;
   const Term rounds = Term::variable(passing_symbol({"rounds", Sort::Int}));
-  std::vector<Term> parts{Term::make(Op::Greater, {rounds, Term::integer(0)})};
+  const auto relation = in_rounds(rounds, round->counters, conjoin(round->guard), Gaps::Quantify);
+  if (!relation) return std::nullopt;
   Shortcut shortcut;
-  for (const Counter& counter : round->counters) {
-    const auto limit = [&](const std::optional<Bound>& bound, Op strict, Op weak) {
-      if (!bound) return;
-      parts.push_back(Term::make(bound->strict ? strict : weak,
-                                 {Term::variable(counter.symbol), counter.after_rounds(rounds, bound->value)}));
-    };
-    limit(counter.step.low, Op::Greater, Op::GreaterEqual);
-    limit(counter.step.high, Op::Less, Op::LessEqual);
-    shortcut.changed.push_back(counter.symbol);
-  }
-  for (const Term& guard : round->guard) {
-    const auto always = in_every_round(guard, round->counters, rounds);
-    if (!always) return std::nullopt;
-    parts.push_back(*always);
-  }
+  for (const Counter& counter : round->counters) shortcut.changed.push_back(counter.end.as_variable());
   Substitution before;
   for (const Variable& symbol : variables) {
     const bool changes = std::ranges::count(shortcut.changed, symbol) > 0;
     before[given_symbol(symbol).name] = Term::variable(changes ? passing_symbol(symbol) : symbol);
   }
-  shortcut.relation = substitute(reasoner_.forget(conjoin(parts), is_passing), before);
+  shortcut.relation = substitute(reasoner_.forget(*relation, is_passing), before);
   if (shortcut.relation.has_quantifier()) return std::nullopt;
   return shortcut;
 }

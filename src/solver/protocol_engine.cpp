@@ -12,8 +12,9 @@ RunSearch as_run_search(Finding finding) {
                    std::move(finding.excluded_by),
                    std::move(finding.invariants),
                    std::move(finding.queries),
-                   std::move(finding.inputs)};
-  for (Move& move : finding.moves) search.run.push_back({move.edge, std::move(move.inputs)});
+                   std::move(finding.inputs),
+                   finding.calls};
+  for (Move& move : finding.moves) search.run.push_back({move.edge, std::move(move.inputs), finding.calls});
   std::ranges::sort(search.excluded_by);
   search.excluded_by.erase(std::unique(search.excluded_by.begin(), search.excluded_by.end()), search.excluded_by.end());
   return search;
@@ -67,8 +68,8 @@ RunSearch ProtocolEngine::confirmed(Finding finding, std::optional<TransitionId>
   if (finding.status == Reachability::Reachable && last) finding.moves.push_back({*last, finding.inputs});
   RunSearch search = as_run_search(std::move(finding));
   if (search.status != Reachability::Reachable) return search;
-  const auto execution = execute(automaton_, search.run, solver_.oracle());
-  if (execution) {
+  auto execution = execute(automaton_, search.run, solver_.oracle());
+  if (execution && execution->learn(search.calls)) {
     Valuation values = execution->values();
     for (std::size_t i = 0; i < inputs.size(); ++i) values[inputs[i].name] = search.inputs[i];
     if (holds(condition, values, solver_.oracle()) == true) return search;

@@ -18,6 +18,7 @@ struct RunSearch {
   std::vector<Term> invariants;      // and the inferred ones
   std::vector<SolverQuery> queries;  // if the engine records them
   std::vector<Value> inputs;         // when Reachable: of those that `reach` was given
+  CallTable calls;                   // and what the run and the condition rely on
 };
 
 // The reachability engine, asked about one automaton in the order as written.

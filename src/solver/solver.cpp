@@ -7,6 +7,7 @@
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
 #include "solver/checked_elimination.hpp"
+#include "solver/products.hpp"
 #include "solver/small_solution.hpp"
 #include "solver/z3_backend.hpp"
 
@@ -32,7 +33,11 @@ Answer Solver::check(const Term& formula) {
   Guess guess = guess_solution(simple);
   if (guess.impossible) return {Satisfiability::Unsat};
   const std::vector<Variable> variables = free_variables(formula);
-  if (!guess.model && has_subterm(simple, is_nonlinear)) guess.model = small_solution(simple, *this);
+  if (!guess.model && has_subterm(simple, is_nonlinear)) {
+    Answer linear = check_by_products(simple, *this);
+    if (linear.unsat()) return linear;
+    guess.model = linear.model ? std::move(linear.model) : small_solution(simple, *this);
+  }
   if (!guess.model && !simple.is_basic()) return {Satisfiability::Unknown, std::nullopt, "Z3 is not given this sort"};
   if (!guess.model) return z3().check(simple, variables);
   for (const Variable& variable : variables) guess.model->try_emplace(variable.name, default_value(variable.sort));

@@ -4,13 +4,13 @@
 #include <unordered_map>
 #include <vector>
 
-#include "logic/evaluate.hpp"
 #include "solver/engine/flow_graph.hpp"
+#include "solver/solver.hpp"
 
 namespace pavane {
 
-// Turns a cycle that only adds constants into one edge that goes round it any number of times (Boigelot and Wolper,
-// 1994), so that a search can jump to round one million. The edge's first input is the number of rounds. Such a
+// Turns a cycle that only adds constants into one edge that goes round it any number of times,
+// so that a search can jump to round one million. The edge's first input is the number of rounds. Such a
 // shortcut allows no more than the cycle does, and serves only to find runs.
 class Accelerator {
  public:
@@ -20,7 +20,7 @@ class Accelerator {
   // How many plain moves a move stands for.
   Integer length(const Move& move) const;
   // Appends those moves, taken from `values`; false if the evaluator rejects one.
-  bool spell_out(const Move& move, Valuation values, const Oracle& oracle, std::vector<Move>& moves) const;
+  bool spell_out(const Move& move, Valuation values, Solver& solver, std::vector<Move>& moves) const;
 
   // One edge of a cycle, with its inputs in terms of the values as the round begins and the shortcut's own inputs.
   struct Leg {
@@ -29,7 +29,7 @@ class Accelerator {
   };
 
  private:
-  void add_shortcuts(Location head, const std::vector<EdgeId>& cycle, std::vector<EdgeId>& added);
+  bool add_shortcuts(Location head, const std::vector<EdgeId>& cycle, std::vector<EdgeId>& added);
 
   FlowGraph& graph_;
   std::unordered_map<Location, std::vector<EdgeId>> by_head_;

@@ -10,17 +10,13 @@
 namespace pavane {
 namespace {
 
-constexpr std::size_t kMostStoredValues = 3'000'000;  // about 400 MB
-constexpr std::size_t kMostChoicesForAnEdge = 512;
-constexpr std::size_t kWorkOfAZ3Query = 200;
-constexpr std::size_t kMostLandmarks = 12;
-
 // A number that doubles its digits in each round would otherwise fill the memory.
 std::size_t storage_of(const Value& value) {
   constexpr std::size_t kLimbsInASlot = 16;
   if (const auto* text = std::get_if<std::string>(&value))
     return 1 + text->size() / (kLimbsInASlot * sizeof(mp_limb_t));
   if (const auto* whole = std::get_if<Integer>(&value)) return 1 + mpz_size(whole->get_mpz_t()) / kLimbsInASlot;
+  if (const auto* compound = std::get_if<CompoundValue>(&value)) return compound->weight();
   const auto* real = std::get_if<Rational>(&value);
   return 1 +
          (real != nullptr ? (mpz_size(real->get_num_mpz_t()) + mpz_size(real->get_den_mpz_t())) / kLimbsInASlot : 0);
@@ -28,20 +24,31 @@ std::size_t storage_of(const Value& value) {
 
 }  // namespace
 
-std::optional<Valuation> values_after(const FlowGraph& graph, const Move& move, Valuation values, const Oracle& oracle,
+std::optional<Value> value_in_run(const Term& term, Valuation& values, Solver& solver) {
+  if (!term.has_uninterpreted_call()) return evaluate(term, values, term.has_quantifier() ? solver.oracle() : Oracle());
+  const auto choose = [&](const Term& call) -> std::optional<Value> {
+    const Term result = Term::variable({"?chosen", call.sort()});
+    const Answer answer = solver.check(equal(result, call), values.calls);
+    return answer.model ? evaluate(result, *answer.model) : std::nullopt;
+  };
+  return evaluate_choosing(term, values, choose, solver.oracle());
+}
+
+std::optional<Valuation> values_after(const FlowGraph& graph, const Move& move, Valuation values, Solver& solver,
                                       bool& decided) {
   const Edge& edge = graph.edge(move.edge);
   for (std::size_t i = 0; i < edge.inputs.size(); ++i) values[edge.inputs[i].name] = move.inputs[i];
-  const auto allowed = holds(edge.guard, values, oracle);
+  const auto allowed = values.calls.merge(move.calls) ? value_in_run(edge.guard, values, solver) : std::nullopt;
   decided = decided && allowed.has_value();
-  if (allowed != true) return std::nullopt;
+  if (!allowed || !std::get<bool>(*allowed)) return std::nullopt;
   Valuation after;
   for (const auto& [variable, expression] : edge.updates) {
-    auto value = evaluate(expression, values, oracle);
+    auto value = value_in_run(expression, values, solver);
     decided = decided && value.has_value();
     if (!value) return std::nullopt;
     after[variable.name] = std::move(*value);
   }
+  after.calls = values.calls;
   for (const Variable& variable : graph.live(edge.target)) {
     if (!after.contains(variable.name)) after.insert(values.extract(variable.name));
   }
@@ -49,23 +56,23 @@ std::optional<Valuation> values_after(const FlowGraph& graph, const Move& move, 
 }
 
 Explorer::Explorer(const FlowGraph& graph, Solver& solver)
-    : graph_(graph), solver_(solver), oracle_(solver.oracle()), by_location_(graph.size()) {
+    : graph_(graph), solver_(solver), by_location_(graph.size()) {
   witnesses_.push_back({graph.initial()});
   by_location_[graph.initial()] = first_arrivals_ = {0};
   by_state_.emplace(graph.initial(), 0);
   visit_new_locations();
 }
 
-bool Explorer::full() const { return stored_values_ > kMostStoredValues; }
+bool Explorer::full() const { return stored_values_ > limits::engine::kStoredValues; }
 
 std::optional<WitnessId> Explorer::step(WitnessId from, const Move& move, bool& decided) {
   ++work_;
-  auto values = values_after(graph_, move, witness(from).values, oracle_, decided);
+  auto values = values_after(graph_, move, witness(from).values, solver_, decided);
   if (!values) return std::nullopt;
   taken_.insert(move.edge);
   const Location location = graph_.edge(move.edge).target;
   std::size_t hash = location;
-  std::size_t storage = 1;
+  std::size_t storage = 1 + values->calls.calls().size();
   for (const auto& [name, value] : *values) {
     hash = mix_hash(hash, hash_value(value));
     storage += storage_of(value);
@@ -106,13 +113,14 @@ void Explorer::expand(WitnessId id, std::size_t breadth) {
   for (const EdgeId edge : graph_.outgoing(from.location)) {
     ++work_;
     InputChoices choices = choose_inputs(edge, from.values, breadth);
-    complete = complete && choices.complete;
-    for (auto& inputs : choices.inputs) step(id, {edge, std::move(inputs)}, complete);
+    // A function without a body might have given other results.
+    complete = complete && choices.complete && !calls_functions(graph_.edge(edge));
+    for (const Move& move : choices.moves) step(id, move, complete);
   }
   from.exhausted = complete;
 }
 
-void Explorer::deepen(const std::vector<Location>& region, const Effort& effort,
+void Explorer::deepen(const std::vector<Location>& region, const limits::engine::Stepping& effort,
                       const std::function<bool(WitnessId)>& wanted) {
   std::unordered_map<Location, std::size_t> visits_left;
   std::vector<WitnessId> queue;
@@ -137,7 +145,7 @@ void Explorer::deepen(const std::vector<Location>& region, const Effort& effort,
     for (; fresh < witnesses_.size() && !found; ++fresh) {
       const std::size_t queries = solver_.statistics().z3_queries;
       found = wanted(fresh);
-      work_ += (solver_.statistics().z3_queries - queries) * kWorkOfAZ3Query;
+      work_ += (solver_.statistics().z3_queries - queries) * limits::engine::kStepsInAQuery;
       enqueue(fresh);
     }
   }
@@ -163,13 +171,16 @@ Explorer::InputChoices Explorer::choose_inputs(EdgeId id, const Valuation& value
       kept.push_back(*input);
     constrained = constrained || mentions(edge.guard, input->name);
   }
-  if (kept.empty() && !constrained) return {{values_in({}, edge.inputs)}, true};
+  if (kept.empty() && !constrained && !edge.guard.has_uninterpreted_call())
+    return {{{id, values_in({}, edge.inputs)}}, true};
   // Ruling an edge out by evaluation is much cheaper than by simplification.
   if (holds(edge.guard, values) == false) return {};
   const Term guard = simplify(substitute(edge.guard, values));
   InputChoices choices;
-  choose_each(id, guard, kept, {}, breadth, choices);
-  if (choices.inputs.empty() && !choices.complete && !kept.empty()) choose_any(id, guard, {}, choices);
+  Valuation chosen;
+  chosen.calls = values.calls;
+  choose_each(id, guard, kept, chosen, breadth, choices);
+  if (choices.moves.empty() && !choices.complete && !kept.empty()) choose_any(id, guard, chosen, choices);
   return choices;
 }
 
@@ -182,9 +193,9 @@ void Explorer::choose_each(EdgeId id, const Term& guard, std::vector<Variable> k
   const ValueChoices options =
       breadth == 1 ? likely_values(input, guard, 1) : likely_values(input, guard, breadth, landmarks());
   choices.complete = choices.complete && options.complete;
-  const std::size_t last_work = work_ + kMostChoicesForAnEdge * 4;
+  const std::size_t last_work = work_ + limits::engine::kChoicesForAnEdge * 4;
   for (const Value& value : options.values) {
-    if (choices.inputs.size() >= kMostChoicesForAnEdge || ++work_ > last_work) {
+    if (choices.moves.size() >= limits::engine::kChoicesForAnEdge || ++work_ > last_work) {
       choices.complete = false;
       return;
     }
@@ -198,8 +209,8 @@ void Explorer::choose_each(EdgeId id, const Term& guard, std::vector<Variable> k
 void Explorer::choose_any(EdgeId id, const Term& guard, Valuation chosen, InputChoices& choices) {
   if (!guard.is_true()) {
     const std::size_t queries = solver_.statistics().z3_queries;
-    Answer answer = too_hard_.contains(id) ? Answer() : solver_.check(guard);
-    work_ += (solver_.statistics().z3_queries - queries) * kWorkOfAZ3Query;
+    Answer answer = too_hard_.contains(id) ? Answer() : solver_.check(guard, chosen.calls);
+    work_ += (solver_.statistics().z3_queries - queries) * limits::engine::kStepsInAQuery;
     if (answer.unsat()) return;
     if (!answer.model) {
       too_hard_.insert(id);
@@ -207,8 +218,9 @@ void Explorer::choose_any(EdgeId id, const Term& guard, Valuation chosen, InputC
       return;
     }
     chosen.merge(*answer.model);
+    chosen.calls = answer.model->calls;
   }
-  choices.inputs.push_back(values_in(chosen, graph_.edge(id).inputs));
+  choices.moves.push_back({id, values_in(chosen, graph_.edge(id).inputs), chosen.calls});
 }
 
 // The constants in the guards, around which behaviour tends to change.
@@ -218,8 +230,8 @@ const std::vector<Value>& Explorer::landmarks() {
   for (const Location location : graph_.order()) {
     for (const EdgeId id : graph_.outgoing(location)) {
       has_subterm(graph_.edge(id).guard, [&](const Term& term) {
-        if (term.is_constant() && constants.size() < kMostLandmarks) constants.insert(term.value());
-        return constants.size() == kMostLandmarks;
+        if (term.is_constant() && constants.size() < limits::engine::kLandmarks) constants.insert(term.value());
+        return constants.size() == limits::engine::kLandmarks;
       });
     }
   }

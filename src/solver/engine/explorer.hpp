@@ -9,6 +9,7 @@
 
 #include "solver/engine/flow_graph.hpp"
 #include "solver/solver.hpp"
+#include "support/limits/engine.hpp"
 
 namespace pavane {
 
@@ -37,19 +38,15 @@ class Explorer {
   // Nothing if the evaluator rejects a move.
   std::optional<WitnessId> follow(WitnessId from, const std::vector<Move>& moves);
 
-  struct Effort {
-    std::size_t visits;   // witnesses to go on from, at each location
-    std::size_t breadth;  // values for each input
-    std::size_t work;     // edges to try, in all
-  };
   // Goes on breadth first within `region`, until `wanted` accepts a new witness or the effort is spent.
-  void deepen(const std::vector<Location>& region, const Effort& effort, const std::function<bool(WitnessId)>& wanted);
+  void deepen(const std::vector<Location>& region, const limits::engine::Stepping& effort,
+              const std::function<bool(WitnessId)>& wanted);
   // For a region that nothing leads into: its witnesses are all the states that it has.
   bool knows_all_of(const std::vector<Location>& region) const;
 
  private:
   struct InputChoices {
-    std::vector<std::vector<Value>> inputs;
+    std::vector<Move> moves;
     bool complete = true;
   };
 
@@ -65,7 +62,6 @@ class Explorer {
 
   const FlowGraph& graph_;
   Solver& solver_;
-  Oracle oracle_;
   std::deque<Witness> witnesses_;
   std::vector<std::vector<WitnessId>> by_location_;
   std::unordered_multimap<std::size_t, WitnessId> by_state_;
@@ -77,8 +73,11 @@ class Explorer {
   std::size_t work_ = 0;
 };
 
+// The value of a term in a run. A call that the run has not settled yet gets some result that fits, and keeps it.
+std::optional<Value> value_in_run(const Term& term, Valuation& values, Solver& solver);
+
 // The values after a move, or nothing if its guard is false; `decided` is cleared if the evaluator cannot tell.
-std::optional<Valuation> values_after(const FlowGraph& graph, const Move& move, Valuation values, const Oracle& oracle,
+std::optional<Valuation> values_after(const FlowGraph& graph, const Move& move, Valuation values, Solver& solver,
                                       bool& decided);
 
 }  // namespace pavane

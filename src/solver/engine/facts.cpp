@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "logic/linear.hpp"
+
 namespace pavane {
 namespace {
 
@@ -29,6 +31,8 @@ bool has_one_entry(const FlowGraph& graph, Location at) {
 
 // Unlike `conjoin` it does not flatten, so that paths share their common beginning.
 Term both(const Term& a, const Term& b) { return a.is_true() ? b : b.is_true() ? a : Term::make(Op::And, {a, b}); }
+
+bool multiplies(const Term& term) { return has_subterm(term, is_nonlinear); }
 
 }  // namespace
 
@@ -146,29 +150,38 @@ void Facts::add(Location scope, Fact fact) {
   entries_.push_back({std::move(fact), scope, std::move(names)});
 }
 
-Fact Facts::resolved(FactId id) {
+void Facts::assume(Location head, std::vector<Term> invariant) {
+  has_products_ = has_products_ || std::ranges::any_of(invariant, multiplies);
+  invariants_[head] = std::move(invariant);
+}
+
+Fact Facts::resolved(FactId id, bool products) {
   Fact fact = entries_[id].fact;
   Substitution invariants;
-  for (const Location head : fact.heads)
-    invariants[placeholder(head).name] = substitute(conjoin(invariant(head)), versions(head));
+  for (const Location head : fact.heads) {
+    std::vector<Term> parts = invariant(head);
+    if (has_products_ && !products) std::erase_if(parts, multiplies);
+    invariants[placeholder(head).name] = substitute(conjoin(parts), versions(head));
+  }
   fact.formula = substitute(fact.formula, invariants);
   return fact;
 }
 
-std::vector<Fact> Facts::everything_at(Location at) {
+std::vector<Fact> Facts::everything_at(Location at, bool products) {
   const auto later =
       std::ranges::find_if(postponed_joins_, [&](Location join) { return graph_.rank(join) > graph_.rank(at); });
   std::for_each(postponed_joins_.begin(), later, [&](Location join) { add_join(join); });
   postponed_joins_.erase(postponed_joins_.begin(), later);
   std::vector<Fact> facts;
   for (; at != graph_.initial(); at = graph_.dominator(at)) {
-    for (const FactId id : by_scope_[at]) facts.push_back(resolved(id));
+    for (const FactId id : by_scope_[at]) facts.push_back(resolved(id, products));
   }
   return facts;
 }
 
 std::vector<Fact> Facts::about(Location at, const Term& topic, std::size_t limit) {
-  if (limit == kAll) return everything_at(at);
+  const bool products = has_products_ && (always_products_ || multiplies(topic));
+  if (limit == kAll) return everything_at(at, products);
   std::vector<std::string> names;
   for (const Variable& variable : free_variables(topic)) names.push_back(variable.name);
   std::unordered_set<std::string> named(names.begin(), names.end());
@@ -176,7 +189,7 @@ std::vector<Fact> Facts::about(Location at, const Term& topic, std::size_t limit
   std::vector<Fact> facts;
   const auto take = [&](FactId id) {
     if (!graph_.dominates(entries_[id].scope, at) || !taken.insert(id).second) return;
-    facts.push_back(resolved(id));
+    facts.push_back(resolved(id, products));
     if (facts.back().formula.is_true()) return facts.pop_back();
     std::ranges::copy_if(entries_[id].variables, std::back_inserter(names),
                          [&](const std::string& name) { return named.insert(name).second; });

@@ -32,8 +32,13 @@ class Facts {
   // At most `limit` facts that are true at `at` and bear on `topic`. With kAll, every fact that is true there.
   std::vector<Fact> about(Location at, const Term& topic, std::size_t limit);
 
+  // Invariants with products make a query dear, so facts have them only if the topic has products too, or while this is
+  // on.
+  void offer_products(bool always) { always_products_ = always; }
+  bool has_products() const { return has_products_; }
+
   // Over the system's own variables. Facts include it from now on, so the caller must have proved it.
-  void assume(Location head, std::vector<Term> invariant) { invariants_[head] = std::move(invariant); }
+  void assume(Location head, std::vector<Term> invariant);
   const std::vector<Term>& invariant(Location head) { return invariants_[head]; }
 
  private:
@@ -48,8 +53,8 @@ class Facts {
   void add(Location scope, Fact fact);
   void add_join(Location at);
   std::vector<std::string> changed_by_loop(Location head) const;
-  std::vector<Fact> everything_at(Location at);
-  Fact resolved(FactId id);
+  std::vector<Fact> everything_at(Location at, bool products);
+  Fact resolved(FactId id, bool products);
 
   const FlowGraph& graph_;
   std::vector<Substitution> versions_;
@@ -59,6 +64,8 @@ class Facts {
   std::unordered_map<Location, std::vector<Term>> invariants_;
   std::unordered_map<Location, std::vector<std::string>> loop_variables_;  // those that a head's entry says nothing of
   std::vector<Location> postponed_joins_;
+  bool has_products_ = false;
+  bool always_products_ = false;
 };
 
 Term all_of(const std::vector<Fact>& facts);

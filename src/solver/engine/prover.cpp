@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "solver/products.hpp"
+
 namespace pavane {
 
 Prover::Prover(const FlowGraph& graph, const Explorer& explorer, Solver& solver)
@@ -13,7 +15,8 @@ std::optional<Refutation> Prover::refute(const Goal& goal, std::size_t fact_limi
   refutation.facts = facts_.about(goal.location, refutation.goal, fact_limit);
   const Term query = conjoin({refutation.goal, all_of(refutation.facts)});
   if (too_hard_.contains(query)) return std::nullopt;
-  const Answer answer = solver_.check(query);
+  // Z3 is slow to say that a non-linear formula has a solution, so it is asked only when no more facts are to come.
+  const Answer answer = fact_limit == Facts::kAll ? solver_.check(query) : check_linearised(query, solver_);
   if (answer.status == Satisfiability::Unknown && !solver_.deadline().passed()) {
     too_hard_.insert(query);
     trouble_ = answer.reason;
@@ -31,6 +34,20 @@ void Prover::minimise(Refutation& refutation) {
   std::vector<Fact> needed;
   for (const std::size_t index : solver_.conflict(parts, refutation.goal)) needed.push_back(refutation.facts[index]);
   refutation.facts = std::move(needed);
+}
+
+std::vector<Term> Prover::needed_of_invariant(const Refutation& refutation, Location head) {
+  const std::vector<Term>& invariant = facts_.invariant(head);
+  if (invariant.size() <= limits::engine::kShownInvariant) return invariant;
+  std::vector<Fact> others = refutation.facts;
+  std::erase_if(others, [&](const Fact& fact) { return fact.edges.empty() && fact.heads == std::vector{head}; });
+  std::vector<Term> parts;
+  parts.reserve(invariant.size());
+  for (const Term& part : invariant) parts.push_back(substitute(part, facts_.versions(head)));
+  std::vector<Term> needed;
+  for (const std::size_t index : solver_.conflict(parts, conjoin({refutation.goal, all_of(others)})))
+    needed.push_back(invariant[index]);
+  return needed;
 }
 
 std::vector<Location> Prover::heads_used(const Refutation& refutation) {

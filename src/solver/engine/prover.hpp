@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "solver/engine/invariants.hpp"
+#include "solver/engine/inference/invariants.hpp"
 
 namespace pavane {
 
@@ -26,6 +26,8 @@ class Prover {
   std::optional<Refutation> refute(const Goal& goal, std::size_t fact_limit);
   // Leaves only the facts that are needed.
   void minimise(Refutation& refutation);
+  // The invariant of a head, or of a long one the parts that the refutation needs.
+  std::vector<Term> needed_of_invariant(const Refutation& refutation, Location head);
   // The heads whose inferred invariants it rests on.
   std::vector<Location> heads_used(const Refutation& refutation);
 

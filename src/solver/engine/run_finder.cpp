@@ -3,27 +3,16 @@
 #include <algorithm>
 
 #include "solver/engine/unrolling.hpp"
+#include "support/limits/engine.hpp"
 
 namespace pavane {
-namespace {
-
-constexpr std::size_t kMostUnrolledPoints = 40'000;
-
-}  // namespace
-
-std::vector<Location> locations_of(const std::vector<Goal>& goals) {
-  std::vector<Location> locations;
-  locations.reserve(goals.size());
-  for (const Goal& goal : goals) locations.push_back(goal.location);
-  return locations;
-}
 
 RunFinder::RunFinder(FlowGraph& graph, Solver& solver)
-    : graph_(graph), solver_(solver), oracle_(solver.oracle()), explorer_(graph, solver), accelerator_(graph) {}
+    : graph_(graph), solver_(solver), explorer_(graph, solver), accelerator_(graph) {}
 
-std::optional<Valuation> RunFinder::solve(const Term& formula) {
+std::optional<Valuation> RunFinder::solve(const Term& formula, WitnessId from) {
   solver_.deadline().throw_if_passed();
-  Answer answer = solver_.check(formula);
+  Answer answer = solver_.check(formula, explorer_.witness(from).values.calls);
   if (answer.status == Satisfiability::Unknown) trouble_ = answer.reason;
   if (answer.sat() && !answer.model)
     trouble_ = "the run that Z3 found has a value that cannot be written down, such as an irrational number";
@@ -34,9 +23,10 @@ std::optional<Hit> RunFinder::judge(const std::vector<Goal>& goals, std::size_t 
   const auto& [location, inputs, condition] = goals[goal];
   const Valuation& values = explorer_.witness(id).values;
   if (const auto met = holds(condition, values))
-    return *met ? std::optional(Hit{goal, id, values_in({}, inputs)}) : std::nullopt;
-  const Answer answer = too_hard_.contains(condition) ? Answer() : solver_.check(substitute(condition, values));
-  if (answer.model) return arrive(goals, goal, id, {}, values_in(*answer.model, inputs));
+    return *met ? std::optional(Hit{goal, id, values_in({}, inputs), values.calls}) : std::nullopt;
+  const Answer answer =
+      too_hard_.contains(condition) ? Answer() : solver_.check(substitute(condition, values), values.calls);
+  if (answer.model) return arrive(goals, goal, id, {}, *answer.model);
   if (!answer.unsat()) {
     too_hard_.insert(condition);
     decided = false;
@@ -45,11 +35,14 @@ std::optional<Hit> RunFinder::judge(const std::vector<Goal>& goals, std::size_t 
 }
 
 std::optional<Hit> RunFinder::arrive(const std::vector<Goal>& goals, std::size_t goal, WitnessId from,
-                                     const std::vector<Move>& moves, std::vector<Value> inputs) {
+                                     std::vector<Move> moves, const Valuation& model) {
+  if (!moves.empty()) moves[0].calls = model.calls;
   if (const auto end = moves.empty() ? from : explorer_.follow(from, moves)) {
     Valuation values = explorer_.witness(*end).values;
+    std::vector<Value> inputs = values_in(model, goals[goal].inputs);
     for (std::size_t i = 0; i < inputs.size(); ++i) values[goals[goal].inputs[i].name] = inputs[i];
-    if (holds(goals[goal].condition, values, oracle_) == true) return Hit{goal, *end, std::move(inputs)};
+    if (values.calls.merge(model.calls) && value_in_run(goals[goal].condition, values, solver_) == Value(true))
+      return Hit{goal, *end, std::move(inputs), values.calls};
   }
   trouble_ = "the run that Z3 found could not be confirmed by evaluating it";
   return std::nullopt;
@@ -91,14 +84,14 @@ std::optional<Hit> RunFinder::revise(const std::vector<Goal>& goals, std::size_t
     parts.push_back(substitute(goals[goal].condition, values));
     if (parts.back().is_false()) continue;
     const std::string before = take_trouble();
-    const auto model = solve(conjoin(parts));
+    const auto model = solve(conjoin(parts), from);
     if (!trouble_.empty()) return std::nullopt;
     trouble_ = before;
     if (!model) continue;
     std::vector<Move> moves;
     for (std::size_t i = 0; i < tail.size(); ++i)
       moves.push_back({tail[tail.size() - 1 - i], values_in(*model, inputs[i])});
-    return arrive(goals, goal, from, moves, values_in(*model, goals[goal].inputs));
+    return arrive(goals, goal, from, std::move(moves), *model);
   }
   return std::nullopt;
 }
@@ -113,7 +106,7 @@ std::optional<Hit> RunFinder::by_revising(const std::vector<Goal>& goals, std::s
 }
 
 std::optional<Hit> RunFinder::by_stepping(const std::vector<Goal>& goals, const std::vector<Location>& region,
-                                          const Explorer::Effort& effort) {
+                                          const limits::engine::Stepping& effort) {
   std::unordered_multimap<Location, std::size_t> goals_at;
   for (std::size_t goal = 0; goal < goals.size(); ++goal) goals_at.emplace(goals[goal].location, goal);
   std::optional<Hit> hit;
@@ -127,14 +120,14 @@ std::optional<Hit> RunFinder::by_stepping(const std::vector<Goal>& goals, const 
 }
 
 // Bisection, after one try at the common case that the model is already the least.
-Valuation RunFinder::with_least(const Term& total, const Term& formula, Valuation model) {
+Valuation RunFinder::with_least(const Term& total, const Term& formula, WitnessId from, Valuation model) {
   const auto total_in = [&](const Valuation& values) {
     return std::get<Integer>(evaluate(total, values).value_or(Integer(0)));
   };
   Integer low = 0;
   Integer high = total_in(model);
   for (Integer bound = high - 1; low < high; bound = (low + high) / 2) {
-    if (auto better = solve(conjoin({formula, Term::make(Op::LessEqual, {total, Term::integer(bound)})}))) {
+    if (auto better = solve(conjoin({formula, Term::make(Op::LessEqual, {total, Term::integer(bound)})}), from)) {
       model = std::move(*better);
       high = std::min(bound, total_in(model));
     } else {
@@ -154,7 +147,8 @@ std::optional<Hit> RunFinder::by_unrolling(const std::vector<Goal>& goals, Witne
   }
   const std::vector<Location> region = graph_.leading_to(targets, start);
   const bool cyclic = std::ranges::any_of(region, [&](Location at) { return graph_.is_head(at); });
-  if (reach.rounds > 0 && (!cyclic || region.size() * reach.rounds > kMostUnrolledPoints)) return std::nullopt;
+  if (reach.rounds > 0 && (!cyclic || region.size() * reach.rounds > limits::engine::kUnrolledPoints))
+    return std::nullopt;
   const Unrolling paths(graph_, region, start, constants_for(graph_.live(start), explorer_.witness(from).values),
                         {reach.rounds, reach.shortcuts ? &accelerator_ : nullptr});
   std::unordered_multimap<Location, std::size_t> goals_at;
@@ -172,13 +166,12 @@ std::optional<Hit> RunFinder::by_unrolling(const std::vector<Goal>& goals, Witne
     }
   }
   parts.push_back(disjoin(chosen));
-  auto model = solve(conjoin(parts));
+  auto model = solve(conjoin(parts), from);
   if (!model) return std::nullopt;
-  if (reach.fewest_rounds) model = with_least(paths.skipped_rounds(), conjoin(parts), std::move(*model));
+  if (reach.fewest_rounds) model = with_least(paths.skipped_rounds(), conjoin(parts), from, std::move(*model));
   for (std::size_t i = 0; i < endings.size(); ++i) {
     const auto [point, goal] = endings[i];
-    if (holds(chosen[i], *model) == true)
-      return arrive(goals, goal, from, paths.moves_to(point, *model), values_in(*model, goals[goal].inputs));
+    if (holds(chosen[i], *model) == true) return arrive(goals, goal, from, paths.moves_to(point, *model), *model);
   }
   return std::nullopt;
 }
@@ -195,7 +188,7 @@ std::optional<std::vector<Move>> RunFinder::run_to(WitnessId end) {
   std::vector<Move> moves;
   for (auto id = ids.rbegin(); id != ids.rend(); ++id) {
     const Witness& witness = explorer_.witness(*id);
-    if (!accelerator_.spell_out(witness.move, explorer_.witness(witness.parent).values, oracle_, moves))
+    if (!accelerator_.spell_out(witness.move, explorer_.witness(witness.parent).values, solver_, moves))
       return std::nullopt;
   }
   return moves;

@@ -14,6 +14,7 @@ struct Hit {
   std::size_t goal = 0;
   WitnessId witness = 0;
   std::vector<Value> inputs;
+  CallTable calls;  // of the run and the goal
 };
 
 // The ways to look for a run to one of several goals. Whatever a solver proposes, the explorer evaluates.
@@ -30,7 +31,7 @@ class RunFinder {
   // By choosing other inputs in the last few steps of a known run, at most `longest` of them.
   std::optional<Hit> by_revising(const std::vector<Goal>& goals, std::size_t longest);
   std::optional<Hit> by_stepping(const std::vector<Goal>& goals, const std::vector<Location>& region,
-                                 const Explorer::Effort& effort);
+                                 const limits::engine::Stepping& effort);
 
   struct Reach {
     std::size_t rounds;
@@ -45,21 +46,18 @@ class RunFinder {
 
  private:
   std::optional<Hit> judge(const std::vector<Goal>& goals, std::size_t goal, WitnessId id, bool& decided);
-  std::optional<Hit> arrive(const std::vector<Goal>& goals, std::size_t goal, WitnessId from,
-                            const std::vector<Move>& moves, std::vector<Value> inputs);
+  std::optional<Hit> arrive(const std::vector<Goal>& goals, std::size_t goal, WitnessId from, std::vector<Move> moves,
+                            const Valuation& model);
   std::optional<Hit> revise(const std::vector<Goal>& goals, std::size_t goal, WitnessId end, std::size_t longest);
-  std::optional<Valuation> solve(const Term& formula);
-  Valuation with_least(const Term& total, const Term& formula, Valuation model);
+  std::optional<Valuation> solve(const Term& formula, WitnessId from);
+  Valuation with_least(const Term& total, const Term& formula, WitnessId from, Valuation model);
 
   FlowGraph& graph_;
   Solver& solver_;
-  Oracle oracle_;
   Explorer explorer_;
   Accelerator accelerator_;
   std::unordered_set<Term> too_hard_;  // conditions that could not be judged once
   std::string trouble_;
 };
-
-std::vector<Location> locations_of(const std::vector<Goal>& goals);
 
 }  // namespace pavane

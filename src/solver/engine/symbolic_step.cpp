@@ -47,7 +47,7 @@ SymbolicStep::SymbolicStep(const FlowGraph& graph, EdgeId id, const Substitution
   guard = substitute(edge.guard, values);
   for (const auto& [variable, expression] : edge.updates) {
     Term value = simplify(substitute(expression, values));
-    if (!value.arguments().empty()) {
+    if (!value.is_constant() && !value.is_variable()) {
       const Term version = version_of(variable, suffix);
       definitions.push_back(equal(version, value));
       value = version;

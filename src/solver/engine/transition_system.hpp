@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -45,6 +46,19 @@ struct Goal {
 struct Move {
   EdgeId edge = 0;
   std::vector<Value> inputs;
+  CallTable calls;  // what it settles about the functions that have no body
 };
+
+inline bool calls_functions(const Edge& edge) {
+  return edge.guard.has_uninterpreted_call() ||
+         std::ranges::any_of(edge.updates, &Term::has_uninterpreted_call, &Assignment::value);
+}
+
+inline std::vector<Location> locations_of(const std::vector<Goal>& goals) {
+  std::vector<Location> locations;
+  locations.reserve(goals.size());
+  for (const Goal& goal : goals) locations.push_back(goal.location);
+  return locations;
+}
 
 }  // namespace pavane

@@ -1,4 +1,4 @@
-#include "solver/engine/horn.hpp"
+#include "solver/engine/inference/horn.hpp"
 
 #include <algorithm>
 
@@ -6,11 +6,10 @@
 #include "logic/simplify.hpp"
 #include "solver/engine/unrolling.hpp"
 #include "solver/z3_backend.hpp"
+#include "support/limits/engine.hpp"
 
 namespace pavane {
 namespace {
-
-constexpr std::size_t kMostHornLocations = 5000;
 
 // Negations are innermost after simplifying, so replacing a part by `true` only allows more.
 Term within_reach_of_spacer(const Term& formula) {
@@ -50,9 +49,10 @@ Lemmas ask_spacer(const FlowGraph& graph, Facts& facts, const std::vector<Goal>&
     if (!graph.is_head(at) && at != graph.initial()) continue;
     relation_of[at] = starts.size();
     starts.push_back(at);
-    problem.relations.push_back(graph.live(at));
+    std::erase_if(problem.relations.emplace_back(graph.live(at)),
+                  [](const Variable& variable) { return !Term::variable(variable).is_basic(); });
   }
-  if (starts.size() == 1 || region.size() > kMostHornLocations) return {};
+  if (starts.size() == 1 || region.size() > limits::engine::kHornLocations) return {};
   problem.clauses.push_back({std::nullopt, Term(), HornAtom{}});
   for (const Location start : starts) {
     solver.deadline().throw_if_passed();

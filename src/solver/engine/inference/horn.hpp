@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "solver/engine/invariants.hpp"
+#include "solver/engine/inference/invariants.hpp"
 
 namespace pavane {
 

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/engine/inference/candidates.hpp"
+
+namespace pavane {
+
+// Guesses about the lists, sets and maps at a loop's head: what is in them, which includes which, and what is true of
+// every item, such as that each id in flight is below the next one.
+std::vector<Term> guess_about_collections(const FlowGraph& graph, const std::vector<Location>& component,
+                                          const LoopClues& clues, const Vocabulary& words,
+                                          const std::vector<Valuation>& samples);
+
+}  // namespace pavane
