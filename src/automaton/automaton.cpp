@@ -37,6 +37,8 @@ Automaton::Automaton(AutomatonParts parts)
   }
 }
 
+bool Automaton::has_forks() const { return !as_written() && std::ranges::any_of(loops(), &Loop::is_marker); }
+
 std::optional<RoleId> Automaton::find_role(std::string_view role) const {
   const auto found = std::ranges::find(roles(), role);
   if (found == roles().end()) return std::nullopt;

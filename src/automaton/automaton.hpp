@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -26,12 +28,17 @@ struct LoopParameter {
 };
 
 // Only loops with a parameter, an invariant or a measure are recorded; any other is a plain cycle. An iteration is
-// the one way to assign a variable, so two things that are no loops are recorded as loops with no head.
+// the one way to assign a variable, so some things that are no loops are recorded as loops with no head.
 struct Loop {
   enum Kind : std::uint8_t {
     Recursion,
     Let,       // `let x = e;`, which has the name "let" and the one parameter x
     Previous,  // keeps x as `old(x)` for the message that binds x again, in the same transition; it is never shown
+    // These assign nothing and are never shown. They bracket the arms of a `par`, as forks.hpp describes.
+    FirstArm,
+    NextArm,
+    Join,
+    Disconnect,  // assigns nothing and is never shown; the roles are in `parting`
   };
 
   std::string name;  // as written, so inlining may repeat it
@@ -42,6 +49,10 @@ struct Loop {
   Span span;
   Kind kind = Recursion;
   Measure measure;
+  std::optional<StateId> exit;  // of an arm: where the next one opens, or the `par` closes
+  std::array<RoleId, 2> parting{};
+
+  bool is_marker() const { return kind == FirstArm || kind == NextArm || kind == Join; }
 };
 
 // Assigns all of a loop's parameters at once; the invariant must then hold.
@@ -59,6 +70,7 @@ struct Interaction {
   std::vector<Variable> payload;  // distinct names; an unnamed one is _1, _2, … by position
   Term assertion;                 // a payload name here means the new value
   Span span;
+  bool connects = false;
 
   bool involves(RoleId role) const { return sender == role || receiver == role; }
   bool shares_role_with(const Interaction& other) const { return involves(other.sender) || involves(other.receiver); }
@@ -86,6 +98,8 @@ struct State {
   Span span;         // the choice or message that comes next
 };
 
+class Automaton;
+
 // What a reader fills in. Every state can be reached from the initial one, every cycle has an interaction, no two
 // transitions are identical, and every variable is bound with one sort on every path to its use.
 struct AutomatonParts {
@@ -98,10 +112,14 @@ struct AutomatonParts {
   StateId initial = 0;
   bool reorderable = false;         // from Scribble, where [Pass] applies and every choice has one sender
   bool receiver_validates = false;  // the pragma ReceiverValidateRefinements
+  bool starts_connected = true;     // false if the protocol is `explicit`
   std::vector<Allowed> allowed;     // in its file and in those that it imports
   std::optional<Network> network;   // as the file states it
   std::vector<Property> properties;
   std::vector<Assert> asserts;
+  // If this is the interleaving of a protocol with `par`: that protocol, and which of its transitions each one copies.
+  std::shared_ptr<const Automaton> as_written;
+  std::vector<TransitionId> written_transitions;
 };
 
 // An asserted choreography automaton.
@@ -109,6 +127,10 @@ class Automaton {
  public:
   explicit Automaton(AutomatonParts parts);
 
+  const AutomatonParts& parts() const { return parts_; }
+  const std::shared_ptr<const Automaton>& as_written() const { return parts_.as_written; }
+  // Whether it has the arms of a `par` one after another. Loaders give such an automaton only if asked.
+  bool has_forks() const;
   const std::string& name() const { return parts_.name; }
   const Span& span() const { return parts_.span; }
   const std::vector<std::string>& roles() const { return parts_.roles; }

@@ -9,6 +9,22 @@ bool has_choice(const Automaton& automaton) {
                              [&](const Transition& t) { return automaton.outgoing(t.source).size() > 1; });
 }
 
+std::vector<Offering> offerings_of(const Automaton& automaton) {
+  const Automaton& written = automaton.as_written() ? *automaton.as_written() : automaton;
+  std::vector<Offering> offerings;
+  for (StateId state = 0; state < automaton.states().size(); ++state) {
+    std::optional<StateId> last_place;
+    for (const TransitionId id : automaton.outgoing(state)) {
+      if (!automaton.transition(id).interaction) break;
+      const StateId place =
+          automaton.as_written() ? written.transition(automaton.parts().written_transitions[id]).source : state;
+      if (std::exchange(last_place, place) != place) offerings.push_back({state, {}, written.states()[place].span});
+      offerings.back().messages.push_back(id);
+    }
+  }
+  return offerings;
+}
+
 std::optional<RoleId> sender_at(const Automaton& automaton, StateId state) {
   std::optional<RoleId> sender;
   for (const TransitionId id : automaton.outgoing(state)) {

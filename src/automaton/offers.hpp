@@ -9,6 +9,14 @@ namespace pavane {
 
 // Whether some state has more than one way on.
 bool has_choice(const Automaton& automaton);
+// The messages that one place in the text offers at a state.
+struct Offering {
+  StateId state = 0;
+  std::vector<TransitionId> messages;
+  Span span;
+};
+// One for each state with messages, but where arms are interleaved, one for each arm there.
+std::vector<Offering> offerings_of(const Automaton& automaton);
 // The role that sends every message that leaves a state, if there is one.
 std::optional<RoleId> sender_at(const Automaton& automaton, StateId state);
 // The labels of the interactions that leave a state, each once, in order.

@@ -83,12 +83,15 @@ class NetworkCheck {
 
 }  // namespace
 
+std::string safety_claim(const std::string& role, Network network) {
+  return fmt::format("{} keeps to the protocol over {}", role, info_on(network).in_words);
+}
+
 void plan_async_safety(const Automaton& automaton, Network network, Plan& plan) {
   const auto check = std::make_shared<NetworkCheck>(network);
   for (RoleId role = 0; role < automaton.roles().size(); ++role) {
     const std::string& name = automaton.roles()[role];
-    const std::string claim = fmt::format("{} keeps to the protocol over {}", name, info_on(network).in_words);
-    plan.push_back({open_question(Kind::AsyncSafe, name, automaton.span(), name, claim),
+    plan.push_back({open_question(Kind::AsyncSafe, name, automaton.span(), name, safety_claim(name, network)),
                     [role, check](Context& context, Obligation& o) { return check->decide(context, role, o); }});
   }
 }

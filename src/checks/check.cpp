@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "checks/context.hpp"
+#include "checks/par/check_par.hpp"
 #include "checks/well_formed.hpp"
 #include "support/deep_stack.hpp"
 
@@ -32,6 +33,7 @@ Plan plan_for(const Automaton& automaton, const CheckOptions& options, Premises&
   add(Kind::Invariant, plan_invariants);
   add(Kind::HistorySensitive, plan_history_sensitivity);
   add(Kind::Reachable, plan_reachability);
+  add(Kind::Connected, plan_connections);
   add(Kind::Realisable, plan_realisability);
   plan_deadlock_and_lock_freedom(automaton, plan);
   premises.plan(Kind::DeadlockFree, 1);
@@ -219,6 +221,17 @@ Checker::~Checker() = default;
 
 ProtocolReport Checker::check(std::shared_ptr<const Automaton> automaton, const CheckOptions& options,
                               const Deadline& deadline) {
+  if (automaton->as_written()) automaton = automaton->as_written();
+  if (!automaton->has_forks()) return check_as_it_is(std::move(automaton), options, deadline);
+  ProtocolReport report = check_with_par(automaton, options, deadline, [&](auto form, const CheckOptions& its_options) {
+    return check_as_it_is(std::move(form), its_options, deadline);
+  });
+  assign_ids_and_severities(report.obligations, options.strict, report.network.has_value());
+  return report;
+}
+
+ProtocolReport Checker::check_as_it_is(std::shared_ptr<const Automaton> automaton, const CheckOptions& options,
+                                       const Deadline& deadline) {
   if (!solver_) solver_ = std::make_shared<Solver>();
   solver_->set_deadline(deadline);
   solver_->start_afresh();

@@ -33,6 +33,9 @@ class Checker {
                        const Deadline& deadline = {});
 
  private:
+  ProtocolReport check_as_it_is(std::shared_ptr<const Automaton> automaton, const CheckOptions& options,
+                                const Deadline& deadline);
+
   std::shared_ptr<Solver> solver_;
 };
 

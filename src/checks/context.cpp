@@ -1,12 +1,15 @@
 #include "checks/context.hpp"
 
 #include "automaton/offers.hpp"
+#include "checks/property/ending.hpp"
 
 namespace pavane {
 namespace {
 
 constexpr std::string_view kUndecided = "cannot decide whether ";
 
+// A loop that no run stays in for ever has a way out from wherever a run gets to in it.
+const Rule kLoopEnds{"loop-ends"};
 // Invariants that hold end no run, so a value that no assertion depends on makes no difference to what can follow.
 const ConditionalRule kInvariantsEndNoRun{"invariants-end-no-run", {Kind::Invariant}};
 
@@ -16,6 +19,7 @@ Context::Context(const Automaton& automaton, Solver& solver, const CheckOptions&
     : automaton(automaton),
       solver(solver),
       reorder(options.pass && automaton.reorderable()),
+      reorders_arms(options.pass && automaton.as_written()),
       network(stated_network(automaton, options)),
       record_queries(options.record_queries),
       engine(automaton, solver, options.record_queries),
@@ -40,6 +44,15 @@ Knowledge& Context::knowledge() {
 
 HiddenLoops& Context::hidden_loops(RoleId role) {
   return hidden_loops_.try_emplace(role, automaton, role, solver).first->second;
+}
+
+bool Context::may_trap(RoleId role, StateId state) {
+  HiddenLoops& loops = hidden_loops(role);
+  if (!loops.may_trap(state)) return false;
+  loops.release_if(state, [&](const std::vector<TransitionId>& transitions) {
+    return kLoopEnds.applies([&] { return property::ending_within(*this, transitions).verdict == Verdict::Holds; });
+  });
+  return loops.may_trap(state);
 }
 
 const Unfolding* Context::unfolding(bool tell_copies_apart) {

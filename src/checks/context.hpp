@@ -23,7 +23,8 @@ class Context {
 
   const Automaton& automaton;
   Solver& solver;
-  const bool reorder;
+  const bool reorder;        // by rule [Pass]
+  const bool reorders_arms;  // likewise, but the automaton is an interleaving, which that rule does not cover
   const std::optional<Network> network;  // as stated
   const bool record_queries;
   ProtocolEngine engine;
@@ -41,6 +42,8 @@ class Context {
   };
   const Shape& shape() const { return shape_; }
   HiddenLoops& hidden_loops(RoleId role);
+  // Whether the other roles might be kept for ever in a loop through this state.
+  bool may_trap(RoleId role, StateId state);
   property::SharedAnalysis& shared_analysis();
   // Null if the runs have too many values.
   const Unfolding* unfolding(bool tell_copies_apart);
@@ -82,6 +85,7 @@ void plan_reachability(const Automaton& automaton, Plan& plan);
 void plan_history_sensitivity(const Automaton& automaton, Plan& plan);
 void plan_realisability(const Automaton& automaton, Plan& plan);
 void plan_deadlock_and_lock_freedom(const Automaton& automaton, Plan& plan);
+void plan_connections(const Automaton& automaton, Plan& plan);
 void plan_async_safety(const Automaton& automaton, Network network, Plan& plan);
 void plan_properties(const Automaton& automaton, Plan& plan);
 void plan_vacuity(const Automaton& automaton, Plan& plan);

@@ -6,7 +6,6 @@
 #include "checks/system/playout.hpp"
 #include "checks/system/projected_system.hpp"
 #include "checks/wording.hpp"
-#include "semantics/replay.hpp"
 #include "support/limits/checks.hpp"
 
 namespace pavane {
@@ -36,7 +35,7 @@ class StallCheck {
     if (!stalls_) search(context);
     obligation.method = method_;
     std::optional<Stall> stall = of_deadlock ? stalls_->deadlock : stalls_->lock;
-    if (stall && !stall->cycle.empty() && context.reorder && !is_forbidden(context, *stall))
+    if (stall && !stall->cycle.empty() && (context.reorder || context.reorders_arms) && !is_forbidden(context, *stall))
       stall = lock_after_forbidden_run(context);
     if (stall) {
       show(context, *stall, obligation);
@@ -70,8 +69,7 @@ class StallCheck {
     if (context.automaton.roles().size() <= 3) return true;
     Run run = stall.messages;
     run.insert(run.end(), stall.cycle.begin(), stall.cycle.end());
-    return replay(context.automaton, trace_of_messages(context.automaton, run), true, context.solver.oracle())
-               .outcome == ReplayResult::Outcome::Refused;
+    return !protocol_allows(context, run);
   }
 
   static Stall lock_after_forbidden_run(Context& context) {

@@ -1,6 +1,8 @@
 // Determinism: no run reaches a state with a payload that two like interactions there both accept.
 #include <fmt/core.h>
 
+#include <set>
+
 #include "automaton/offers.hpp"
 #include "checks/context.hpp"
 #include "checks/wording.hpp"
@@ -36,12 +38,11 @@ void show_ambiguity(Context& context, std::span<const TransitionId> like, const 
   }
 }
 
-bool check_determinism(Context& context, StateId state, Obligation& obligation) {
+bool check_determinism(Context& context, StateId state, const std::set<LabelId>& labels, Obligation& obligation) {
   const Automaton& automaton = context.automaton;
   bool decided = true;
-  for (const LabelId label : labels_at(automaton, state)) {
+  for (const LabelId label : labels) {
     const auto like = offered_at(automaton, state, label);
-    if (like.size() < 2) continue;
     std::vector<Term> guards;
     for (const TransitionId id : like) guards.push_back(automaton.guard(id));
     RunSearch search = context.engine.reach(state, two_are_true(guards), automaton.positional_payload(like[0]));
@@ -59,12 +60,17 @@ bool check_determinism(Context& context, StateId state, Obligation& obligation) 
 }  // namespace
 
 void plan_determinism(const Automaton& automaton, Plan& plan) {
-  for (StateId state = 0; state < automaton.states().size(); ++state) {
-    const std::size_t ways = automaton.outgoing(state).size();
-    if (ways < 2 || labels_at(automaton, state).size() == ways) continue;
-    plan.push_back({open_question(Kind::Deterministic, state_subject(automaton, state), automaton.states()[state].span,
-                                  chooser_at(automaton, state), "each message fits one branch at most"),
-                    [state](Context& context, Obligation& o) { return check_determinism(context, state, o); }});
+  for (const Offering& offering : offerings_of(automaton)) {
+    std::set<LabelId> repeated;
+    for (const TransitionId id : offering.messages) {
+      if (offered_at(automaton, offering.state, automaton.label(id)).size() > 1) repeated.insert(automaton.label(id));
+    }
+    if (repeated.empty()) continue;
+    plan.push_back({open_question(Kind::Deterministic, state_subject(automaton, offering.messages), offering.span,
+                                  chooser_of(automaton, offering.messages), "each message fits one branch at most"),
+                    [state = offering.state, repeated](Context& context, Obligation& o) {
+                      return check_determinism(context, state, repeated, o);
+                    }});
   }
 }
 

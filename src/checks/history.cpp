@@ -1,6 +1,8 @@
 // History sensitivity: roles know the values that they must guarantee, validate or track.
 #include <fmt/core.h>
 
+#include <set>
+
 #include "automaton/offers.hpp"
 #include "checks/context.hpp"
 #include "checks/wording.hpp"
@@ -125,8 +127,11 @@ bool check_tracker(Context& context, RoleId role, const std::string& name, const
 
 void plan_trackers(const Automaton& automaton, Plan& plan) {
   std::vector<std::vector<std::pair<TransitionId, std::size_t>>> openings(automaton.loops().size());
+  // A loop in an arm has a head for each place in the other arms.
+  std::vector<std::set<StateId>> heads(automaton.loops().size());
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     const Transition& transition = automaton.transition(id);
+    if (!transition.interaction) heads[transition.iterations[0].loop].insert(transition.target);
     for (std::size_t i = 0; i < transition.iterations.size() && transition.interaction; ++i)
       openings[transition.iterations[i].loop].emplace_back(id, i + 1);
   }
@@ -135,7 +140,7 @@ void plan_trackers(const Automaton& automaton, Plan& plan) {
     for (const LoopParameter& parameter : loop.parameters) {
       const std::string& name = parameter.variable.name;
       std::vector<Sighting> sightings;
-      if (loop.head) sightings.emplace_back(*loop.head, Term::variable(parameter.variable));
+      for (const StateId head : heads[index]) sightings.emplace_back(head, Term::variable(parameter.variable));
       for (const auto& [id, count] : openings[index]) {
         const Sighting sighting{automaton.transition(id).source, automaton.assignments(id, count).at(name)};
         if (sightings.empty() || sightings.back() != sighting) sightings.push_back(sighting);

@@ -42,6 +42,8 @@ class Knowledge {
   // Whether an invariant that may be broken could close an interaction with this label.
   bool invariant_may_close(LabelId label) const;
 
+  // Whether the role sent or received the variable's value, on every path to the state.
+  bool has_seen(RoleId role, StateId state, const std::string& name);
   // Whether the role can evaluate these assertions from its own messages alone, whatever happens to other roles'.
   bool evaluates_unaided(RoleId role, TransitionId transition);
   // The same for all the assertions with a label, and that it never has to guess which of them applies.
@@ -55,7 +57,6 @@ class Knowledge {
  private:
   bool binds_openly(RoleId role, TransitionId id, const std::string& name);
   bool always_sees(RoleId role, const std::string& name);
-  bool has_seen(RoleId role, StateId state, const std::string& name);
   bool has_seen_all(RoleId role, StateId state, const Term& term);
   bool has_one_open_offer(RoleId role, LabelId label);
   ViewValues* values(RoleId role, ViewValues::Equations equations);

@@ -1,15 +1,19 @@
 #include "checks/obligation.hpp"
 
+#include <algorithm>
+
 namespace pavane {
 
-std::string_view to_string(Kind kind) { return kKinds.at(static_cast<std::size_t>(kind)).name; }
+std::string_view to_string(Kind kind) { return std::ranges::find(kKinds, kind, &KindInfo::kind)->name; }
 
 std::string_view to_string(Verdict verdict) {
-  return std::array{"holds", "fails", "unknown"}.at(static_cast<std::size_t>(verdict));
+  return verdict == Verdict::Holds ? "holds" : verdict == Verdict::Fails ? "fails" : "unknown";
 }
 
 std::string_view to_string(ProtocolVerdict verdict) {
-  return std::array{"verified", "violated", "unknown"}.at(static_cast<std::size_t>(verdict));
+  return verdict == ProtocolVerdict::Verified   ? "verified"
+         : verdict == ProtocolVerdict::Violated ? "violated"
+                                                : "unknown";
 }
 
 std::string_view to_string(Severity severity) { return severity == Severity::Error ? "error" : "warning"; }

@@ -27,6 +27,7 @@ enum class Kind : std::uint8_t {
   AsyncSafe,
   Property,
   Vacuity,
+  Connected,
 };
 
 struct KindInfo {
@@ -35,8 +36,7 @@ struct KindInfo {
   std::string_view promise;
 };
 
-// In the order of Kind.
-inline constexpr std::array<KindInfo, 13> kKinds{{
+inline constexpr std::array<KindInfo, 14> kKinds{{
     {Kind::Deterministic, "deterministic", "No message fits two branches at once."},
     {Kind::TemporallySatisfiable, "temporally-satisfiable", "After every run, some message can be sent."},
     {Kind::Invariant, "invariant", "A loop's invariant is true on entry and in every round."},
@@ -50,6 +50,7 @@ inline constexpr std::array<KindInfo, 13> kKinds{{
     {Kind::AsyncSafe, "async-safe", "The protocol also works when messages wait in queues."},
     {Kind::Property, "property", "What the protocol claims of its runs is true."},
     {Kind::Vacuity, "vacuity", "Each property is about events that some run has."},
+    {Kind::Connected, "connected", "Roles talk only while they are connected, and never connect twice."},
 }};
 
 enum class Verdict : std::uint8_t { Holds, Fails, Unknown };

@@ -1,6 +1,7 @@
 // Temporal satisfiability: after every run to a state, some message can be sent.
 #include <fmt/core.h>
 
+#include "automaton/offers.hpp"
 #include "checks/context.hpp"
 #include "checks/wording.hpp"
 
@@ -27,9 +28,9 @@ std::string need_of(Context& context, TransitionId id) {
   return enabled.has_quantifier() ? need : fmt::format("{}, which there is only if {}", need, to_string(enabled));
 }
 
-void show_stuck_run(Context& context, StateId state, const Run& run, Obligation& obligation) {
+void show_stuck_run(Context& context, const Offering& offering, const Run& run, Obligation& obligation) {
   const Automaton& automaton = context.automaton;
-  const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
+  const std::vector<TransitionId>& outgoing = offering.messages;
   const std::string why =
       outgoing.size() > 1 ? "no branch is open" : fmt::format("it cannot send {}", tag_of(automaton, outgoing[0]));
   conclude(obligation, Verdict::Fails,
@@ -47,21 +48,21 @@ void show_stuck_run(Context& context, StateId state, const Run& run, Obligation&
   }
   if (const std::string values = values_in_words(guards, execution->values()); !values.empty())
     obligation.notes.push_back({"but here " + values});
-  if (!context.stuck_run) context.stuck_run = run;
+  if (!context.stuck_run && outgoing == automaton.outgoing(offering.state)) context.stuck_run = run;
   context.troubled_runs.push_back(run);
 }
 
 // As written, for another solver to audit the elimination of the quantifiers too.
-Term stuck_as_written(const Automaton& automaton, StateId state) {
+Term stuck_as_written(const Automaton& automaton, const Offering& offering) {
   std::vector<Term> enabled;
-  for (const TransitionId id : automaton.outgoing(state))
+  for (const TransitionId id : offering.messages)
     enabled.push_back(exists(automaton.positional_payload(id), automaton.guard(id)));
   return negate(disjoin(enabled));
 }
 
-bool check_progress(Context& context, StateId state, Obligation& obligation) {
+bool check_progress(Context& context, const Offering& offering, Obligation& obligation) {
   const Automaton& automaton = context.automaton;
-  const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
+  const std::vector<TransitionId>& outgoing = offering.messages;
   const bool always_open = kAlwaysOpen.applies(
       [&] { return std::ranges::any_of(outgoing, [&](TransitionId id) { return context.enabled(id).is_true(); }); });
   if (always_open && !context.record_queries) {
@@ -69,24 +70,25 @@ bool check_progress(Context& context, StateId state, Obligation& obligation) {
     accept_claim(obligation);
     return true;
   }
-  RunSearch search = context.engine.reach(state, stuck_as_written(automaton, state));
+  RunSearch search = context.engine.reach(offering.state, stuck_as_written(automaton, offering));
   if (always_open) search.method = "by simplifying the assertions";
-  if (found_bad_run(obligation, search)) show_stuck_run(context, state, search.run, obligation);
+  if (found_bad_run(obligation, search)) show_stuck_run(context, offering, search.run, obligation);
   return true;
 }
 
 }  // namespace
 
 void plan_progress(const Automaton& automaton, Plan& plan) {
-  for (StateId state = 0; state < automaton.states().size(); ++state) {
-    const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
-    if (outgoing.empty() || !automaton.transition(outgoing[0]).interaction) continue;
-    std::string chooser = chooser_at(automaton, state);
-    const std::string claim = outgoing.size() > 1 ? "some branch is always open"
-                                                  : chooser + " can always send " + tag_of(automaton, outgoing[0]);
-    plan.push_back({open_question(Kind::TemporallySatisfiable, state_subject(automaton, state),
-                                  automaton.states()[state].span, std::move(chooser), claim),
-                    [state](Context& context, Obligation& o) { return check_progress(context, state, o); }});
+  for (Offering& offering : offerings_of(automaton)) {
+    std::string chooser = chooser_of(automaton, offering.messages);
+    const std::string claim = offering.messages.size() > 1
+                                  ? "some branch is always open"
+                                  : chooser + " can always send " + tag_of(automaton, offering.messages[0]);
+    Obligation question = open_question(Kind::TemporallySatisfiable, state_subject(automaton, offering.messages),
+                                        offering.span, std::move(chooser), claim);
+    plan.push_back({std::move(question), [offering = std::move(offering)](Context& context, Obligation& o) {
+                      return check_progress(context, offering, o);
+                    }});
   }
 }
 

@@ -90,8 +90,9 @@ void check_with_monitor(Context& context, const Property& property, Obligation& 
     const bool goes_on = context.premises.applies(kStopsOnlyAtEnds, [&] { return !automaton.outgoing(state).empty(); });
     return goes_on ? Term::boolean(false) : stop_condition(context, state);
   };
-  Watch watch = watch_for(automaton, property, precedence_for(context.reorder, context.network), stops,
-                          context.solver.deadline());
+  Watch watch =
+      watch_for(automaton, property, precedence_for(context.reorder || context.reorders_arms, context.network), stops,
+                context.solver.deadline());
   obligation.method = "from the order of the messages, on every path";
   if (watch.is_empty()) return accept_claim(obligation);
 

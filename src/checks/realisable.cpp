@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "automaton/offers.hpp"
+#include "checks/network/safety.hpp"
 #include "checks/system/pair_walk.hpp"
 #include "checks/system/projected_system.hpp"
 #include "checks/wording.hpp"
@@ -57,6 +58,10 @@ class Story {
     if (result.outcome == ReplayResult::Outcome::Allowed)
       return "a run goes wrong if one of two overlapping branches is taken, and not if the other is";
     messages_.resize(result.step + 1);
+    return tell_as_forbidden(obligation, {result.reason, result.span});
+  }
+
+  std::optional<std::string> tell_as_forbidden(Obligation& obligation, Note reason) {
     const Interaction& last = automaton_.interaction(messages_.back().transition);
     std::vector<Evidence> evidence{{"the roles can run", trace_of_messages(automaton_, messages_)}};
     std::vector<RoleId> roles{last.sender, last.receiver};
@@ -76,7 +81,7 @@ class Story {
     obligation.span = last.span;
     obligation.role = context_.role(last.sender);
     obligation.evidence = std::move(evidence);
-    obligation.notes.push_back({result.reason, result.span});
+    obligation.notes.push_back(std::move(reason));
     context_.forbidden_runs.push_back(messages_);
     return std::nullopt;
   }
@@ -240,12 +245,44 @@ bool check_realisability(Context& context, Obligation& obligation) {
   return true;
 }
 
+// Interleaved arms have states with several senders, where [Pass] says nothing. There a run is allowed if it differs
+// from one of the protocol only in the order of messages that share no role, which is safety on a rendezvous.
+bool check_with_arms(Context& context, Obligation& obligation) {
+  Obligation as_written = obligation;
+  try {
+    check_realisability(context, as_written);
+    if (as_written.verdict == Verdict::Holds || !protocol_allows(context, context.forbidden_runs.back())) {
+      obligation = std::move(as_written);
+      return true;
+    }
+  } catch (const GaveUp&) {
+    context.solver.deadline().throw_if_passed();
+  }
+  context.forbidden_runs.clear();
+  const Safety safety = safety_by_search(context, Network::Synchronous, false);
+  obligation.method = safety.method;
+  if (!safety.fault) {
+    accept_claim(obligation);
+    return true;
+  }
+  Run messages;
+  for (const Action& action : safety.fault->traffic.schedule()) {
+    if (!action.takes) messages.push_back(action.message);
+  }
+  const Note reason{"no run of the protocol gives all the roles these views"};
+  if (const auto trouble = Story(context, std::move(messages)).tell_as_forbidden(obligation, reason))
+    throw GaveUp(*trouble);
+  return true;
+}
+
 }  // namespace
 
 void plan_realisability(const Automaton& automaton, Plan& plan) {
   plan.push_back({open_question(Kind::Realisable, automaton.name(), automaton.span(), "",
                                 "roles that act on what they have seen do only what the protocol allows"),
-                  check_realisability});
+                  [](Context& context, Obligation& o) {
+                    return (context.reorders_arms ? check_with_arms : check_realisability)(context, o);
+                  }});
 }
 
 }  // namespace pavane

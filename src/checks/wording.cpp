@@ -28,17 +28,15 @@ std::string with_payload(const Automaton& automaton, const Step& step) {
   return text + ")";
 }
 
-std::string state_subject(const Automaton& automaton, StateId state) {
+std::string state_subject(const Automaton& automaton, const std::vector<TransitionId>& outgoing) {
   constexpr std::size_t kMostNamed = 3;
-  const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
   std::string subject = automaton.describe(outgoing[0]);
   for (std::size_t i = 1; i < std::min(outgoing.size(), kMostNamed); ++i)
     subject += " | " + tag_of(automaton, outgoing[i]);
   return outgoing.size() > kMostNamed ? subject + " | ..." : subject;
 }
 
-std::string chooser_at(const Automaton& automaton, StateId state) {
-  const std::vector<TransitionId>& outgoing = automaton.outgoing(state);
+std::string chooser_of(const Automaton& automaton, const std::vector<TransitionId>& outgoing) {
   const RoleId first = automaton.interaction(outgoing[0]).sender;
   const bool alone =
       std::ranges::all_of(outgoing, [&](TransitionId id) { return automaton.interaction(id).sender == first; });

@@ -14,8 +14,8 @@ std::string tag_of(const Automaton& automaton, TransitionId transition);
 // "m(x = 1)"
 std::string with_payload(const Automaton& automaton, const Step& step);
 // A state by the messages that leave it, and the role that sends them: empty if several do.
-std::string state_subject(const Automaton& automaton, StateId state);
-std::string chooser_at(const Automaton& automaton, StateId state);
+std::string state_subject(const Automaton& automaton, const std::vector<TransitionId>& outgoing);
+std::string chooser_of(const Automaton& automaton, const std::vector<TransitionId>& outgoing);
 // "x = 1 and y = 2", for those variables of the terms that have a value.
 std::string values_in_words(const std::vector<Term>& terms, const Valuation& values);
 

@@ -117,7 +117,7 @@ class FileSection {
 
   std::string finding_html(const ShownFinding& finding, const ProtocolReport& report, bool with_automaton) {
     const Obligation& obligation = *finding.obligation;
-    const KindInfo& kind = kKinds.at(static_cast<std::size_t>(obligation.kind));
+    const KindInfo& kind = *std::ranges::find(kKinds, obligation.kind, &KindInfo::kind);
     std::string html = open_card(place_of(obligation, report), standing(obligation), obligation.message,
                                  fmt::format(" · <code>{}</code> asks: {}", kind.name, markup_text(kind.promise)));
     html += notes_html(obligation.notes);

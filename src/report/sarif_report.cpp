@@ -213,7 +213,8 @@ class SarifWriter {
     for (const Note& note : notes) message += "\n" + note.text;
     for (const Span& site : finding.call_sites()) notes.push_back({"called from here", site});
     const Span& place = place_of(obligation, protocol);
-    open_result(static_cast<std::size_t>(obligation.kind), level, message, place, name + "\n" + obligation.id);
+    const auto rule = std::ranges::find(kKinds, obligation.kind, &KindInfo::kind) - kKinds.begin();
+    open_result(static_cast<std::size_t>(rule), level, message, place, name + "\n" + obligation.id);
     if (const std::vector<ShownRun> runs = shown_runs(obligation); !runs.empty()) {
       json_.key("codeFlows").array();
       for (const ShownRun& run : runs) write_code_flow(run, obligation.message, place);

@@ -128,6 +128,7 @@ class NetworkSearch {
         roles_(static_cast<RoleId>(plain.roles().size())),
         budget_(budget),
         only_stops_(only_stops),
+        synchronous_(network == Network::Synchronous),
         views_(plain, budget.deadline()),
         accounts_(plain, budget) {
     Numbering<QueueId> queues;
@@ -176,7 +177,12 @@ class NetworkSearch {
       budget_.spend();
       const std::uint32_t queue = queue_of_[move.label];
       const RoleId sender = message_in(plain_, move.label).sender;
-      if (sender == role) {
+      if (synchronous_) {
+        const RoleId partner = sender == role ? message_in(plain_, move.label).receiver : sender;
+        prospect.depends_on.push_back(partner);
+        if (sender == role && views_.of(partner).after(state[partner], move.label))
+          prospect.deeds.push_back(deed_for(move.label, false));
+      } else if (sender == role) {
         prospect.deeds.push_back(deed_for(move.label, false));
         prospect.depends_on.insert(prospect.depends_on.end(), senders_to_[queue].begin(), senders_to_[queue].end());
       } else if (const auto head = head_of(state, queue); head == move.label) {
@@ -246,7 +252,11 @@ class NetworkSearch {
     state[role] = views_.of(role).after(state[role], label).value();
     if (!only_stops_) state[roles_] = accounts_.after(state[roles_], deed);
     const auto queue = [&](LabelId each) { return queue_of_[each]; };
-    if (is_taking(deed)) {
+    if (synchronous_) {
+      const RoleId receiver = message_in(plain_, label).receiver;
+      state[receiver] = views_.of(receiver).after(state[receiver], label).value();
+      state[roles_] = accounts_.after(state[roles_], deed_for(label, true));
+    } else if (is_taking(deed)) {
       state.erase(std::find(flight_in(state), state.cend(), label));
     } else if (!only_stops_ || !is_blocked_for_good(state, queue(label))) {
       state.insert(std::ranges::upper_bound(flight_in(state), state.cend(), queue(label), {}, queue), label);
@@ -291,6 +301,7 @@ class NetworkSearch {
     Schedule schedule;
     for (; number != 0; number = arrivals_[number].source) {
       const Deed deed = arrivals_[number].deed;
+      if (synchronous_) schedule.push_back({{example_of(plain_, deed / 2), {}}, true});
       schedule.push_back({{example_of(plain_, deed / 2), {}}, is_taking(deed)});
     }
     std::ranges::reverse(schedule);
@@ -301,6 +312,7 @@ class NetworkSearch {
   RoleId roles_;
   Budget& budget_;
   bool only_stops_;
+  bool synchronous_;
   Views views_;
   Accounts accounts_;
   Numbers queue_of_;                          // by label

@@ -172,10 +172,7 @@ class RoleSafety {
     context_.trace_of(run);  // so that what the other roles do is known to fit their views
 
     Play play(context_, network_);
-    for (const Step& message : found.seen) {
-      play.perform({message});
-      play.perform({message, true});
-    }
+    for (const Step& message : found.seen) play.pass(message);
     Run rest = messages_of(automaton_, run);
     rest.erase(rest.begin(), rest.begin() + std::ssize(found.seen));
     bool acted = false;

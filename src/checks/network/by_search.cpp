@@ -40,7 +40,7 @@ bool can_send_past_closed_loop(Context& context, RoleId role) {
   };
   for (ViewState view = 0; view < views.size(); ++view) {
     if (std::ranges::any_of(views.moves(view), is_send) &&
-        std::ranges::any_of(views.possible(view), [&](StateId s) { return context.hidden_loops(role).may_trap(s); }))
+        std::ranges::any_of(views.possible(view), [&](StateId s) { return context.may_trap(role, s); }))
       return true;
   }
   return false;

@@ -100,7 +100,7 @@ void HazardWalk::expand_in_step(std::uint32_t number) {
   }
   if (sends.empty()) return;
   const bool may_end = !is_its_turn && may_end_at(at.state);
-  const bool may_loop = !is_its_turn && context_.hidden_loops(role_).may_trap(at.state);
+  const bool may_loop = !is_its_turn && context_.may_trap(role_, at.state);
   for (const LabelId label : sends) {
     const auto is_known_offer = [&] {
       return context_.sender_knows(label) && !offered_at(automaton_, at.state, label).empty();

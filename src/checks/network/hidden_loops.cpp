@@ -56,12 +56,14 @@ Term HiddenLoops::before(TransitionId id, const Term& after) {
   return solver_.eliminate_quantifiers(exists(edge.inputs, conjoin({edge.guard, substitute(after, updates)})));
 }
 
-std::vector<TransitionId> HiddenLoops::loops_through(StateId state) const {
+void HiddenLoops::release_if(StateId state, const std::function<bool(const std::vector<TransitionId>&)>& ends) {
+  if (can_always_leave_[state] || !asked_to_end_.insert(components_[state]).second) return;
   std::vector<TransitionId> transitions;
   for (TransitionId id = 0; id < automaton_.transitions().size(); ++id) {
     if (components_[automaton_.transition(id).source] == components_[state] && stays(id)) transitions.push_back(id);
   }
-  return transitions;
+  if (!ends(transitions)) return;
+  for (const TransitionId id : transitions) can_always_leave_[automaton_.transition(id).source] = true;
 }
 
 // A least fixed point, approached from below. Later states come first, so that one sweep covers about one round.

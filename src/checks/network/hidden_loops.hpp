@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <map>
+#include <set>
 #include <vector>
 
 #include "automaton/automaton.hpp"
@@ -18,8 +20,9 @@ class HiddenLoops {
   bool may_trap(StateId state) const;
   // Values with which there is a way out. They include those that need at most this many rounds.
   Term way_out(StateId state, int rounds);
-  // The transitions of the loops that the state is on.
-  std::vector<TransitionId> loops_through(StateId state) const;
+  // Asks `ends`, once, about the transitions of the loops that the state is on. If every run leaves them, or stops,
+  // they are no trap from then on.
+  void release_if(StateId state, const std::function<bool(const std::vector<TransitionId>&)>& ends);
 
  private:
   bool stays(TransitionId id) const;
@@ -30,6 +33,7 @@ class HiddenLoops {
   Solver& solver_;
   std::vector<std::uint32_t> components_;  // strongly connected, by state
   std::vector<bool> can_always_leave_;
+  std::set<std::uint32_t> asked_to_end_;  // components
   std::map<StateId, Term> ways_out_;
   std::map<std::uint32_t, int> rounds_;  // by component
 };

@@ -17,6 +17,11 @@ class Play {
   const Traffic& traffic() const { return traffic_; }
   // For an action that the caller knows to fit its role's view. False if the network does not allow it.
   bool perform(const Action& action) { return traffic_.perform(action); }
+  // Likewise for both ends of a message, while nothing is in flight.
+  void pass(const Step& message) {
+    perform({message});
+    perform({message, true});
+  }
   // Each is false, with nothing changed, if the role is not willing or the network does not allow it.
   bool try_to_send(LabelId label);
   bool try_to_take(const Step& message);

@@ -29,6 +29,7 @@ std::optional<Safety> safety_by_conditions(Context& context, RoleId role, Networ
 // Of all the roles, by running them. With `views_fit`, the views are known to fit a run whatever happens.
 Safety safety_by_search(Context& context, Network network, bool views_fit);
 
+std::string safety_claim(const std::string& role, Network network);
 // Makes the obligation fail, with the schedule as its evidence.
 void show_unsafe_schedule(Context& context, const UnsafeSchedule& fault, Obligation& obligation);
 // The role that acts wrongly, or whose queue is blocked.

@@ -29,7 +29,7 @@ class ReadRun {
       : context_(context),
         automaton_(context.automaton),
         property_(property),
-        precedence_(precedence_for(context.reorder, context.network)),
+        precedence_(precedence_for(context.reorder || context.reorders_arms, context.network)),
         bound_(witness.bound),
         execution_(context.automaton, context.solver.oracle()) {
     take(witness.run);

@@ -5,7 +5,9 @@
 #include <algorithm>
 
 #include "automaton/offers.hpp"
+#include "checks/network/play.hpp"
 #include "checks/wording.hpp"
+#include "semantics/replay.hpp"
 
 namespace pavane {
 
@@ -55,6 +57,18 @@ ViewAnswer ProjectedSystem::next_send(const Run& view, LabelId label) {
     return std::vector<Aim>{
         {automaton.positional_payload(example), willingness(automaton, situation.believed[0], label, 0)}};
   });
+}
+
+bool protocol_allows(Context& context, const Run& messages) {
+  if (context.reorders_arms) {
+    Play play(context, Network::Synchronous);
+    for (const Step& message : messages) play.pass(message);
+    return play.views_fit_a_run();
+  }
+  const ReplayResult result = replay(context.automaton, trace_of_messages(context.automaton, messages), context.reorder,
+                                     context.solver.oracle());
+  if (result.outcome == ReplayResult::Outcome::Undecided) throw GaveUp(result.reason);
+  return result.outcome == ReplayResult::Outcome::Allowed;
 }
 
 Run messages_of(const Automaton& automaton, const Run& run, std::optional<RoleId> role) {

@@ -33,6 +33,8 @@ class ProjectedSystem {
   std::size_t cost_ = 0;
 };
 
+// Whether the protocol has these messages as a run, in any order that it allows. Throws GaveUp if that is undecided.
+bool protocol_allows(Context& context, const Run& messages);
 // The steps of a run that are interactions, of any role or of one.
 Run messages_of(const Automaton& automaton, const Run& run, std::optional<RoleId> role = {});
 Trace trace_of_messages(const Automaton& automaton, const Run& messages);

@@ -41,4 +41,7 @@ inline constexpr std::size_t kFittingSteps = 20'000'000;
 inline constexpr std::size_t kMostActionsPlayed = 60;
 inline constexpr std::size_t kMostNetworkPlayCost = 2'000'000;
 
+// Showing that the arms of a `par` do not affect each other is quadratic in their number. This allows about 1,500.
+inline constexpr std::size_t kArmAnalysisSteps = 60'000'000;
+
 }  // namespace pavane::limits::checks

@@ -17,6 +17,8 @@ constexpr std::size_t kInlinedBytes = kFileBytes;
 constexpr std::size_t kTransitions = 1'000'000;
 // Of the work of putting nodes and edges into nested subgraphs, which is quadratic in the file at worst.
 constexpr std::size_t kDotSteps = 4 * kTransitions;
+// Of the interleavings of `par`, in transitions. Ten arms of one message fit, and checking them takes about a second.
+constexpr std::size_t kInterleavingSize = 12'000;
 // Errors shown for one file, and likewise warnings.
 constexpr std::size_t kDiagnostics = 50;
 

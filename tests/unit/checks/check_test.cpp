@@ -81,9 +81,12 @@ TEST(Check, ASendPastALoopNeedsAWayOut) {
         "more() from A to B; @\"i <> limit\" continue L [i + 1]; } or {"
         "stop() from A to B; @\"" +
         exit + "\" report() from C to B; } }";
-    return kinds_that(Verdict::Fails, report_on(body, {.network = Network::Fifo})).contains(Kind::AsyncSafe);
+    const ProtocolReport report = report_on(body, {.network = Network::Fifo});
+    EXPECT_THAT(kinds_that(Verdict::Unknown, report), IsEmpty());
+    return kinds_that(Verdict::Fails, report).contains(Kind::AsyncSafe);
   };
   EXPECT_FALSE(verdict_with("i >= 0"));
+  EXPECT_FALSE(verdict_with("i = limit"));
   EXPECT_TRUE(verdict_with("i = limit && limit < 5"));
 }
 

@@ -1,0 +1,166 @@
+#include "automaton/forks.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "support/limits/input.hpp"
+
+namespace pavane {
+namespace {
+
+bool ends_an_arm(const Loop* marker) { return marker != nullptr && marker->kind != Loop::FirstArm; }
+
+// A state of the product is the sorted states of the arms that have not ended.
+class Interleaver {
+ public:
+  explicit Interleaver(const std::shared_ptr<const Automaton>& written)
+      : written_(*written), forks_(written_), parts_(written_.parts()), copies_(written_.transitions().size()) {
+    parts_.states.clear();
+    parts_.transitions.clear();
+    parts_.reorderable = false;
+    parts_.as_written = written;
+    for (Loop& loop : parts_.loops) loop.head = loop.exit = std::nullopt;
+  }
+
+  std::shared_ptr<const Automaton> run() {
+    parts_.initial = state_for(arrive({}, written_.initial(), Forks::kNoArm));
+    for (StateId state = 0; state < cursors_.size(); ++state) {
+      const Cursors cursors = *cursors_[state];
+      // An iteration concerns its own arm alone, so it may as well come first.
+      const auto iterating = std::ranges::find_if(cursors, [&](StateId at) {
+        return !written_.outgoing(at).empty() && !written_.transition(written_.outgoing(at)[0]).interaction;
+      });
+      for (const StateId cursor : iterating == cursors.end() ? cursors : Cursors{*iterating}) {
+        for (const TransitionId id : written_.outgoing(cursor)) add_transition(state, cursors, id);
+      }
+      if (size_ > limits::kInterleavingSize + 2 * written_.transitions().size()) return nullptr;
+    }
+    copy_claims();
+    return std::make_shared<const Automaton>(std::move(parts_));
+  }
+
+ private:
+  using Cursors = std::vector<StateId>;
+
+  Cursors arrive(Cursors cursors, StateId state, ArmId from) const {
+    const Loop* marker = marker_at(written_, state);
+    if (marker == nullptr) {
+      cursors.push_back(state);
+    } else if (!ends_an_arm(marker)) {
+      const ForkId fork = forks_.arms()[forks_.arm_at(state)].fork;
+      for (const ArmId arm : forks_.forks()[fork].arms) cursors.push_back(forks_.arms()[arm].entry);
+    } else {
+      const ForkId fork = forks_.arms()[from].fork;
+      if (std::ranges::none_of(cursors, [&](StateId other) { return forks_.lies_in(other, fork); }))
+        cursors.push_back(forks_.forks()[fork].join);
+    }
+    std::ranges::sort(cursors);
+    return cursors;
+  }
+
+  StateId state_for(Cursors cursors) {
+    const auto [entry, fresh] = states_.try_emplace(std::move(cursors), cursors_.size());
+    if (fresh) {
+      cursors_.push_back(&entry->first);
+      parts_.states.push_back({"q" + std::to_string(entry->second), written_.states()[entry->first[0]].span});
+    }
+    return entry->second;
+  }
+
+  void add_transition(StateId source, Cursors cursors, TransitionId id) {
+    Transition transition = written_.transition(id);
+    size_ += 1 + cursors.size() / 64;
+    std::erase(cursors, transition.source);
+    const bool enters_head =
+        !transition.interaction && written_.loops()[transition.iterations[0].loop].head == transition.target;
+    transition.target = state_for(arrive(std::move(cursors), transition.target, forks_.arm_at(transition.source)));
+    transition.source = source;
+    if (enters_head && !parts_.loops[transition.iterations[0].loop].head)
+      parts_.loops[transition.iterations[0].loop].head = transition.target;
+    copies_[id].push_back(static_cast<TransitionId>(parts_.transitions.size()));
+    parts_.transitions.push_back(std::move(transition));
+    parts_.written_transitions.push_back(id);
+  }
+
+  // What speaks of a transition speaks of each copy of it.
+  template <class Site>
+  void copy_sites(std::vector<Site>& sites) const {
+    for (const Site& site : std::exchange(sites, {})) {
+      const std::optional<TransitionId> written = site.transition;
+      if (!written) {
+        sites.push_back(site);
+        continue;
+      }
+      for (const TransitionId copy : copies_[*written]) sites.emplace_back(site).transition = copy;
+    }
+    std::ranges::stable_sort(sites, {}, &Site::transition);
+  }
+
+  void copy_claims() {
+    for (Assert& each : parts_.asserts) copy_sites(each.sites);
+    for (Property& property : parts_.properties) {
+      copy_sites(property.first.matches);
+      copy_sites(property.second.matches);
+    }
+  }
+
+  const Automaton& written_;
+  Forks forks_;
+  AutomatonParts parts_;
+  std::map<Cursors, StateId> states_;
+  std::vector<const Cursors*> cursors_;
+  std::vector<std::vector<TransitionId>> copies_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace
+
+const Loop* marker_at(const Automaton& automaton, StateId state) {
+  if (automaton.outgoing(state).size() != 1) return nullptr;
+  const Transition& transition = automaton.transition(automaton.outgoing(state)[0]);
+  const Loop* loop = transition.interaction ? nullptr : &automaton.loops()[transition.iterations[0].loop];
+  return loop != nullptr && loop->is_marker() ? loop : nullptr;
+}
+
+Forks::Forks(const Automaton& automaton) : arm_at_(automaton.states().size(), kNoArm) {
+  std::vector<bool> seen(arm_at_.size());
+  std::vector<std::pair<StateId, ArmId>> pending{{automaton.initial(), kNoArm}};
+  const auto go_on = [&](StateId state, ArmId arm) {
+    arm_at_[state] = arm;
+    for (const TransitionId id : automaton.outgoing(state)) pending.emplace_back(automaton.transition(id).target, arm);
+  };
+  while (!pending.empty()) {
+    auto [state, arm] = pending.back();
+    pending.pop_back();
+    const Loop* marker = marker_at(automaton, state);
+    if (seen[state] || ends_an_arm(marker)) continue;
+    seen[state] = true;
+    if (marker != nullptr) {
+      Fork fork{.within = arm, .span = marker->span};
+      for (; marker->kind != Loop::Join; state = marker->exit.value(), marker = marker_at(automaton, state)) {
+        go_on(state, fork.arms.emplace_back(arms_.size()));
+        arms_.push_back({static_cast<ForkId>(forks_.size()), state, marker->exit.value()});
+      }
+      fork.join = state;
+      forks_.push_back(std::move(fork));
+    }
+    go_on(state, arm);
+  }
+}
+
+bool Forks::lies_in(StateId state, ForkId fork) const {
+  ArmId arm = arm_at_[state];
+  while (arm != kNoArm && arms_[arm].fork != fork) arm = forks_[arms_[arm].fork].within;
+  return arm != kNoArm;
+}
+
+bool every_arm_has_an_end(const Automaton& written) {
+  return std::ranges::all_of(written.loops(),
+                             [&](const Loop& loop) { return !loop.exit || !written.incoming(*loop.exit).empty(); });
+}
+
+std::shared_ptr<const Automaton> interleaved(const std::shared_ptr<const Automaton>& written) {
+  return Interleaver(written).run();
+}
+
+}  // namespace pavane
