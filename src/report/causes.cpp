@@ -159,7 +159,7 @@ class CauseFinder {
   }
 
   const Obligation* root_of(const Obligation& obligation) const {
-    const Obligation* cause = faults_.empty() || obligation.cut_short ? nullptr : cause_of(obligation);
+    const Obligation* cause = faults_.empty() ? nullptr : cause_of(obligation);
     const Obligation* deeper = cause == nullptr ? nullptr : root_of(*cause);
     return deeper != nullptr ? deeper : cause;
   }
@@ -197,7 +197,11 @@ class CauseFinder {
 
   const Obligation* cause_of(const Obligation& obligation) const {
     if (is_stall(obligation.kind)) return cause_of_stall(obligation);
-    if (obligation.verdict != Verdict::Fails) return nullptr;
+    if (obligation.verdict != Verdict::Fails) {
+      // What nobody asked for, and could not be decided, can wait until the protocol is mended.
+      const bool unasked = obligation.kind == Kind::AsyncSafe && obligation.severity == Severity::Warning;
+      return unasked ? faults_.first_of({Kind::Deterministic, Kind::TemporallySatisfiable, Kind::Invariant, Kind::HistorySensitive, Kind::Realisable}) : nullptr;
+    }
     if (is_paper_condition(obligation.kind)) return cause_of_condition(obligation);
     if (obligation.kind == Kind::Realisable) return behind_unrealisable_;
     if (obligation.kind == Kind::AsyncSafe) return cause_of_race(obligation);
@@ -258,9 +262,12 @@ class CauseFinder {
 std::unordered_map<const Obligation*, const Obligation*> find_causes(const ProtocolReport& report, bool strict) {
   const CauseFinder finder(report, strict);
   std::unordered_map<const Obligation*, const Obligation*> causes;
+  // All that the time limit has cut off has that one cause.
+  const auto first_cut = std::ranges::find_if(report.obligations, [](const Obligation& o) { return o.cut_short && o.severity == Severity::Error; });
   for (const Obligation& obligation : report.obligations) {
     if (obligation.verdict == Verdict::Holds) continue;
-    if (const Obligation* cause = finder.root_of(obligation)) causes.emplace(&obligation, cause);
+    const Obligation* cause = !obligation.cut_short ? finder.root_of(obligation) : first_cut != report.obligations.end() ? &*first_cut : nullptr;
+    if (cause != nullptr && cause != &obligation) causes.emplace(&obligation, cause);
   }
   return causes;
 }

@@ -83,15 +83,12 @@ Findings fold_findings(const ProtocolReport& report, Detail detail) {
     homes.try_emplace(each, &list, list.size());
     list.push_back({each});
   }
+  std::erase_if(open, [&](const Obligation* each) { return !causes.contains(each); });
+  const auto echoes = find_repeats(open);
   for (const Obligation* each : open) {
-    if (!causes.contains(each)) continue;
     ShownFinding& finding = finding_of(causes.at(each));
-    const auto says_the_same = [&](const Obligation* other) {
-      return other->kind == each->kind && location_text(other->span) == location_text(each->span) &&
-             (other->message == each->message || other->span.called_from != each->span.called_from);
-    };
-    if (!each->span.called_from || std::ranges::none_of(finding.consequences, says_the_same))
-      finding.consequences.push_back(each);
+    const bool said = echoes.contains(each) && &finding == &finding_of(causes.at(echoes.at(each)));
+    if (!said) finding.consequences.push_back(each);
   }
   return found;
 }
@@ -131,7 +128,8 @@ void apply_allow_comments(const Automaton& automaton, std::vector<Diagnostic>& d
 }
 
 std::string_view link_word(const Obligation& consequence) {
-  return is_paper_condition(consequence.kind) || consequence.kind == Kind::HistorySensitive ? "also" : "so";
+  const bool beside = is_paper_condition(consequence.kind) || consequence.kind == Kind::HistorySensitive;
+  return beside || consequence.verdict == Verdict::Unknown ? "also" : "so";
 }
 
 std::string remarks_in_words(const std::vector<ShownFinding>& remarks, const ProtocolReport& report) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <span>
 
 #include "report/causes.hpp"
 #include "report/json_writer.hpp"
@@ -208,8 +209,11 @@ class SarifWriter {
     std::string message = (open ? "Unknown: " : "") + obligation.message;
     if (open && message.find(obligation.method) == std::string::npos) message += "\n" + obligation.method;
     std::vector<Note> notes = obligation.notes;
-    for (const Obligation* effect : finding.consequences)
+    constexpr std::size_t kMostListed = 20;
+    const std::size_t listed = std::min(finding.consequences.size(), kMostListed);
+    for (const Obligation* effect : std::span(finding.consequences).first(listed))
       notes.push_back({fmt::format("{}: {}", link_word(*effect), titled(*effect)), place_of(*effect, protocol)});
+    if (listed < finding.consequences.size()) notes.push_back({fmt::format("and {} more", finding.consequences.size() - listed)});
     for (const Note& note : notes) message += "\n" + note.text;
     for (const Span& site : finding.call_sites()) notes.push_back({"called from here", site});
     const Span& place = place_of(obligation, protocol);

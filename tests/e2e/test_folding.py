@@ -4,7 +4,7 @@ import re
 import unittest
 from xml.etree import ElementTree
 
-from samples import STUCK
+from samples import SLOW, STUCK
 from support import CASES, PavaneTest, obligations
 
 # The voter may grant a term twice, which breaks the invariant. The labels of `no` are told apart only by value.
@@ -109,6 +109,11 @@ class FoldingTest(PavaneTest):
         body = race[:race.rindex("}")] + "ask(x: int) from C to A; tell(y: int{0 < y && y < x}) from A to C; }"
         self.assertEqual(sorted(each["ruleId"] for each in self.results(body, "--async") if each["level"] == "error"),
                          ["async-safe", "temporally-satisfiable"])
+
+    def test_a_time_limit_is_one_finding(self):
+        text = self.check(SLOW, "--timeout", 0.05)
+        self.assertEqual(text.count("why: the time limit was reached"), 1, text)
+        self.assertRegex(text, r"… and \d+ more")
 
     def test_a_role_that_guesses_is_one_finding(self):
         for name in ("know-unseen.scr", "know-swapped-positions.scr", "labels-free-variables.scr"):

@@ -77,7 +77,7 @@ class SequenceDiagram {
         if (other != x_.end()) x = std::max(x, other->second + width_of(message_text(*row.message)) + kPadding);
       }
       x_[role] = x;
-      edge = x + width_of(role) / 2 + 2 * kPadding;
+      edge = x + width_of(role) / 2 + (slant_ > 0 ? 9 : 2) * kPadding;
     }
     width_ = std::max(edge, kNumberWidth + width_of("no messages"));
     for (const TraceRow& row : rows_) {
@@ -127,7 +127,10 @@ class SequenceDiagram {
       const auto sent = in_flight_.extract(row.other_end);
       parts += arrow(from, sent ? sent.mapped().second : gap_level_ + kBandHeight, to, level);
     } else {
-      parts += text_at("label", (from + to) / 2, level - 7 + (row.leg == TraceRow::Leg::Whole ? slant_ / 4 : 0),
+      const std::string text = message_text(*row.message);
+      // A long slope is far from its row but at its start.
+      const int middle = row.leg == TraceRow::Leg::Whole ? (from + to) / 2 : from + (to > from ? 1 : -1) * width_of(text) / 2;
+      parts += text_at("label", middle, level - 7 + (row.leg == TraceRow::Leg::Whole ? slant_ / 4 : 0),
                        message_text(*row.message));
     }
     body_ += fmt::format(R"(<g class="{}">{}</g>)", style, parts);
