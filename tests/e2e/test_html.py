@@ -70,13 +70,14 @@ class HtmlTest(PavaneTest):
             self.assertLessEqual(targets, {f"#{each}" for each in ids})
 
     def test_a_large_automaton_is_cut_down_to_the_run_and_not_shrunk(self):
-        branches = " or ".join(f"{{ way{i}(y: int{{y > x + {i}}}) from A to B; back{i}() from B to A; }}" for i in range(12))
+        branches = " or ".join(f"{{ a_long_way_round{i}(y: int{{y > x}}) from A to B; back{i}() from B to A; }}"
+                               for i in range(7))
         protocol = STUCK.replace("  choice", f"choice at A {{ on() from A to B; }} or {branches} choice")
         page = Page(self.pavane("check", "-", "--format", "html", stdin=protocol, status=1).stdout)
         excerpt, whole = [each for each in page.elements if each["tag"] == "svg" and "class" not in each]
         self.assertLess(float(excerpt["width"].removesuffix("pt")), 840)
         self.assertGreater(float(whole["width"].removesuffix("pt")), 840)
-        self.assertEqual([("ask" in each["text"], "back11" in each["text"]) for each in (excerpt, whole)],
+        self.assertEqual([("ask" in each["text"], "back6" in each["text"]) for each in (excerpt, whole)],
                          [(True, False), (True, True)])
 
     def test_without_graphviz_only_the_automaton_is_missing(self):

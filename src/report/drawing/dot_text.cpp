@@ -63,6 +63,7 @@ class DotWriter {
     if (layout_) graph.push_back(fmt::format(R"(id={}, tooltip=" ")", dot_string(id_prefix)));
     graph.push_back("label=" + label(picture_.caption) + ", labelloc=t, fontname=Helvetica");
     graph.emplace_back(runs_sideways(picture_) ? "rankdir=LR" : "nodesep=0.5");
+    if (layout_) graph.emplace_back("ranksep=0.3");
     statement("graph", graph);
     statement("node", {"shape=circle, fontname=Helvetica, fontsize=12, width=0.45, margin=0.04"});
     statement("edge", {"fontname=Helvetica, fontsize=11"});
