@@ -1,4 +1,4 @@
-# What `cmake --install` copies, and the Debian package that `cpack` makes of it.
+# What `cmake --install` copies, the Debian package that `cpack` makes of it, and the self-contained bundles.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 set(CMAKE_INSTALL_DOCDIR ${CMAKE_INSTALL_DATAROOTDIR}/doc/pavane)
@@ -36,6 +36,13 @@ install(CODE "
     set(folder vendor-completions)
   endif()
   file(INSTALL \"${PROJECT_BINARY_DIR}/_pavane\" DESTINATION \"\${CMAKE_INSTALL_PREFIX}/${data}/zsh/\${folder}\")")
+
+add_executable(pavane_launcher packaging/launcher.cpp)
+pavane_compile_settings(pavane_launcher)
+target_link_options(pavane_launcher PRIVATE -static)
+set_target_properties(pavane_launcher PROPERTIES EXCLUDE_FROM_ALL ${PAVANE_FUZZ})
+add_custom_target(bundle COMMAND ${PROJECT_SOURCE_DIR}/packaging/bundle ${PROJECT_BINARY_DIR} ${PROJECT_BINARY_DIR} VERBATIM)
+add_dependencies(bundle pavane pavane_launcher manual)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_SOURCE_GENERATOR "")

@@ -46,6 +46,17 @@ class ScratchFile {
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
 };
 
+// The launcher of the self-contained archive sets these two for its own C library, and `dot` runs on the host's.
+std::vector<char*> environment_for_dot() {
+  std::vector<char*> variables;
+  for (char** each = environ; *each != nullptr; ++each) {
+    const std::string_view setting = *each;
+    if (!setting.starts_with("GCONV_PATH=") && !setting.starts_with("LOCPATH=")) variables.push_back(*each);
+  }
+  variables.push_back(nullptr);
+  return variables;
+}
+
 pid_t start_dot(const ScratchFile& input, const ScratchFile& output, const ScratchFile& errors) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
@@ -56,7 +67,7 @@ pid_t start_dot(const ScratchFile& input, const ScratchFile& output, const Scrat
   std::string format = "-Tsvg";
   const std::array<char*, 3> arguments{program.data(), format.data(), nullptr};
   pid_t child = 0;
-  const int error = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
+  const int error = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environment_for_dot().data());
   posix_spawn_file_actions_destroy(&actions);
   if (error == ENOENT) {
     throw GraphvizError(
