@@ -50,7 +50,8 @@ int main(int count, char** arguments) {
   setenv("GCONV_PATH", under(root, "lib/pavane/gconv").data(), 1);
   setenv("LOCPATH", under(root, "lib/pavane/locale").data(), 1);
 
-  const std::array<const char*, 5> start{loader.data(), "--inhibit-cache", "--library-path", libraries.data(), program.data()};
+  const std::array<const char*, 5> start{loader.data(), "--inhibit-cache", "--library-path", libraries.data(),
+                                         program.data()};
   const auto given = static_cast<std::size_t>(count > 0 ? count - 1 : 0);
   auto** command = static_cast<char**>(std::calloc(start.size() + given + 1, sizeof(char*)));
   if (command != nullptr) {

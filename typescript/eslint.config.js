@@ -17,9 +17,13 @@ export default defineConfig(
     files: ["src/codegen/runtime/*.ts"],
     languageOptions: { parserOptions: { project: "tsconfig.runtime.json" } },
   },
+  {
+    files: ["editors/vscode/**/*.ts"],
+    languageOptions: { parserOptions: { project: "../editors/vscode/tsconfig.json" } },
+  },
   { ignores: ["**/generated/**"], rules: { "max-len": ["error", 120] } },
   {
-    files: ["tests/**/*.test.ts"],
+    files: ["**/*.test.ts"],
     rules: {
       "@typescript-eslint/no-floating-promises": [
         "error",

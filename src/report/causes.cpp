@@ -200,7 +200,9 @@ class CauseFinder {
     if (obligation.verdict != Verdict::Fails) {
       // What nobody asked for, and could not be decided, can wait until the protocol is mended.
       const bool unasked = obligation.kind == Kind::AsyncSafe && obligation.severity == Severity::Warning;
-      return unasked ? faults_.first_of({Kind::Deterministic, Kind::TemporallySatisfiable, Kind::Invariant, Kind::HistorySensitive, Kind::Realisable}) : nullptr;
+      return unasked ? faults_.first_of({Kind::Deterministic, Kind::TemporallySatisfiable, Kind::Invariant,
+                                         Kind::HistorySensitive, Kind::Realisable})
+                     : nullptr;
     }
     if (is_paper_condition(obligation.kind)) return cause_of_condition(obligation);
     if (obligation.kind == Kind::Realisable) return behind_unrealisable_;
@@ -263,10 +265,13 @@ std::unordered_map<const Obligation*, const Obligation*> find_causes(const Proto
   const CauseFinder finder(report, strict);
   std::unordered_map<const Obligation*, const Obligation*> causes;
   // All that the time limit has cut off has that one cause.
-  const auto first_cut = std::ranges::find_if(report.obligations, [](const Obligation& o) { return o.cut_short && o.severity == Severity::Error; });
+  const auto first_cut = std::ranges::find_if(
+      report.obligations, [](const Obligation& o) { return o.cut_short && o.severity == Severity::Error; });
   for (const Obligation& obligation : report.obligations) {
     if (obligation.verdict == Verdict::Holds) continue;
-    const Obligation* cause = !obligation.cut_short ? finder.root_of(obligation) : first_cut != report.obligations.end() ? &*first_cut : nullptr;
+    const Obligation* cause = !obligation.cut_short                   ? finder.root_of(obligation)
+                              : first_cut != report.obligations.end() ? &*first_cut
+                                                                      : nullptr;
     if (cause != nullptr && cause != &obligation) causes.emplace(&obligation, cause);
   }
   return causes;

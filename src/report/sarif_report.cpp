@@ -213,7 +213,8 @@ class SarifWriter {
     const std::size_t listed = std::min(finding.consequences.size(), kMostListed);
     for (const Obligation* effect : std::span(finding.consequences).first(listed))
       notes.push_back({fmt::format("{}: {}", link_word(*effect), titled(*effect)), place_of(*effect, protocol)});
-    if (listed < finding.consequences.size()) notes.push_back({fmt::format("and {} more", finding.consequences.size() - listed)});
+    if (listed < finding.consequences.size())
+      notes.push_back({fmt::format("and {} more", finding.consequences.size() - listed)});
     for (const Note& note : notes) message += "\n" + note.text;
     for (const Span& site : finding.call_sites()) notes.push_back({"called from here", site});
     const Span& place = place_of(obligation, protocol);

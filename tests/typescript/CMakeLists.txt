@@ -18,3 +18,5 @@ foreach(module ${modules})
   cmake_path(GET module STEM name)
   pavane_typescript_test(${name} node --import tsx --test-reporter spec ${module})
 endforeach()
+
+pavane_typescript_test(vscode sh -c "cd ../editors/vscode && npm ci --ignore-scripts --no-audit --no-fund && npm test")

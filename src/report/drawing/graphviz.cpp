@@ -67,7 +67,8 @@ pid_t start_dot(const ScratchFile& input, const ScratchFile& output, const Scrat
   std::string format = "-Tsvg";
   const std::array<char*, 3> arguments{program.data(), format.data(), nullptr};
   pid_t child = 0;
-  const int error = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environment_for_dot().data());
+  const int error =
+      posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environment_for_dot().data());
   posix_spawn_file_actions_destroy(&actions);
   if (error == ENOENT) {
     throw GraphvizError(
