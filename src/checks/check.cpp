@@ -1,59 +1,66 @@
 #include "checks/check.hpp"
 
 #include <algorithm>
-#include <condition_variable>
-#include <mutex>
 #include <numeric>
 #include <span>
 #include <unordered_map>
 
-#include "checks/context.hpp"
 #include "checks/par/check_par.hpp"
-#include "checks/well_formed.hpp"
-#include "support/deep_stack.hpp"
+#include "checks/schedule.hpp"
 
 namespace pavane {
 namespace {
 
-// How long after the deadline the worker may take to stop by itself.
-constexpr std::chrono::milliseconds kGrace{300};
-constexpr std::chrono::milliseconds kPollInterval{50};
+// What cannot change the verdict.
+void add_advice(const Automaton& automaton, const CheckOptions& options, Agenda& agenda) {
+  Plan& plan = agenda.plan;
+  plan_vacuity(automaton, plan);
+  agenda.groups.push_back({.end = plan.size(), .lane = Lane::Values, .advice = true});
+  const auto add_network = [&](Network network, Effort most) {
+    plan_async_safety(automaton, network, plan);
+    agenda.groups.push_back(
+        {.end = plan.size(), .lane = Lane::Views, .advice = true, .most = most, .all_or_none = true});
+  };
+  // Nobody has asked for this one, so it must not cost much.
+  if (!stated_network(automaton, options)) add_network(Network::Fifo, Effort::Quick);
+  for (const NetworkInfo& info : kNetworks) {
+    if (!options.all_networks || info.network == Network::Synchronous) continue;
+    const std::size_t before = plan.size();
+    add_network(info.network, Effort::Full);
+    for (Task& task : std::span(plan).subspan(before)) task.obligation.surveyed = info.network;
+  }
+}
 
 // A kind comes after those that its rules take as premises.
-Plan plan_for(const Automaton& automaton, const CheckOptions& options, Premises& premises) {
-  Plan plan;
+Agenda agenda_for(const Automaton& automaton, const CheckOptions& options) {
+  Agenda agenda;
+  Plan& plan = agenda.plan;
   plan.reserve(3 * automaton.transitions().size() + kKinds.size());
-  const auto add = [&](Kind kind, auto planner) {
+  const auto add = [&](Kind kind, auto planner, TaskGroup group = {}) {
     const std::size_t before = plan.size();
     planner(automaton, plan);
-    premises.plan(kind, plan.size() - before);
+    agenda.premises.plan(kind, plan.size() - before);
+    group.end = plan.size();
+    agenda.groups.push_back(group);
   };
   add(Kind::Deterministic, plan_determinism);
   add(Kind::TemporallySatisfiable, plan_progress);
   add(Kind::Invariant, plan_invariants);
-  add(Kind::HistorySensitive, plan_history_sensitivity);
-  add(Kind::Reachable, plan_reachability);
-  add(Kind::Connected, plan_connections);
-  add(Kind::Realisable, plan_realisability);
+  add(Kind::HistorySensitive, plan_history_sensitivity, {.lane = Lane::Views});
+  add(Kind::Reachable, plan_reachability, {.lane = Lane::Values});
+  add(Kind::Connected, plan_connections, {.lane = Lane::Views});
+  add(Kind::Realisable, plan_realisability, {.lane = Lane::Views});
   plan_deadlock_and_lock_freedom(automaton, plan);
-  premises.plan(Kind::DeadlockFree, 1);
-  premises.plan(Kind::LockFree, 1);
-  if (const auto network = stated_network(automaton, options); network && network != Network::Synchronous)
-    add(Kind::AsyncSafe, [&](const Automaton&, Plan&) { plan_async_safety(automaton, *network, plan); });
-  add(Kind::Property, plan_properties);
-  return plan;
-}
-
-// What cannot change the verdict. It comes after all that can, so that it cannot use up their time either.
-void add_advice(const Automaton& automaton, const CheckOptions& options, Plan& plan) {
-  plan_vacuity(automaton, plan);
-  if (!stated_network(automaton, options)) plan_async_safety(automaton, Network::Fifo, plan);
-  for (const NetworkInfo& info : kNetworks) {
-    if (!options.all_networks || info.network == Network::Synchronous) continue;
-    const std::size_t before = plan.size();
-    plan_async_safety(automaton, info.network, plan);
-    for (Task& task : std::span(plan).subspan(before)) task.obligation.surveyed = info.network;
+  agenda.premises.plan(Kind::DeadlockFree, 1);
+  agenda.premises.plan(Kind::LockFree, 1);
+  agenda.groups.push_back({.end = plan.size(), .lane = Lane::Views, .waits_for_rest = true});
+  if (const auto network = stated_network(automaton, options); network && network != Network::Synchronous) {
+    add(Kind::AsyncSafe, [&](const Automaton&, Plan&) { plan_async_safety(automaton, *network, plan); },
+        {.lane = Lane::Views, .all_or_none = true});
   }
+  add(Kind::Property, plan_properties);
+  add_advice(automaton, options, agenda);
+  return agenda;
 }
 
 // On a rendezvous, the views fit a run if the protocol is realisable.
@@ -68,116 +75,6 @@ void tabulate_networks(ProtocolReport& report) {
     report.networks.emplace_back(info.network, verdict);
   }
   std::erase_if(report.obligations, [](const Obligation& each) { return each.surveyed.has_value(); });
-}
-
-// Shared by the thread that decides and the one that waits, since either may outlast the other.
-struct Job {
-  std::shared_ptr<const Automaton> automaton;
-  std::shared_ptr<Solver> solver;
-  CheckOptions options;
-  Premises premises;  // as planned
-  Plan plan;          // only read once the worker has started
-  std::size_t advice_from = 0;
-
-  std::mutex mutex;
-  std::condition_variable ended;
-  std::vector<Obligation> decided;
-  std::size_t tasks_done = 0;
-  bool has_well_formedness = false;
-  SolverStatistics statistics;
-  bool finished = false;
-  bool abandoned = false;
-};
-
-struct Trouble {
-  std::string reason;
-  bool repeatable = false;  // a limit on work, which every machine meets at the same point
-};
-
-// Whatever goes wrong in a check costs that one verdict.
-template <class Work>
-std::optional<Trouble> trouble_in(Work work) {
-  try {
-    work();
-    return std::nullopt;
-  } catch (const GaveUp& stop) {
-    return Trouble{stop.what(), true};
-  } catch (const std::bad_alloc&) {
-    return Trouble{"there is not enough memory"};
-  } catch (const std::exception& fault) {
-    return Trouble{std::string("an internal error: ") + fault.what()};
-  }
-}
-
-Obligation left_open(Obligation obligation, const Trouble& trouble) {
-  obligation.method = trouble.reason;
-  obligation.cut_short = !trouble.repeatable;
-  return obligation;
-}
-
-std::vector<Obligation> well_formedness_left_open(const Automaton& automaton, const Trouble& trouble) {
-  std::vector<Obligation> obligations;
-  for (const Kind kind : {Kind::WellSequenced, Kind::WellBranched}) {
-    const std::string claim = "the protocol is " + std::string(to_string(kind));
-    obligations.push_back(left_open(open_question(kind, automaton.name(), automaton.span(), "", claim), trouble));
-  }
-  return obligations;
-}
-
-void work_on(Job& job) {
-  Solver& solver = *job.solver;
-  const SolverStatistics at_start = solver.statistics();
-  const auto count_queries = [&] {
-    job.statistics = {solver.statistics().queries - at_start.queries,
-                      solver.statistics().z3_queries - at_start.z3_queries,
-                      solver.statistics().z3_contexts - at_start.z3_contexts};
-  };
-  Context context(*job.automaton, solver, job.options);
-  context.premises = job.premises;
-  // Each returns whether to go on.
-  const auto decide = [&](const Task& task) {
-    if (solver.deadline().passed()) return false;
-    Obligation obligation = task.obligation;
-    bool applies = true;
-    if (auto trouble = trouble_in([&] { applies = task.decide(context, obligation); }))
-      obligation = left_open(task.obligation, *trouble);
-    if (obligation.verdict == Verdict::Unknown && solver.deadline().passed()) obligation.cut_short = true;
-    if (job.tasks_done < job.advice_from && (!applies || obligation.verdict == Verdict::Holds))
-      context.premises.discharge(obligation.kind);
-    const std::lock_guard lock(job.mutex);
-    if (job.abandoned) return false;
-    if (applies) job.decided.push_back(std::move(obligation));
-    ++job.tasks_done;
-    count_queries();
-    return true;
-  };
-  const auto decide_well_formedness = [&] {
-    std::vector<Obligation> shape;
-    if (auto trouble = trouble_in([&] {
-          shape = check_well_formed(*job.automaton, {context.reorder, job.options.strict}, solver);
-        }))
-      shape = well_formedness_left_open(*job.automaton, *trouble);
-    const std::lock_guard lock(job.mutex);
-    if (job.abandoned) return false;
-    std::ranges::move(shape, std::back_inserter(job.decided));
-    job.has_well_formedness = true;
-    count_queries();
-    return true;
-  };
-  const std::span<const Task> tasks(job.plan);
-  if (std::ranges::all_of(tasks.first(job.advice_from), decide) && decide_well_formedness())
-    std::ranges::all_of(tasks.subspan(job.advice_from), decide);
-}
-
-// Returns with the job finished or abandoned.
-void supervise(Job& job, std::unique_lock<std::mutex>& lock, const CheckOptions& options, const Deadline& deadline) {
-  std::optional<Deadline::Clock::time_point> last_moment;
-  while (!job.ended.wait_for(lock, kPollInterval, [&] { return job.finished; })) {
-    if (options.on_progress) options.on_progress(job.tasks_done, job.plan.size() + 1);
-    if (!last_moment && deadline.passed()) last_moment = Deadline::Clock::now() + kGrace;
-    job.abandoned = last_moment && Deadline::Clock::now() >= *last_moment;
-    if (job.abandoned) return;
-  }
 }
 
 void put_in_order(std::vector<Obligation>& obligations) {
@@ -232,34 +129,7 @@ ProtocolReport Checker::check(std::shared_ptr<const Automaton> automaton, const 
 
 ProtocolReport Checker::check_as_it_is(std::shared_ptr<const Automaton> automaton, const CheckOptions& options,
                                        const Deadline& deadline) {
-  if (!solver_) solver_ = std::make_shared<Solver>();
-  solver_->set_deadline(deadline);
-  solver_->start_afresh();
-  const auto job = std::make_shared<Job>();
-  job->automaton = automaton;
-  job->solver = solver_;
-  job->options = options;
-  job->options.on_progress = nullptr;
-  job->plan = plan_for(*automaton, options, job->premises);
-  job->advice_from = job->plan.size();
-  add_advice(*automaton, options, job->plan);
-  job->decided.reserve(job->plan.size());
-  start_on_deep_stack([job] {
-    trouble_in([&] { work_on(*job); });
-    const std::lock_guard lock(job->mutex);
-    job->finished = true;
-    job->ended.notify_one();
-  });
-
-  std::unique_lock lock(job->mutex);
-  supervise(*job, lock, options, deadline);
-  if (job->abandoned) solver_.reset();
-  ProtocolReport report{std::move(automaton), std::move(job->decided), job->statistics};
-  const Trouble reason{deadline.passed() ? deadline.reason() : "there is not enough memory"};
-  for (std::size_t i = job->tasks_done; i < job->plan.size(); ++i)
-    report.obligations.push_back(left_open(job->plan[i].obligation, reason));
-  if (!job->has_well_formedness)
-    std::ranges::move(well_formedness_left_open(*report.automaton, reason), std::back_inserter(report.obligations));
+  ProtocolReport report = decide_all(std::move(automaton), options, agenda_for, solvers_, deadline);
   report.network = stated_network(*report.automaton, options);
   if (options.all_networks) tabulate_networks(report);
   put_in_order(report.obligations);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 
@@ -14,6 +15,7 @@ struct CheckOptions {
   bool all_networks = false;       // also fill in ProtocolReport::networks
   bool pass = true;                // reorder by rule [Pass], if the automaton is reorderable
   bool record_queries = false;
+  bool two_threads = true;  // for one protocol; it changes nothing in the report
   // Called now and then by `check`, once it has taken a while.
   std::function<void(std::size_t done, std::size_t total)> on_progress;
 };
@@ -36,7 +38,7 @@ class Checker {
   ProtocolReport check_as_it_is(std::shared_ptr<const Automaton> automaton, const CheckOptions& options,
                                 const Deadline& deadline);
 
-  std::shared_ptr<Solver> solver_;
+  std::array<std::shared_ptr<Solver>, 2> solvers_;
 };
 
 }  // namespace pavane

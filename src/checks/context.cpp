@@ -77,6 +77,21 @@ const Term& Context::enabled(TransitionId id) {
   return *known;
 }
 
+void Context::forget_estimates() {
+  knowledge_.reset();
+  hidden_loops_.clear();
+  unfoldings_.clear();
+  for (std::optional<Term>& known : enabled_) {
+    if (known && known->has_quantifier()) known.reset();
+  }
+}
+
+void Context::take_runs_from(Context& other) {
+  if (!stuck_run) stuck_run = other.stuck_run;
+  other.stuck_run.reset();
+  for (Run& run : std::exchange(other.troubled_runs, {})) troubled_runs.push_back(std::move(run));
+}
+
 Trace Context::trace_of(const Run& run) {
   const auto execution = execute(automaton, run, solver.oracle());
   if (!execution) throw GaveUp("a run was found, but could not be confirmed by evaluating it");

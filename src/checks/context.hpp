@@ -54,6 +54,11 @@ class Context {
   bool sender_knows(LabelId label) const;
   void note_sender_knows(TransitionId id);
 
+  // Before a round with more effort: drops what is sound as it is, but was made with less.
+  void forget_estimates();
+  // Moves the troubled runs of another context of the same protocol here.
+  void take_runs_from(Context& other);
+
   // Of a run that the evaluator has accepted.
   Trace trace_of(const Run& run);
   const std::string& role(RoleId id) const { return automaton.roles()[id]; }

@@ -114,6 +114,7 @@ class Batch : public std::enable_shared_from_this<Batch> {
     const std::string& name = protocol.automaton->name();
     Progress::Activity activity(progress_, "checking " + name);
     CheckOptions options = options_.check;
+    options.two_threads = options_.jobs != 1 && usable_cores() > 1;
     if (progress_.shown())
       options.on_progress = [&](std::size_t done, std::size_t all) { activity.advance(done, all); };
     const auto start = Deadline::Clock::now();

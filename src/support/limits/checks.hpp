@@ -44,4 +44,7 @@ inline constexpr std::size_t kMostNetworkPlayCost = 2'000'000;
 // Showing that the arms of a `par` do not affect each other is quadratic in their number. This allows about 1,500.
 inline constexpr std::size_t kArmAnalysisSteps = 60'000'000;
 
+// From this size on, a second solver and context pay for themselves by using a second core.
+constexpr std::size_t kTransitionsForTwoLanes = 200;
+
 }  // namespace pavane::limits::checks
