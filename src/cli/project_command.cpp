@@ -3,6 +3,7 @@
 #include "checks/check.hpp"
 #include "cli/drawing_arguments.hpp"
 #include "cli/log.hpp"
+#include "cli/solve_within.hpp"
 
 namespace pavane {
 namespace {
@@ -10,6 +11,8 @@ namespace {
 struct ProjectArguments {
   DrawingArguments drawing;
   std::string role;
+  bool exact = false;
+  bool lenient = false;
   bool no_pass = false;
   bool no_check = false;
   double timeout = 0;
@@ -27,21 +30,26 @@ void warn_unless_verified(const std::shared_ptr<const Automaton>& automaton, con
 
 ExitStatus run_project(const ProjectArguments& arguments) {
   const DrawingArguments& drawing = arguments.drawing;
+  if (arguments.exact && arguments.lenient) throw UsageError("only one of --exact and --lenient can be given");
   vet_output(drawing.output, {drawing.path});
   const auto automaton = load_one_protocol(drawing.path, drawing.load);
   if (!automaton) return ExitStatus::BadInput;
   const RoleId role = require_role(*automaton, arguments.role);
-  Solver solver;
-  solver.set_deadline(deadline_after(arguments.timeout));
   LocalMachine machine;
   try {
-    machine = project(*automaton, role, solver);
+    const Precision precision = arguments.exact     ? Precision::Exact
+                                : arguments.lenient ? Precision::Lenient
+                                                    : Precision::Readable;
+    machine = solve_within<LocalMachine>(
+        deadline_after(arguments.timeout),
+        [automaton, role, precision](Solver& solver) { return project(*automaton, role, solver, precision); });
   } catch (const GaveUp& reason) {
     log_error(fmt::format("cannot project {} on {}: {}", automaton->name(), arguments.role, reason.what()));
     return ExitStatus::Unknown;
   }
   drawing.write(draw(machine, drawing.format()));
-  for (const std::string& note : machine.approximations) log_warning("the machine may allow too much: " + note);
+  for (const std::string& note : machine.approximations)
+    log_warning(machine.exact_sends ? note : "the machine may allow too much: " + note);
   if (!arguments.no_check) warn_unless_verified(automaton, arguments);
   return ExitStatus::Success;
 }
@@ -52,6 +60,9 @@ Command project_command() {
   const auto arguments = std::make_shared<ProjectArguments>();
   std::vector<Option> options = arguments->drawing.options();
   options.insert(options.begin() + 1, {"--role", "ROLE", &arguments->role, "The role to project on", {}, true});
+  options.push_back(
+      {"--exact", "", &arguments->exact, "Follow all that the role can infer of values that it does not see"});
+  options.push_back({"--lenient", "", &arguments->lenient, "Follow only as much of that as its sends need"});
   options.push_back({"--no-pass", "", &arguments->no_pass, "Check the protocol in the order as written"});
   options.push_back({"--no-check", "", &arguments->no_check, "Do not check the protocol"});
   options.push_back(timeout_option(arguments->timeout));

@@ -71,8 +71,8 @@ class Generator {
     const auto written = std::make_shared<const Table>(protocol_table(automaton_, tests_));
     bool exact = true;
     for (RoleId role = 0; role < automaton_.roles().size(); ++role) {
-      const auto table =
-          std::make_shared<const RoleTable>(role_table(automaton_, project(automaton_, role, solver_), tests_));
+      const auto table = std::make_shared<const RoleTable>(
+          role_table(automaton_, project(automaton_, role, solver_, Precision::Affordable), tests_));
       exact = exact && table->exact;
       for (const SuppliedFunction& each : table->functions) functions_.emplace(each.function->name, each);
       tables_.push_back(table);

@@ -48,6 +48,15 @@ std::vector<Term> take_shared(std::vector<std::vector<Term>>& lists) {
   return shared;
 }
 
+// Without what a lenient reasoner does not remember.
+Belief trimmed(Belief belief, Reasoner& reasoner) {
+  if (!reasoner.is_lenient()) return belief;
+  std::vector<Variable> dropped = symbols_in(belief.rest, is_global);
+  std::erase_if(dropped, [&](const Variable& symbol) { return reasoner.remembers(symbol); });
+  reasoner.note_forgotten(dropped);
+  return dropped.empty() ? belief : Belief::of(std::move(belief.known), reasoner.forget(belief.rest, dropped));
+}
+
 }  // namespace
 
 Belief Belief::of(Substitution known, const Term& rest) {
@@ -105,12 +114,13 @@ Belief after(const Belief& belief, TransitionId transition, const RoleGraph& gra
       known[update.variable.name] = value;
     }
   }
-  Belief next = Belief::of(std::move(known), reasoner.forget(conjoin(parts), is_passing));
+  Belief next = trimmed(Belief::of(std::move(known), reasoner.forget(conjoin(parts), is_passing)), reasoner);
   if (!edge.guard.is_true() && !reasoner.possible(next.rest)) return {{}, Term::boolean(false)};
   return next;
 }
 
 Belief either(std::vector<Belief> beliefs, Reasoner& reasoner) {
+  if (beliefs.size() == 1) return std::move(beliefs[0]);
   // The last is often the widest: it is what a loop came to in the end.
   Belief last = beliefs.back();
   const Term widest = last.formula();
@@ -125,7 +135,8 @@ Belief either(std::vector<Belief> beliefs, Reasoner& reasoner) {
   std::vector<Term> alternatives;
   alternatives.reserve(cases.size());
   for (const auto& parts : cases) alternatives.push_back(conjoin(parts));
-  const Term any = reasoner.shorten(substitute(disjoin(alternatives), shared.known), shared.rest);
+  const Belief rest = trimmed({{}, simplify(substitute(disjoin(alternatives), shared.known))}, reasoner);
+  const Term any = reasoner.shorten(rest.formula(), shared.rest);
   return Belief::of(shared.known, conjoin({shared.rest, any}));
 }
 

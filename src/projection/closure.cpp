@@ -86,9 +86,11 @@ class Closure::Walk {
   // The facts only ever get fewer, so this ends.
   Belief weaken(StateId state, const Belief& belief, Visits& visits) {
     const bool first_time = !visits.facts;
-    std::vector<Term> facts = visits.facts.value_or(graph_.suggestions(state));
+    const bool lenient = reasoner_.is_lenient();
+    std::vector<Term> facts = visits.facts.value_or(lenient ? std::vector<Term>() : graph_.suggestions(state));
     if (first_time) {
-      std::ranges::move(separate_facts(visits.first), std::back_inserter(facts));
+      if (lenient) reasoner_.note_forgotten(symbols_in(visits.first, is_global));
+      std::ranges::move(lenient ? conjuncts(visits.first) : separate_facts(visits.first), std::back_inserter(facts));
       std::erase_if(facts, oversized);
       facts = reasoner_.consequences(visits.reached, std::move(facts));
       frontier_.approximations.insert(
@@ -135,7 +137,8 @@ const Frontier& Closure::of(const std::vector<Possibility>& start) {
     if (entry->second.first == start) return entry->second.second;
   }
   Frontier frontier = Walk(*this, Walk::Error::TooMuch).from(start);
-  if (!frontier.approximations.empty() && same_future(frontier, Walk(*this, Walk::Error::TooLittle).from(start))) {
+  if (!frontier.approximations.empty() && !reasoner_.is_lenient() &&
+      same_future(frontier, Walk(*this, Walk::Error::TooLittle).from(start))) {
     frontier.approximations.clear();
   }
   return done_.emplace(hash, std::pair(start, std::move(frontier)))->second.second;

@@ -6,6 +6,7 @@
 #include "logic/simplify.hpp"
 #include "projection/memory.hpp"
 #include "projection/offers.hpp"
+#include "projection/sure_sends.hpp"
 #include "support/limits/projection.hpp"
 
 namespace pavane::projection {
@@ -14,6 +15,7 @@ namespace {
 constexpr Closure::Settings kStoring{.name_parameters = true, .exact_rounds = limits::projection::kSilentRounds};
 constexpr Closure::Settings kByValue{.name_parameters = false,
                                      .exact_rounds = limits::projection::kSilentRoundsByValue};
+constexpr Closure::Settings kLenient{.name_parameters = true, .exact_rounds = 1};
 
 class Subsets {
  public:
@@ -57,6 +59,28 @@ class Subsets {
     return std::move(draft_);
   }
 
+  // Whether each send is sure to be allowed, wherever the message before it may have left the protocol. The real run is
+  // at one of those places, since the beliefs allow too much and never too little.
+  bool sends_are_sure() {
+    SureSends sure(graph_, reasoner_);
+    const auto earlier = [](const Term& term) { return renamed(term, is_payload, given_symbol); };
+    for (const auto& [arrival, outcomes] : arrivals_) {
+      for (const DraftEdge& send : draft_.states[arrival.target].edges) {
+        if (!graph_.sends(send.label)) continue;
+        const Term allowed = substitute(send.guard, [&, &arrival = arrival](const Variable& symbol) {
+          return is_register(symbol) ? std::optional(earlier(arrival.arguments[register_index(symbol)])) : std::nullopt;
+        });
+        for (const auto& [state, belief] : outcomes) {
+          const Belief before = rewritten(belief, earlier);
+          if (!reasoner_.implies(conjoin({earlier(arrival.guard), before.condition(), allowed}),
+                                 sure.at(state, before.known, send.label)))
+            return false;
+        }
+      }
+    }
+    return true;
+  }
+
  private:
   // The number of each possibility's belief, and the sorts of the registers.
   using Variant = std::pair<std::vector<std::size_t>, std::vector<Sort>>;
@@ -73,7 +97,7 @@ class Subsets {
 
   bool has_spent(std::size_t work) const {
     return reasoner_.work() - work_at_start_ >
-           work + limits::projection::kWorkForEachTransition * graph_.automaton().transitions().size();
+           work + limits::projection::kRefiningWorkForEachTransition * graph_.automaton().transitions().size();
   }
 
   // False if none are stored.
@@ -107,6 +131,7 @@ class Subsets {
       approximate_ = approximate_ || !edge.approximations.empty();
       for (const NamedTerm& stored : memory.registers) edge.arguments.push_back(stored.value);
       edge.target = state_for(std::move(memory), final, source);
+      if (reasoner_.is_lenient()) arrivals_.emplace_back(edge, offer.outcomes);
       edges.push_back(std::move(edge));
     });
     return edges;
@@ -181,18 +206,18 @@ class Subsets {
   std::map<StateId, AssertionClasses> beliefs_;
   std::map<std::pair<bool, std::vector<StateId>>, Variants> by_states_;
   std::set<StateId> unsettled_;
+  std::vector<std::pair<DraftEdge, std::vector<Possibility>>> arrivals_;  // only for a lenient reasoner
   bool approximate_ = false;
   Draft draft_;
 };
 
-}  // namespace
-
-Draft determinise(const RoleGraph& graph, Reasoner& reasoner) {
-  Closure closure(graph, reasoner, kStoring);
-  for (Policy policy;;) {
+// Keeps less and less of the beliefs that do not settle, and gives the construction in which all do to `conclude`.
+template <class Conclude>
+auto settle(const RoleGraph& graph, Reasoner& reasoner, Closure::Settings settings, Policy policy, Conclude conclude) {
+  for (Closure closure(graph, reasoner, settings);;) {
     Subsets subsets(graph, reasoner, closure, policy);
     const bool finished = subsets.explore(limits::projection::kStates);
-    if (finished && subsets.unsettled().empty()) return subsets.draft();
+    if (finished && subsets.unsettled().empty()) return conclude(subsets);
     if (subsets.unsettled().empty()) {
       throw GaveUp("the machine of " + graph.role_name() + " has more than " +
                    std::to_string(limits::projection::kStates) + " states");
@@ -202,6 +227,22 @@ Draft determinise(const RoleGraph& graph, Reasoner& reasoner) {
       policy.details[state] = next;
     }
   }
+}
+
+}  // namespace
+
+Draft determinise(const RoleGraph& graph, Reasoner& reasoner, bool may_invent_names) {
+  return settle(graph, reasoner, kStoring, {.may_invent_names = may_invent_names},
+                [](Subsets& subsets) { return subsets.draft(); });
+}
+
+LenientDraft determinise_leniently(const RoleGraph& graph, Reasoner& reasoner) {
+  return settle(graph, reasoner, kLenient, {}, [&](Subsets& subsets) {
+    LenientDraft result{.forgotten = reasoner.forgotten()};
+    result.exact_sends = subsets.sends_are_sure();
+    result.draft = subsets.draft();
+    return result;
+  });
 }
 
 std::optional<Draft> determinise_by_value(const RoleGraph& graph, Reasoner& reasoner) {

@@ -132,6 +132,12 @@ std::set<std::string> Draft::approximations() const {
   return all;
 }
 
+bool Draft::has_guards() const {
+  return std::ranges::any_of(states, [](const DraftState& state) {
+    return !std::ranges::all_of(state.edges, &Term::is_true, &DraftEdge::guard);
+  });
+}
+
 // The first pass may count a read by a state that it then drops.
 void tidy(Draft& draft) {
   const std::size_t states = draft.states.size();

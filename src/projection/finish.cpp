@@ -30,6 +30,7 @@ class Finisher {
     }
     const std::set<std::string> approximations = draft_.approximations();
     machine.approximations.assign(approximations.begin(), approximations.end());
+    machine.exact_sends = approximations.empty();
     return machine;
   }
 

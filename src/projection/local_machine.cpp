@@ -1,36 +1,127 @@
 #include "projection/local_machine.hpp"
 
+#include <fmt/format.h>
+
 #include "projection/conformance.hpp"
 #include "projection/determinise.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane {
 namespace projection {
 namespace {
 
 // Merging comes first, since what is known at two equivalent states could make their guards look different.
-Draft reduced(Draft draft, const Automaton& automaton, Reasoner& reasoner) {
+// None of it changes the traces, so it may stop when the work is used up.
+Draft reduced(Draft draft, const Automaton& automaton, Reasoner& reasoner, std::size_t work) {
+  reasoner.ask_only_within(work);
   tidy(draft);
   minimise(draft, automaton, reasoner);
-  do {
+  while (draft.has_guards()) {
     apply_invariants(draft, reasoner);
     tidy(draft);
-  } while (minimise(draft, automaton, reasoner));
+    if (!minimise(draft, automaton, reasoner)) break;
+  }
   return draft;
 }
+
+class Projector {
+ public:
+  Projector(const Automaton& automaton, RoleId role, Solver& solver)
+      : automaton_(automaton), role_(role), solver_(solver), graph_(automaton, role, solver.deadline()) {}
+
+  LocalMachine at(Precision precision) {
+    std::optional<LocalMachine> approximate;
+    if (precision == Precision::Lenient) {
+      approximate = lenient();
+      if (approximate) return std::move(*approximate);
+    } else if (precision != Precision::Exact) {
+      const bool readable = precision == Precision::Readable;
+      auto machine =
+          inferring(readable ? limits::projection::kWorkToDraw : limits::projection::kWorkToGenerate, !readable);
+      if (machine && machine->approximations.empty()) return std::move(*machine);
+      approximate = lenient();
+      if (approximate && approximate->exact_sends) return std::move(*approximate);
+    }
+    if (auto machine = inferring(limits::projection::kWorkToBeExact, true)) return std::move(*machine);
+    if (!approximate) approximate = lenient();
+    if (!approximate) throw GaveUp(trouble_);
+    return std::move(*approximate);
+  }
+
+ private:
+  Budget budget(std::size_t work) const {
+    return {work + limits::projection::kWorkForEachTransition * automaton_.transitions().size(), solver_.deadline()};
+  }
+
+  LocalMachine finished(Draft draft, Reasoner& reasoner, std::size_t work) const {
+    return finish(reduced(std::move(draft), automaton_, reasoner, budget(work).left()), automaton_, role_);
+  }
+
+  template <class Make>
+  std::optional<LocalMachine> unless_given_up(Make make) {
+    try {
+      return make();
+    } catch (const GaveUp& stop) {
+      solver_.deadline().throw_if_passed();
+      trouble_ = stop.what();
+      return std::nullopt;
+    }
+  }
+
+  // With all that the role can infer.
+  std::optional<LocalMachine> inferring(std::size_t work, bool may_invent_names) {
+    Reasoner reasoner(solver_, budget(work));
+    auto machine =
+        unless_given_up([&] { return finished(determinise(graph_, reasoner, may_invent_names), reasoner, work); });
+    if (!machine || machine->approximations.empty()) return machine;
+    Reasoner afresh(solver_, budget(work));
+    auto by_value = unless_given_up([&]() -> std::optional<LocalMachine> {
+      auto draft = determinise_by_value(graph_, afresh);
+      if (!draft) return std::nullopt;
+      return finished(std::move(*draft), afresh, work);
+    });
+    return by_value ? by_value : machine;
+  }
+
+  // With nothing of the values that the role does not know, or else with only what bears on its sends.
+  std::optional<LocalMachine> lenient() {
+    auto machine = remembering({}, SIZE_MAX / 2);
+    if (machine && machine->exact_sends) return machine;
+    const std::set<std::string> bearing = graph_.bearing_on_sends();
+    auto better = bearing.empty() ? std::nullopt : remembering(bearing, limits::projection::kWorkToDraw);
+    return better ? better : machine;
+  }
+
+  std::optional<LocalMachine> remembering(const std::set<std::string>& names, std::size_t work) {
+    return unless_given_up([&] {
+      Reasoner reasoner(solver_, budget(work));
+      reasoner.remember_only(names);
+      LenientDraft made = determinise_leniently(graph_, reasoner);
+      Reasoner tidying(solver_);
+      LocalMachine machine = finished(std::move(made.draft), tidying, limits::projection::kWorkToGenerate);
+      if (made.forgotten.empty() && machine.approximations.empty()) return machine;
+      machine.exact_sends = made.exact_sends;
+      const std::string about = made.forgotten.empty() ? "the steps that it does not see"
+                                                       : fmt::format("{}", fmt::join(made.forgotten, ", "));
+      machine.approximations = {
+          fmt::format("the machine does not follow what {} could infer about {}, so it is lenient in what it accepts{}",
+                      machine.role, about, made.exact_sends ? "; what it may send is exact" : " and may send")};
+      return machine;
+    });
+  }
+
+  const Automaton& automaton_;
+  RoleId role_;
+  Solver& solver_;
+  RoleGraph graph_;
+  std::string trouble_;
+};
 
 }  // namespace
 }  // namespace projection
 
-LocalMachine project(const Automaton& automaton, RoleId role, Solver& solver) {
-  projection::Reasoner reasoner(solver);
-  const projection::RoleGraph graph(automaton, role, solver.deadline());
-  projection::Draft draft = projection::reduced(determinise(graph, reasoner), automaton, reasoner);
-  if (!draft.approximations().empty()) {
-    if (auto exact = determinise_by_value(graph, reasoner)) {
-      draft = projection::reduced(std::move(*exact), automaton, reasoner);
-    }
-  }
-  LocalMachine machine = finish(draft, automaton, role);
+LocalMachine project(const Automaton& automaton, RoleId role, Solver& solver, Precision precision) {
+  LocalMachine machine = projection::Projector(automaton, role, solver).at(precision);
   ViewAutomaton view(automaton, role, solver.deadline());
   if (const auto departure = departure_from_view(machine, automaton, view))
     throw GaveUp("an internal error: the machine of " + machine.role +

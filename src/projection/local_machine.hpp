@@ -47,9 +47,20 @@ struct LocalMachine {
   std::vector<Update> initial_updates;       // loop parameters that are set before the role's first message
   // Empty if the machine's traces are exactly the role's views. Else it allows more, and these say where and why.
   std::vector<std::string> approximations;
+  // Even so, if the protocol is verified, it lets the role send only what it may.
+  bool exact_sends = true;
 };
 
-// Throws GaveUp if the machine outgrows its budget or the solver's deadline passes.
-LocalMachine project(const Automaton& automaton, RoleId role, Solver& solver);
+// How much of what a role can infer about hidden values its machine follows. Short of all, the machine is *lenient*:
+// it accepts more than can come. Each has a budget that is the same on every computer.
+enum class Precision : std::uint8_t {
+  Lenient,     // only what its sends need
+  Affordable,  // all, if that takes little work
+  Readable,    // all, if that takes moderate work and no stored value with an invented name
+  Exact,       // all, unless that takes very much work
+};
+
+// Throws GaveUp if even a lenient machine has too many states, or the solver's deadline passes.
+LocalMachine project(const Automaton& automaton, RoleId role, Solver& solver, Precision precision = Precision::Exact);
 
 }  // namespace pavane

@@ -127,6 +127,7 @@ class Memoriser {
 
   Term with_stored_limits(const Term& formula) {
     if (formula.is_constant()) return formula;
+    if (!policy_.may_invent_names) throw GaveUp("the machine would store bounds of values that it does not know");
     if (!has_global(formula)) return store("open", formula);
     if (formula.op() == Op::And || formula.op() == Op::Or) {
       std::vector<Term> parts;

@@ -19,6 +19,7 @@ enum class Detail : std::uint8_t {
 struct Policy {
   // Values stay in formulas and are not stored, which is exact and ends if there are finitely many.
   bool by_value = false;
+  bool may_invent_names = true;  // else storing a bound throws GaveUp
   std::map<StateId, Detail> details;
 
   Detail at(StateId state) const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "logic/eliminate.hpp"
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
 #include "support/limits/projection.hpp"
@@ -15,6 +16,24 @@ bool true_under(const Term& formula, Valuation values) {
     values.try_emplace(variable.name, default_value(variable.sort));
   }
   return holds(formula, values).value_or(false);
+}
+
+// Replaces each variable that a conjunct defines. Quantifiers are otherwise taken in a fixed order, and a product
+// stops them.
+Term without_defined(Term formula, const std::vector<Variable>& variables) {
+  for (const Variable& variable : variables) {
+    for (const Term& part : conjuncts(formula)) {
+      const auto value = part.op() == Op::Equal ? solve_for(variable, part) : std::nullopt;
+      if (!value) continue;
+      formula = simplify(substitute(formula, Substitution{{variable.name, *value}}));
+      break;
+    }
+  }
+  return formula;
+}
+
+std::size_t cost_of(const Term& formula) {
+  return formula.size() * (formula.has_quantifier() ? limits::projection::kWorkOfEliminatingANode : 1);
 }
 
 void add_nearby_bounds(const Constraint& constraint, std::vector<Term>& facts) {
@@ -43,13 +62,22 @@ bool Reasoner::hopeless(const Term& formula) const {
 
 Answer Reasoner::noted(Answer answer) {
   deadline().throw_if_passed();
-  if (answer.status == Satisfiability::Unknown) ++undecided_;
+  if (answer.status == Satisfiability::Unknown) {
+    ++undecided_;
+    afford(limits::projection::kWorkOfAnUndecidedQuery);
+  }
   return answer;
+}
+
+bool Reasoner::afford(std::size_t work) {
+  if (may_stop_asking_) return budget_.try_spend(work);
+  budget_.spend(work);
+  return true;
 }
 
 Answer Reasoner::check(const Term& formula) {
   work_ += formula.size();
-  return hopeless(formula) ? Answer{} : noted(solver_.check(formula));
+  return hopeless(formula) || !afford(cost_of(formula)) ? Answer{} : noted(solver_.check(formula));
 }
 
 bool Reasoner::possible(const Term& formula) {
@@ -64,16 +92,40 @@ bool Reasoner::implies(const Term& premise, const Term& conclusion) {
 
 Answer Reasoner::difference(const Term& left, const Term& right) {
   work_ += left.size() + right.size();
-  return hopeless(left) || hopeless(right) ? Answer{} : noted(labels_.difference(left, right));
+  return hopeless(left) || hopeless(right) || !afford(cost_of(left) + cost_of(right))
+             ? Answer{}
+             : noted(labels_.difference(left, right));
 }
 
 Term Reasoner::forget(const Term& formula, const std::vector<Variable>& variables) {
-  const Term quantified = exists(variables, formula);
-  return quantified.has_quantifier() ? solver_.eliminate_quantifiers(quantified) : simplify(quantified);
+  Term simple = simplify(exists(variables, formula));
+  if (simple.has_quantifier() && has_subterm(simple, is_nonlinear))
+    simple = simplify(exists(variables, without_defined(simplify(formula), variables)));
+  if (!simple.has_quantifier()) return simple;
+  if (!std::ranges::all_of(variables, [&](const Variable& symbol) { return remembers(symbol); })) {
+    const auto binds_one = [&](const Term& part) {
+      return part.is_quantifier() && (is_global(part[0].as_variable()) || is_passing(part[0].as_variable()));
+    };
+    std::vector<Term> parts = conjuncts(simple);
+    if (std::erase_if(parts, [&](const Term& part) { return has_subterm(part, binds_one); }) > 0)
+      note_forgotten(variables);
+    return conjoin(parts);
+  }
+  if (const auto known = eliminated_.find(simple); known != eliminated_.end()) return known->second;
+  if (!afford(cost_of(simple))) return simple;
+  const Term result = solver_.eliminate_quantifiers(simple);
+  if (result.has_quantifier() && simple.is_basic() && !has_subterm(simple, is_nonlinear))
+    afford(limits::projection::kWorkOfAnUndecidedQuery);
+  return eliminated_[simple] = result;
+}
+
+void Reasoner::note_forgotten(const std::vector<Variable>& symbols) {
+  for (const Variable& symbol : symbols) forgotten_.insert(written_name(symbol.name));
 }
 
 Term Reasoner::shorten(const Term& formula, const Term& context) {
-  const Term simple = simplify(formula);
+  Term simple = simplify(formula);
+  if (budget_.spent() && may_stop_asking_) return simple;
   if (simple.size() > limits::projection::kSizeToShorten) return implies(context, simple) ? Term() : simple;
   return simplify(without_idle_parts(simple, context));
 }

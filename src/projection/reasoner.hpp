@@ -1,22 +1,42 @@
 #pragma once
 
+#include <set>
 #include <unordered_map>
 #include <vector>
 
 #include "projection/label_equivalence.hpp"
 #include "projection/symbols.hpp"
+#include "support/budget.hpp"
 
 namespace pavane::projection {
 
 // The solver as projection asks it. What it cannot decide counts as possible, which may cost a state or an edge
-// that is never used, and never changes the machine's traces. Throws GaveUp once the deadline has passed.
+// that is never used, and never changes the machine's traces. Throws GaveUp once the deadline has passed or the
+// budget is spent.
 class Reasoner {
  public:
-  explicit Reasoner(Solver& solver) : solver_(solver), labels_(solver) {}
+  explicit Reasoner(Solver& solver, Budget budget = {SIZE_MAX, {}})
+      : solver_(solver), labels_(solver), budget_(std::move(budget)) {}
 
   const Deadline& deadline() const { return solver_.deadline(); }
   // The total size of the formulas asked about: a measure of time that is the same on every machine.
   std::size_t work() const { return work_; }
+
+  // From now on it has this much work, and once that is spent it throws nothing, but leaves the questions undecided.
+  void ask_only_within(std::size_t work) {
+    budget_.refill(work);
+    may_stop_asking_ = true;
+  }
+
+  // Makes it lenient: of unknown values, it keeps facts only about the variables with these written names, and for any
+  // other `forget` gives whatever weaker formula needs no solver.
+  void remember_only(std::set<std::string> names) { remembered_ = std::move(names); }
+  bool is_lenient() const { return remembered_.has_value(); }
+  bool remembers(const Variable& symbol) const {
+    return !remembered_ || remembered_->contains(written_name(symbol.name));
+  }
+  void note_forgotten(const std::vector<Variable>& symbols);
+  const std::set<std::string>& forgotten() const { return forgotten_; }
 
   Answer check(const Term& formula);
   bool possible(const Term& formula);
@@ -36,10 +56,16 @@ class Reasoner {
   Term without_idle_parts(const Term& formula, const Term& context);
   bool hopeless(const Term& formula) const;
   Answer noted(Answer answer);
+  bool afford(std::size_t work);
 
   Solver& solver_;
   LabelEquivalence labels_;
   std::unordered_map<Term, bool> possible_;
+  std::unordered_map<Term, Term> eliminated_;
+  Budget budget_;
+  bool may_stop_asking_ = false;
+  std::optional<std::set<std::string>> remembered_;
+  std::set<std::string> forgotten_;
   int undecided_ = 0;
   std::size_t work_ = 0;
 };

@@ -148,6 +148,32 @@ std::vector<Variable> RoleGraph::kept(StateId state) const {
   return variables;
 }
 
+std::set<std::string> RoleGraph::bearing_on_sends() const {
+  std::map<std::string, std::vector<Term>> ties;
+  std::vector<Term> work;
+  for (const Transition& step : automaton_.transitions()) {
+    for (const Iteration& iteration : step.iterations) {
+      for (std::size_t i = 0; i < iteration.arguments.size(); ++i)
+        ties[automaton_.loops()[iteration.loop].parameters[i].variable.name].push_back(iteration.arguments[i]);
+    }
+    if (!step.interaction) continue;
+    if (step.interaction->sender == role_) work.push_back(step.interaction->assertion);
+    for (const Term& part : conjuncts(step.interaction->assertion)) {
+      if (part.op() != Op::Equal) continue;
+      for (const Variable& variable : free_variables(part)) ties[variable.name].push_back(part);
+    }
+  }
+  std::set<std::string> names;
+  while (!work.empty()) {
+    const std::vector<Variable> read = free_variables(work.back());
+    work.pop_back();
+    for (const Variable& variable : read) {
+      if (names.insert(variable.name).second) std::ranges::copy(ties[variable.name], std::back_inserter(work));
+    }
+  }
+  return names;
+}
+
 std::vector<Term> RoleGraph::suggestions(StateId state) const {
   if (!written_about_) written_about_ = written_facts(automaton_);
   const auto needed = [&](const Variable& symbol) { return needs(state, symbol); };

@@ -36,6 +36,10 @@ class RoleGraph {
   // Whether a silent cycle through the state changes the variable.
   bool changes_unseen(StateId state, const std::string& symbol) const;
 
+  bool sends(LabelId label) const { return automaton_.interaction(automaton_.with_label(label)[0]).sender == role_; }
+  // The written names that the role's own assertions mention, and those that equations and updates tie to them.
+  std::set<std::string> bearing_on_sends() const;
+
   // What the protocol's own assertions suggest may be true of the variables that are needed here.
   std::vector<Term> suggestions(StateId state) const;
 

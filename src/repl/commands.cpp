@@ -59,7 +59,7 @@ constexpr ShellCommand kCommands[] = {
      Argument::LoopName, run_invariant},
     {"trace", "", "draw the run as a sequence diagram", "", "", Argument::None, run_trace},
     {"save", "FILE", "write the run as JSON, for pavane replay", "", "save run.json", Argument::Path, run_save},
-    {"project", "ROLE", "list the role's local machine", "", "project Vendor", Argument::Role, run_project},
+    {"project", "ROLE [--exact]", "list the role's local machine", "", "project Vendor", Argument::Role, run_project},
     {"where", "", "show the source line and the values here", "", "", Argument::None, run_where},
     {"expect", "WORD", "make a script fail unless the last query had this answer", "", "expect unreachable",
      Argument::AnswerWord, nullptr},

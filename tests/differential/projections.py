@@ -102,12 +102,12 @@ class Walk:
             blocks = [numbers[key] for key in keys]
 
 
-def compare_role(pavane, protocol, runs, role):
+def compare_role(pavane, protocol, runs, role, precision):
     """The outcomes to count. Raises a Disagreement."""
     def run(*arguments):
         return subprocess.run([pavane, *arguments], input=protocol.text, capture_output=True, text=True, check=False)
 
-    done = run("project", "-", "--role", role, "--format", "json", "--no-check", "--timeout", "0")
+    done = run("project", "-", "--role", role, "--format", "json", "--no-check", "--timeout", "0", precision)
     if done.returncode == 3:
         return ["given up"]
     if done.returncode != 0:
@@ -121,8 +121,11 @@ def compare_role(pavane, protocol, runs, role):
         edge.iterations or edge.message.fields or edge.message.assertion for edge in runs.automaton.edges)
     if plain and len(machine["states"]) != walk.fewest_states():
         raise Disagreement("is not minimal", f"{len(machine['states'])} states, not {walk.fewest_states()}")
-    if walk.sends_too_much and run("check", "-").returncode == 0:
+    claims_exact_sends = precision == "--exact" or machine["exact_sends"]
+    if walk.sends_too_much and claims_exact_sends and run("check", "-").returncode == 0:
         raise Disagreement("sends too much in a verified protocol", machine["approximations"][0])
+    if precision == "--lenient":
+        return [] if walk.exact else ["lenient" if machine["exact_sends"] else "lenient in sends too"]
     idle = len(walk.taken) < len(machine["transitions"])
     return ["exact" if walk.exact else "approximate", *(["with an idle transition"] if idle else [])]
 
@@ -130,11 +133,12 @@ def compare_role(pavane, protocol, runs, role):
 def compare(pavane, protocol, runs):
     """The counts of outcomes, and the first fault as (sort, details), if there is one."""
     counts = Counter()
-    for role in runs.automaton.roles:
+    asserts = any(edge.iterations or edge.message.assertion for edge in runs.automaton.edges)
+    for role, precision in product(runs.automaton.roles, ("--exact", "--lenient") if asserts else ("--exact",)):
         try:
-            counts.update(compare_role(pavane, protocol, runs, role))
+            counts.update(compare_role(pavane, protocol, runs, role, precision))
         except Disagreement as fault:
-            return counts, (fault.args[0], f"the machine of {role} {fault.args[0]}: {fault.args[1]}")
+            return counts, (fault.args[0], f"with {precision}, the machine of {role} {fault.args[0]}: {fault.args[1]}")
     return counts, None
 
 

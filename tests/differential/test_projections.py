@@ -15,3 +15,4 @@ class Projections(unittest.TestCase):
                 self.assertEqual("\n".join(campaign.explanations(1)), "")
                 self.assertGreater(campaign.counts["exact"], 2 * count)
                 self.assertEqual(campaign.counts["approximate"] + campaign.counts["given up"], 0)
+                self.assertEqual(campaign.counts["lenient"] > 0, family != "automata")

@@ -110,9 +110,33 @@ class ProjectTest(PavaneTest):
     def test_an_approximation_is_declared(self):
         body = "rec L [i<A>: int = 1] {" + choice("A", ["more() from A to B; continue L [2 * i];",
                                                         "stop() from A to B; total(n: int{n = i}) from A to C;"]) + "}"
-        done = self.pavane("project", "-", "--role", "C", "--format", "json", stdin=protocol(body), status=0)
+        done = self.pavane("project", "-", "--role", "C", "--format", "json", "--exact", stdin=protocol(body),
+                           status=0)
         self.assertIn("warning: the machine may allow too much", done.stderr)
         self.assertRegex(json.loads(done.stdout)["approximations"][0], "line 1 .* about i")
+
+    def test_hints_of_a_hidden_value_are_followed_only_on_request(self):
+        body = "hide(s: int) from A to B; rec L { try(p: int{p >= 0}) from C to B;" + choice("B", [
+            'up() from B to C; @"p < s" continue L;', 'enough() from B to C; @"p >= s"']) + "}"
+        lenient, exact = self.project(body, "C"), self.project(body, "C", "--exact")
+        self.assertEqual(edges(lenient), ["0 B!try(p) {p >= 0} 1", "1 B?up() 0", "1 B?enough() 2"])
+        self.assertTrue(lenient["exact_sends"])
+        self.assertRegex(lenient["approximations"][0], "infer about s, .* what it may send is exact")
+        self.assertEqual(exact["approximations"], [])
+        self.assertIn("s_min", str(edges(exact)))
+
+    def test_a_lenient_machine_keeps_what_its_sends_need(self):
+        machine = self.project("h(x: int, y: int{y = x + 1}, z: int{z > 0}) from A to B; hello() from B to C;"
+                               "tell(v: int{v = y}, w: int{w > z}) from B to C; back(u: int{u = x}) from C to A;",
+                               "C", "--lenient")
+        self.assertTrue(machine["exact_sends"])
+        self.assertEqual(edges(machine)[1:], ["1 B?tell(v, w) 2", "2 A!back(u) {u = v - 1} 3"])
+
+    def test_a_lenient_machine_does_not_claim_sends_that_hidden_values_decide(self):
+        body = "h(x: int, y: int{y > x}) from A to B; hint(v: int{v > y}) from B to C;" + choice("B", [
+            'l() from B to A; @"v > x" go() from C to A;', 'r() from B to A; @"v <= x" stop() from C to A;'])
+        self.assertFalse(self.project(body, "C", "--lenient")["exact_sends"])
+        self.assertEqual(edges(self.project(body, "C")), ["0 B?hint(v) 1", "1 A!go() 2"])
 
     def test_a_role_with_no_part_has_one_final_state(self):
         machine = self.project("rec L { m() from A to B; continue L; }", "C")

@@ -94,8 +94,8 @@ class EndingSearch {
   void fail(StateId head, const termination::EndlessRun& endless) {
     result_ = {Verdict::Fails, {name_of(head)}, endless.queries};
     Witness turn;
-    append_moves(result_.stem, context_.automaton, product_, endless.stem);
-    append_moves(turn, context_.automaton, product_, endless.cycle);
+    append_moves(result_.stem, context_.automaton, product_, endless.stem, endless.calls);
+    append_moves(turn, context_.automaton, product_, endless.cycle, endless.calls);
     result_.cycle = std::move(turn.run);
     result_.condition = endless.condition;
   }

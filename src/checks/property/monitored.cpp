@@ -7,9 +7,9 @@ namespace {
 
 // The inputs are the payload, and then any choices for the `forall`.
 void append_step(Witness& witness, const Automaton& automaton, std::optional<TransitionId> id,
-                 const std::vector<Variable>& inputs, const std::vector<Value>& values) {
+                 const std::vector<Variable>& inputs, const std::vector<Value>& values, const CallTable& calls) {
   const std::size_t fields = id ? automaton.positional_payload(*id).size() : 0;
-  if (id) witness.run.push_back({*id, {values.begin(), values.begin() + static_cast<std::ptrdiff_t>(fields)}});
+  if (id) witness.run.push_back({*id, {values.begin(), values.begin() + static_cast<std::ptrdiff_t>(fields)}, calls});
   for (std::size_t i = fields; i < inputs.size(); ++i) witness.bound[inputs[i].name.substr(1)] = values[i];
 }
 
@@ -63,17 +63,18 @@ Edge edge_where(const Automaton& automaton, TransitionId id, const Term& conditi
 }
 
 void append_moves(Witness& witness, const Automaton& automaton, const Monitored& monitored,
-                  const std::vector<Move>& moves) {
+                  const std::vector<Move>& moves, const CallTable& calls) {
   for (const Move& move : moves)
     append_step(witness, automaton, monitored.transitions[move.edge], monitored.system.edges[move.edge].inputs,
-                move.inputs);
+                move.inputs, calls);
 }
 
 Witness witness_of(const Automaton& automaton, const Monitored& monitored, const Targets& targets,
                    const Finding& finding) {
   Witness witness;
-  append_moves(witness, automaton, monitored, finding.moves);
-  append_step(witness, automaton, targets.last_steps[finding.goal], targets.goals[finding.goal].inputs, finding.inputs);
+  append_moves(witness, automaton, monitored, finding.moves, finding.calls);
+  append_step(witness, automaton, targets.last_steps[finding.goal], targets.goals[finding.goal].inputs, finding.inputs,
+              finding.calls);
   return witness;
 }
 

@@ -42,7 +42,7 @@ Edge edge_where(const Automaton& automaton, TransitionId id, const Term& conditi
 
 // The steps of the protocol that the moves stand for.
 void append_moves(Witness& witness, const Automaton& automaton, const Monitored& monitored,
-                  const std::vector<Move>& moves);
+                  const std::vector<Move>& moves, const CallTable& calls);
 Witness witness_of(const Automaton& automaton, const Monitored& monitored, const Targets& targets,
                    const Finding& finding);
 

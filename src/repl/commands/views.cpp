@@ -55,8 +55,9 @@ void run_trace(Request& request) {
 
 void run_project(Request& request) {
   const RoleId role = role_named(request, request.arguments.take_word());
+  const Precision precision = request.arguments.take("--exact") ? Precision::Exact : Precision::Readable;
   request.arguments.expect_empty();
-  const LocalMachine machine = project(request.automaton(), role, request.solver());
+  const LocalMachine machine = project(request.automaton(), role, request.solver(), precision);
   std::vector<std::string> finals;
   for (std::size_t state = 0; state < machine.states.size(); ++state) {
     if (machine.states[state].final) finals.push_back(std::to_string(state));

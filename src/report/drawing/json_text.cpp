@@ -95,7 +95,7 @@ std::string json_text(const LocalMachine& machine) {
     add_values(json, "updates", transition.updates);
     json.end();
   }
-  json.end().key("approximations").array();
+  json.end().key("exact_sends").boolean(machine.exact_sends).key("approximations").array();
   for (const std::string& note : machine.approximations) json.string(note);
   return json.end().end().finish();
 }

@@ -138,11 +138,12 @@ class RoundExamination {
     const std::vector<Valuation> values = values_along(finding);
     if (!condition && !values.empty()) condition = cycle->repetition_at(values.back());
     if (!condition) return std::nullopt;
-    return endless(finding.moves, cycle->moves(finding.inputs), *cycle, *condition);
+    return endless(finding.moves, cycle->moves(finding.inputs), *cycle, *condition, finding.calls);
   }
 
-  EndlessRun endless(std::vector<Move> stem, std::vector<Move> turn, const Cycle& cycle, const Term& condition) const {
-    EndlessRun run{std::move(stem), std::move(turn), condition};
+  EndlessRun endless(std::vector<Move> stem, std::vector<Move> turn, const Cycle& cycle, const Term& condition,
+                     const CallTable& calls) const {
+    EndlessRun run{std::move(stem), std::move(turn), condition, calls};
     if (record_queries_ && !cycle.keeping(condition).has_uninterpreted_call())
       run.queries.push_back(cycle.proof_of(condition));
     return run;
@@ -167,6 +168,7 @@ class RoundExamination {
   std::vector<Valuation> values_along(const Finding& finding) const {
     std::vector<Valuation> result;
     Valuation values;
+    values.calls = finding.calls;
     for (const Move& move : finding.moves) {
       const Edge& edge = system_.edges[move.edge];
       Valuation scope = values;
@@ -208,7 +210,7 @@ class RoundExamination {
         const Answer turn = solver_.check(substitute(cycle.keeping(*condition), values[visit]), values[visit].calls);
         if (!turn.model) continue;
         return endless({moves.begin(), ends[visit]}, cycle.moves(values_in(*turn.model, cycle.inputs())), cycle,
-                       *condition);
+                       *condition, turn.model->calls);
       }
       return std::nullopt;
     };

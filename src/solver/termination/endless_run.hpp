@@ -12,6 +12,7 @@ struct EndlessRun {
   std::vector<Move> stem;
   std::vector<Move> cycle;  // with the values of its first turn
   Term condition;           // true after the stem, and recurrent
+  CallTable calls;          // that the stem and the first turn rely on
   std::vector<SolverQuery> queries;
 };
 

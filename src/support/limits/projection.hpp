@@ -14,10 +14,24 @@ constexpr std::size_t kPayloadValues = 32;
 // Ways in which the assertions of like messages may overlap, of which there can be exponentially many.
 constexpr std::size_t kOverlaps = 4096;
 
+// The reasoner's work is the size of the formulas that it asks about, and takes about 15 µs a node. Past these, a
+// machine is lenient: in `generate`, which projects on every role; in a drawing; and with --exact. Tidying
+// the machine has as much again.
+constexpr std::size_t kWorkToGenerate = 2'000;
+constexpr std::size_t kWorkToDraw = 30'000;
+constexpr std::size_t kWorkToBeExact = 2'000'000;
+constexpr std::size_t kWorkForEachTransition = 50;
+// What Z3's elimination of a quantifier costs for each node, and a query or an elimination that it gives up on.
+constexpr std::size_t kWorkOfEliminatingANode = 30;
+constexpr std::size_t kWorkOfAnUndecidedQuery = 400'000;
+// Sets of known values with which one state is visited, and steps on one path, in showing that a send is exact.
+constexpr std::size_t kWaysToASend = 64;
+constexpr std::size_t kStepsToASend = 2'000;
+
 // Stored bounds and listed values are refinements that can run away, so each has a budget of the reasoner's work.
 constexpr std::size_t kWorkOnBounds = 100'000;
 constexpr std::size_t kWorkOnValues = 2'000'000;
-constexpr std::size_t kWorkForEachTransition = 1000;
+constexpr std::size_t kRefiningWorkForEachTransition = 1000;
 
 // Rounds of a cycle that the role does not see, before beliefs are weakened to end it; and the same by value, where
 // counting to about a hundred is common.
