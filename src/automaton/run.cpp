@@ -1,5 +1,7 @@
 #include "automaton/run.hpp"
 
+#include "logic/guess.hpp"
+
 namespace pavane {
 namespace {
 
@@ -7,10 +9,11 @@ namespace {
 // quadratic.
 class TentativeValues {
  public:
-  explicit TentativeValues(Valuation& values) : values_(values) {}
+  explicit TentativeValues(Valuation& values) : values_(values), calls_(values.calls) {}
   TentativeValues(const TentativeValues&) = delete;
   TentativeValues& operator=(const TentativeValues&) = delete;
   ~TentativeValues() {  // NOLINT(bugprone-exception-escape): it only moves values back
+    values_.calls = std::move(calls_);
     for (auto entry = replaced_.rbegin(); entry != replaced_.rend(); ++entry) {
       if (entry->second) {
         values_[entry->first] = std::move(*entry->second);
@@ -27,10 +30,14 @@ class TentativeValues {
       entry->second = value;
     }
   }
-  void keep() { replaced_.clear(); }
+  void keep() {
+    replaced_.clear();
+    calls_ = values_.calls;
+  }
 
  private:
   Valuation& values_;
+  CallTable calls_;
   std::vector<std::pair<std::string, std::optional<Value>>> replaced_;
 };
 
@@ -57,18 +64,24 @@ Execution::Outcome Execution::take(const Step& step) {
   if (transition.source != state_ || !payload_fits(transition, step.payload)) return Outcome::NotOffered;
   if (!values_.calls.merge(step.calls)) return Outcome::Undecided;
   TentativeValues tentative(values_);
+  // A step brings the calls that were of use in finding it. Any result will do for one that was not.
+  const auto choose_calls = [&](const Term& term) {
+    if (term.has_uninterpreted_call()) evaluate_choosing(term, values_, any_result(values_.calls, oracle_), oracle_);
+  };
   Trace events;
   const auto record = [&] { std::ranges::move(events, std::back_inserter(trace_)); };
   for (const Iteration& iteration : transition.iterations) {
     const Loop& loop = automaton_->loops()[iteration.loop];
     LoopEvent event{loop.name, {}, iteration.span, step.transition};
     for (std::size_t i = 0; i < loop.parameters.size(); ++i) {
+      choose_calls(iteration.arguments[i]);
       auto value = evaluate(iteration.arguments[i], values_, oracle_);
       if (!value) return Outcome::Undecided;
       event.parameters.push_back({loop.parameters[i].variable.name, std::move(*value)});
     }
     for (const Term& argument : iteration.arguments) event.calls.merge(calls_used(argument, values_, oracle_));
     tentative.assign(event.parameters);
+    choose_calls(loop.invariant);
     event.calls.merge(calls_used(loop.invariant, values_, oracle_));
     events.emplace_back(std::move(event));
     const auto kept = holds(loop.invariant, values_, oracle_);
@@ -81,8 +94,12 @@ Execution::Outcome Execution::take(const Step& step) {
   if (transition.interaction) {
     MessageEvent event = message_event(*automaton_, step);
     tentative.assign(event.payload);
-    const auto met = holds(transition.interaction->assertion, values_, oracle_);
-    if (!met) return Outcome::Undecided;
+    auto met = holds(transition.interaction->assertion, values_, oracle_);
+    if (!met) {
+      choose_calls(transition.interaction->assertion);
+      met = holds(transition.interaction->assertion, values_, oracle_);
+      if (met != true) return Outcome::Undecided;
+    }
     if (!*met) return Outcome::AssertionBroken;
     event.calls = calls_used(transition.interaction->assertion, values_, oracle_);
     events.emplace_back(std::move(event));

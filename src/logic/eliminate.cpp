@@ -3,15 +3,14 @@
 
 #include <algorithm>
 
+#include "logic/language.hpp"
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
+#include "logic/witness.hpp"
+#include "support/limits/logic.hpp"
 
 namespace pavane {
 namespace {
-
-constexpr std::size_t kMostCases = 32;
-constexpr std::size_t kLargestExpansion = 20'000;
-constexpr int kMostSplits = 2;
 
 Term eliminate_within(const Variable& variable, const Term& body, int splits_left);
 
@@ -19,42 +18,121 @@ Term instance(const Term& body, const Variable& variable, const Term& value) {
   return substitute(body, Substitution{{variable.name, value}});
 }
 
-// Strings and opaque values are only compared and measured. So the variable equals something that it is compared
-// with, or is empty, or is a new value of any positive length.
-class EqualityCases {
- public:
-  EqualityCases(const Variable& variable, const Term& body)
-      : self_(Term::variable(variable)), length_(Term::variable({variable.name + "?length", Sort::Int})) {
-    const bool string = variable.sort.kind == Sort::String;
-    if (string) partners_.push_back(Term::constant(std::string(), Sort::String));
-    const Term unlike = as_new_value(body);
-    cases_.push_back(string ? exists({length_.as_variable()},
-                                     conjoin({Term::make(Op::Greater, {length_, Term::integer(0)}), unlike}))
-                            : unlike);
-    for (const Term& partner : partners_) cases_.push_back(instance(body, variable, partner));
-  }
+// Whether the variable stands only inside parts that `allowed` accepts.
+template <class Allowed>
+bool occurs_only_in(const Term& term, const Variable& variable, Allowed allowed) {
+  if (!mentions(term, variable.name) || allowed(term)) return true;
+  return !term.is_variable() && std::ranges::all_of(term.arguments(), [&](const Term& part) {
+    return occurs_only_in(part, variable, allowed);
+  });
+}
 
-  Term any() const { return simplify(disjoin(cases_)); }
+// Neither free nor bound in the term.
+std::string unused_name(std::string name, const Term& term) {
+  while (has_subterm(term, [&](const Term& part) { return part.is_variable() && part.name() == name; })) name += '_';
+  return name;
+}
 
- private:
-  Term as_new_value(const Term& term) {
-    if (term.arguments().empty() || (term.is_quantifier() && term[0].name() == self_.name())) return term;
-    if (term.op() == Op::Length) return term[0] == self_ ? length_ : term;
-    if (term.is_comparison() && (term[0] == self_ || term[1] == self_)) {
-      const Term& partner = term[term[0] == self_ ? 1 : 0];
-      if (std::ranges::find(partners_, partner) == partners_.end()) partners_.push_back(partner);
-      return Term::boolean(term.op() == Op::NotEqual);
+// `exists n . 0 <= n && more(n) && body`, with n in place of the variable's length.
+template <class More>
+Term for_some_length(const Variable& variable, const Term& body, More more) {
+  const Variable named{unused_name(variable.name + "?length", conjoin({body, more(Term::integer(1))})), Sort::Int};
+  const Term length = Term::variable(named);
+  const Term measured = Term::make(Op::Length, {Term::variable(variable)});
+  const Term with_length = rewrite(body, [&](const Term& part) { return part == measured ? length : part; });
+  return exists({named},
+                conjoin({Term::make(Op::GreaterEqual, {length, Term::integer(0)}), more(length), with_length}));
+}
+
+// Under an inner binder of a name that the body leaves free, a term that looks the same means something else.
+bool rebinds_any(const Term& body) {
+  const std::vector<Variable> outer = free_variables(body);
+  return has_subterm(body, [&](const Term& part) {
+    return part.is_binder() && std::ranges::find(outer, part[0].name(), &Variable::name) != outer.end();
+  });
+}
+
+// For a variable of an infinite sort that is only equated, or is a string and measured. It equals something that it is
+// compared with, or is empty, or is a new value of any positive length.
+std::optional<Term> by_equality_cases(const Variable& variable, const Term& body) {
+  const Term self = Term::variable(variable);
+  const bool string = variable.sort.kind == Sort::String;
+  const std::vector<Variable> outer = free_variables(body);
+  const auto partner_in = [&](const Term& term) -> std::optional<Term> {
+    if ((term.op() != Op::Equal && term.op() != Op::NotEqual) || (term[0] != self && term[1] != self))
+      return std::nullopt;
+    const Term& other = term[term[0] == self ? 1 : 0];
+    const auto is_outer = [&](const Variable& v) {
+      return v != variable && std::ranges::find(outer, v) != outer.end();
+    };
+    return std::ranges::all_of(free_variables(other), is_outer) ? std::optional(other) : std::nullopt;
+  };
+  const auto allowed = [&](const Term& term) {
+    return partner_in(term) || (string && term.op() == Op::Length && term[0] == self);
+  };
+  if (!body.is_basic() && (rebinds_any(body) || !occurs_only_in(body, variable, allowed))) return std::nullopt;
+  std::vector<Term> partners;
+  if (string) partners.push_back(Term::constant(std::string(), Sort::String));
+  const Term unlike = rewrite(body, [&](const Term& term) {
+    const auto partner = partner_in(term);
+    if (partner && std::ranges::find(partners, *partner) == partners.end()) partners.push_back(*partner);
+    return partner ? Term::boolean(term.op() == Op::NotEqual) : term;
+  });
+  const auto positive = [](const Term& length) { return Term::make(Op::Greater, {length, Term::integer(0)}); };
+  std::vector<Term> cases{string ? for_some_length(variable, unlike, positive) : unlike};
+  for (const Term& partner : partners) cases.push_back(instance(body, variable, partner));
+  return simplify(disjoin(cases));
+}
+
+// For a string whose parts hold it to patterns, or a list whose parts hold each element to a test, where the other
+// parts only measure it: all that matters is which lengths are possible.
+std::optional<Term> by_lengths(const Variable& variable, const std::vector<Term>& parts) {
+  const Term self = Term::variable(variable);
+  const bool string = variable.sort.kind == Sort::String;
+  const Variable element{unused_name(variable.name + "_item", conjoin(parts)),
+                         string ? Sort() : variable.sort.element()};
+  std::vector<TextCondition> conditions;
+  std::vector<Term> tests;
+  std::vector<Term> measuring;
+  for (const Term& part : parts) {
+    auto condition = string ? text_condition(part, variable) : std::nullopt;
+    const auto each = part.op() == Op::ForAll ? bounded_form(part) : std::nullopt;
+    if (condition) {
+      conditions.push_back(std::move(*condition));
+    } else if (each && each->domain == self && !mentions(each->body, variable.name)) {
+      tests.push_back(instance(each->body, part[0].as_variable(), Term::variable(element)));
+    } else if (occurs_only_in(part, variable, [&](const Term& t) { return t.op() == Op::Length && t[0] == self; })) {
+      measuring.push_back(part);
+    } else {
+      return std::nullopt;
     }
-    std::vector<Term> arguments;
-    for (const Term& argument : term.arguments()) arguments.push_back(as_new_value(argument));
-    return Term::make(term.op(), std::move(arguments));
   }
+  const auto language = string ? Language::of(conditions) : std::nullopt;
+  if ((string && !language) || rebinds_any(conjoin(measuring))) return std::nullopt;
+  return for_some_length(variable, conjoin(measuring), [&](const Term& length) {
+    return string ? language->lengths(length)
+                  : disjoin({equal(length, Term::integer(0)), exists({element}, conjoin(tests))});
+  });
+}
 
-  Term self_;
-  Term length_;
-  std::vector<Term> partners_;
-  std::vector<Term> cases_;
-};
+Term by_fields(const Variable& variable, const Term& body) {
+  std::vector<Variable> fields = variable.sort.fields();
+  std::vector<Term> parts;
+  for (Variable& field : fields) {
+    field.name = variable.name + "_" + field.name;
+    const auto clashes = [&](const Term& part) { return part.name() == field.name; };
+    while (mentions(body, field.name) || std::ranges::any_of(parts, clashes)) field.name += '_';
+    parts.push_back(Term::variable(field));
+  }
+  return exists(fields, instance(body, variable, Term::record(variable.sort, std::move(parts))));
+}
+
+Term by_each_value(const Variable& variable, const Term& body) {
+  std::vector<Term> cases;
+  for (std::size_t n = variable.sort.cardinality().value_or(0); n-- > 0;)
+    cases.push_back(instance(body, variable, Term::constant(nth_value(variable.sort, n).value(), variable.sort)));
+  return disjoin(cases);
+}
 
 // factor * variable + rest lies in range, and `rest` does not mention the variable.
 struct Occurrence {
@@ -119,6 +197,16 @@ class NumberElimination {
     bool strict;
   };
 
+  static bool has_real_atom(const Linear& sum) {
+    return std::ranges::any_of(sum.summands, [](const Summand& s) { return s.atom.sort().kind == Sort::Real; });
+  }
+
+  static Linear least_int_from(const Limit& low) {
+    Linear least = Linear::of(simplify(Term::make(low.strict ? Op::Floor : Op::Ceil, {low.value.to_term(Sort::Real)})));
+    least.constant += low.strict ? 1 : 0;
+    return least;
+  }
+
   // Fourier-Motzkin, where it is exact. With one side open, a value far enough out also misses every gap.
   std::optional<Term> by_bounds() const {
     if (linear_.size() != parts_.size()) return std::nullopt;
@@ -138,11 +226,12 @@ class NumberElimination {
     std::vector<Term> ordered;
     for (const Limit& low : lows) {
       for (const Limit& high : highs) {
-        if (!convex || (variable_.sort.kind == Sort::Int && !whole(low) && !whole(high))) return std::nullopt;
-        Linear difference = low.value;
+        const bool rounded = variable_.sort.kind == Sort::Int && !whole(low) && !whole(high);
+        if (!convex || (rounded && !has_real_atom(low.value) && !has_real_atom(high.value))) return std::nullopt;
+        Linear difference = rounded ? least_int_from(low) : low.value;
         difference.add(high.value, -1);
-        ordered.push_back(
-            Constraint::comparing(difference, low.strict || high.strict ? Op::Less : Op::LessEqual).to_term());
+        const bool strict = high.strict || (low.strict && !rounded);
+        ordered.push_back(Constraint::comparing(difference, strict ? Op::Less : Op::LessEqual).to_term());
       }
     }
     return conjoin(ordered);
@@ -159,7 +248,7 @@ class NumberElimination {
     const Range range = Range::intersection_of(own);
     if (own_parts == parts_.size()) return Term::boolean(!range.empty());
     const Term body = conjoin(parts_);
-    const auto members = range.members(std::min(kMostCases, kLargestExpansion / body.size()));
+    const auto members = range.members(std::min(limits::logic::kCases, limits::logic::kExpansion / body.size()));
     if (!members) return std::nullopt;
     std::vector<Term> cases;
     for (const Rational& member : *members) cases.push_back(instance(body, variable_, number(member, variable_.sort)));
@@ -181,7 +270,8 @@ class NumberElimination {
       for (const Term& alternative : alternatives(part)) {
         for (const Term& known : cases) longer.push_back(conjoin({known, alternative}));
       }
-      if (longer.size() > kMostCases || longer.size() * longer[0].size() > kLargestExpansion) return std::nullopt;
+      if (longer.size() > limits::logic::kCases || longer.size() * longer[0].size() > limits::logic::kExpansion)
+        return std::nullopt;
       cases = std::move(longer);
     }
     if (cases.size() == 1) return std::nullopt;
@@ -203,12 +293,25 @@ std::optional<Term> without_quantifier(const Variable& variable, const std::vect
   for (const Term& part : parts) {
     if (const auto value = solve_for(variable, part)) return instance(body, variable, *value);
   }
-  if (variable.sort.kind == Sort::Bool) {
-    return disjoin({instance(body, variable, Term::boolean(true)), instance(body, variable, Term::boolean(false))});
+  const Sort& sort = variable.sort;
+  const std::size_t most_cases = sort.kind == Sort::Enum ? limits::logic::kWrittenOutCases : limits::logic::kCases;
+  if (sort.kind != Sort::Record && sort.cardinality().value_or(SIZE_MAX) <= most_cases)
+    return by_each_value(variable, body);
+  if (!body.is_basic()) {
+    // One that ranges over a collection can be evaluated as it is.
+    if (const auto bounded = bounded_form(Term::make(Op::Exists, {Term::variable(variable), body}))) {
+      const Sort& domain = bounded->domain.sort();
+      if (!bounded->body.is_true()) return std::nullopt;
+      return negate(equal(bounded->domain, Term::constant(default_value(domain), domain)));
+    }
+    if (sort.kind == Sort::Record) return by_fields(variable, body);
+    if (far_witness(variable, body).is_true()) return Term();
+    if (auto lengths =
+            sort.kind == Sort::String || sort.kind == Sort::List ? by_lengths(variable, parts) : std::nullopt)
+      return lengths;
   }
-  if (!variable.sort.numeric() && !body.is_basic()) return std::nullopt;
-  if (!variable.sort.numeric()) return EqualityCases(variable, body).any();
-  return NumberElimination(variable, parts, splits_left).result();
+  if (sort.numeric()) return NumberElimination(variable, parts, splits_left).result();
+  return sort.cardinality() ? std::nullopt : by_equality_cases(variable, body);
 }
 
 Term eliminate_within(const Variable& variable, const Term& body, int splits_left) {
@@ -245,7 +348,7 @@ std::optional<Term> solve_for(const Variable& variable, const Term& equation) {
 }
 
 Term eliminate_exists(const Variable& variable, const Term& body) {
-  return eliminate_within(variable, body, kMostSplits);
+  return eliminate_within(variable, body, limits::logic::kSplits);
 }
 
 }  // namespace pavane

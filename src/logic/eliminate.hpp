@@ -6,8 +6,8 @@
 
 namespace pavane {
 
-// `exists variable . body`, simplified, for a simplified body. The quantifier always goes for bools, strings and
-// opaque sorts; for numbers it stays unless an equation, plain bounds or a short range remove it.
+// `exists variable . body`, simplified, for a simplified body. From a basic body the quantifier always goes
+// unless it is over numbers, where it takes an equation, plain bounds or a short range.
 Term eliminate_exists(const Variable& variable, const Term& body);
 
 // The term that `equation` makes `variable` equal to, if it is equivalent to such a definition.

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "logic/evaluate.hpp"
 #include "logic/term.hpp"
 
 namespace pavane {
@@ -24,5 +25,8 @@ struct ValueChoices {
 // and otherwise a few, at the edges of what the formula allows and near the `landmarks`.
 ValueChoices likely_values(const Variable& variable, const Term& formula, std::size_t limit,
                            const std::vector<Value>& landmarks = {});
+
+// Chooses a plain result that keeps the function's promises and fits the table. Both arguments must outlive it.
+CallChooser any_result(const CallTable& table, const Oracle& oracle);
 
 }  // namespace pavane

@@ -241,6 +241,9 @@ Reduction reduce_comparison(const Term& term) {
                                                     : Term::make(Op::Less, term.arguments());
     return true_if.same ? negate(less) : less;
   }
+  if (sort.kind == Sort::List && (is_empty(term[0]) || is_empty(term[1])) && !term[0].is_variable() &&
+      !term[1].is_variable())
+    return Term::make(term.op(), {Term::make(Op::Length, {term[0]}), Term::make(Op::Length, {term[1]})});
   if (sort.kind != Sort::Record) return std::nullopt;
   std::vector<Term> fields;
   for (std::size_t i = 0; i < sort.fields().size(); ++i)
@@ -450,6 +453,7 @@ class Reducer {
   }
 
   static std::optional<Term> folded(const Term& term) {
+    if (term.is_constant()) return term;
     const Op op = term.op();
     const bool lazy = traits(op).family == Family::Connective || op == Op::IfThenElse || op == Op::Call;
     if (lazy || op == Op::Range || !std::ranges::all_of(term.arguments(), &Term::is_constant)) return std::nullopt;

@@ -11,29 +11,11 @@
 namespace pavane {
 namespace {
 
-// Applies `change` to each subterm, the innermost first.
-class Rewriter {
- public:
-  explicit Rewriter(std::function<Term(const Term&)> change) : change_(std::move(change)) {}
-
-  Term operator()(const Term& term) {
-    if (term.arguments().empty()) return term;
-    if (const auto known = done_.find(term); known != done_.end()) return known->second;
-    std::vector<Term> parts;
-    for (const Term& part : term.arguments()) parts.push_back((*this)(part));
-    return done_[term] = change_(term.with_arguments(std::move(parts)));
-  }
-
- private:
-  std::function<Term(const Term&)> change_;
-  std::unordered_map<Term, Term> done_;
-};
-
 // The same formula, with one more bound variable for each quotient of bound ones.
 Term with_named_quotients(std::vector<Variable> bound, const Term& body) {
   std::vector<Term> parts;
   std::unordered_map<Term, Term> quotients;
-  Rewriter name_quotients([&](const Term& term) {
+  Term named = rewrite(body, [&](const Term& term) {
     const bool divides = term.sort().kind == Sort::Int && (term.op() == Op::Divide || term.op() == Op::Modulo);
     if (!divides || std::ranges::none_of(bound, [&](const Variable& v) { return mentions(term[0], v.name); }))
       return term;
@@ -50,7 +32,6 @@ Term with_named_quotients(std::vector<Variable> bound, const Term& body) {
     }
     return term.op() == Op::Divide ? entry->second : remainder;
   });
-  Term named = name_quotients(body);
   parts.push_back(std::move(named));
   return exists(bound, conjoin(parts));
 }
@@ -59,13 +40,13 @@ Term with_named_quotients(std::vector<Variable> bound, const Term& body) {
 Term with_named_lengths(const Term& formula) {
   std::unordered_map<Term, Term> lengths;
   std::vector<Term> parts;
-  Term named = Rewriter([&](const Term& term) {
+  Term named = rewrite(formula, [&](const Term& term) {
     if (term.op() != Op::Length) return term;
     const auto [entry, fresh] =
         lengths.try_emplace(term, Term::variable({"?length" + std::to_string(lengths.size()), Sort::Int}));
     if (fresh) parts.push_back(Term::make(Op::GreaterEqual, {entry->second, Term::integer(0)}));
     return entry->second;
-  })(formula);
+  });
   parts.push_back(std::move(named));
   return conjoin(parts);
 }

@@ -5,13 +5,10 @@
 #include "logic/guess.hpp"
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
+#include "support/limits/solver.hpp"
 
 namespace pavane {
 namespace {
-
-constexpr std::size_t kValuesForAFactor = 6;
-// The sizes of all the formulas tried.
-constexpr std::size_t kMostSmallSolutionWork = 20'000;
 
 // A variable whose value brings some product or quotient nearer to being linear.
 std::optional<Variable> first_factor(const Term& formula) {
@@ -19,7 +16,7 @@ std::optional<Variable> first_factor(const Term& formula) {
   std::optional<Variable> factor;
   has_subterm(formula, [&](const Term& part) {
     if (!is_nonlinear(part)) return false;
-    const std::vector<Variable> inside = free_variables(part.arguments().back());
+    const std::vector<Variable> inside = free_variables(part.op() == Op::Power ? part[0] : part.arguments().back());
     const auto found = std::ranges::find_first_of(inside, free);
     if (found != inside.end()) factor = *found;
     return factor.has_value();
@@ -32,9 +29,9 @@ std::optional<Valuation> fix_factors(const Term& formula, Solver& solver, std::s
   if (!has_subterm(formula, is_nonlinear)) return solver.check(formula).model;
   const auto factor = first_factor(formula);
   if (!factor) return std::nullopt;
-  for (const Value& value : likely_values(*factor, formula, kValuesForAFactor, {Integer(-1)}).values) {
+  for (const Value& value : likely_values(*factor, formula, limits::solver::kValuesForAFactor, {Integer(-1)}).values) {
     work += formula.size();
-    if (work > kMostSmallSolutionWork) break;
+    if (work > limits::solver::kSmallSolutionWork) break;
     const Term rest = simplify(substitute(formula, Substitution{{factor->name, Term::constant(value, factor->sort)}}));
     if (auto model = fix_factors(rest, solver, work)) {
       (*model)[factor->name] = value;

@@ -7,13 +7,55 @@
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
 #include "solver/checked_elimination.hpp"
+#include "solver/data/refinement.hpp"
 #include "solver/products.hpp"
 #include "solver/small_solution.hpp"
+#include "solver/witness_elimination.hpp"
 #include "solver/z3_backend.hpp"
+#include "support/limits/solver.hpp"
 
 namespace pavane {
+namespace {
 
-Solver::Solver() : z3_(std::make_unique<Z3Backend>(deadline_, statistics_)) {}
+class Nesting {
+ public:
+  explicit Nesting(int& depth) : depth_(++depth) {}
+  Nesting(const Nesting&) = delete;
+  Nesting& operator=(const Nesting&) = delete;
+  ~Nesting() { --depth_; }
+
+ private:
+  int& depth_;
+};
+
+// Looking into a collection through what builds it takes fewer lemmas than looking into its name.
+std::optional<std::pair<Variable, Term>> collection_definition(const Term& formula) {
+  for (const Term& part : conjuncts(formula)) {
+    for (std::size_t side = 0; side < 2 && part.op() == Op::Equal && part[0].sort().is_collection(); ++side) {
+      if (part[side].is_variable() && !mentions(part[1 - side], part[side].name()))
+        return std::pair(part[side].as_variable(), part[1 - side]);
+    }
+  }
+  return std::nullopt;
+}
+
+// The value of a term, of which the model may lack variables and calls. They did not matter, and can be anything.
+std::optional<Value> completed(const Term& term, Valuation& model, const Oracle& oracle) {
+  for (const Variable& variable : free_variables(term)) model.try_emplace(variable.name, default_value(variable.sort));
+  return evaluate_choosing(term, model, any_result(model.calls, oracle), oracle);
+}
+
+bool divides_by_much(const Term& body, const std::vector<Variable>& variables) {
+  return has_subterm(body, [&](const Term& term) {
+    if ((term.op() != Op::Modulo && term.op() != Op::Divide) || !term[1].is_constant()) return false;
+    return abs(as_rational(term[1].value())) > limits::solver::kEliminatedDivisor &&
+           std::ranges::any_of(variables, [&](const Variable& v) { return mentions(term[0], v.name); });
+  });
+}
+
+}  // namespace
+
+Solver::Solver() : z3_(std::make_unique<Z3Backend>(deadline_, effort_, statistics_)) {}
 Solver::~Solver() = default;
 
 Z3Backend& Solver::z3() {
@@ -28,20 +70,46 @@ void Solver::start_afresh() {
 
 Answer Solver::check(const Term& formula) {
   ++statistics_.queries;
+  const Nesting nesting(depth_);
+  if (depth_ > limits::solver::kNesting)
+    return {Satisfiability::Unknown, std::nullopt, "the quantifiers are nested too deeply"};
   Term simple = simplify(formula);
   if (simple.has_quantifier()) simple = eliminate_quantifiers(simple);
-  Guess guess = guess_solution(simple);
+  Answer answer = check_simplified(simple);
+  if (!answer.model) return answer;
+  // What simplifying took away can be anything.
+  for (const Variable& variable : free_variables(formula))
+    answer.model->try_emplace(variable.name, default_value(variable.sort));
+  if (formula.has_uninterpreted_call()) completed(formula, *answer.model, {});
+  return answer;
+}
+
+Answer Solver::check_simplified(const Term& formula) {
+  Guess guess = guess_solution(formula);
   if (guess.impossible) return {Satisfiability::Unsat};
-  const std::vector<Variable> variables = free_variables(formula);
-  if (!guess.model && has_subterm(simple, is_nonlinear)) {
-    Answer linear = check_by_products(simple, *this);
+  if (!guess.model && has_subterm(formula, is_nonlinear)) {
+    Answer linear = check_by_products(formula, *this);
     if (linear.unsat()) return linear;
-    guess.model = linear.model ? std::move(linear.model) : small_solution(simple, *this);
+    guess.model = linear.model ? std::move(linear.model) : small_solution(formula, *this);
   }
-  if (!guess.model && !simple.is_basic()) return {Satisfiability::Unknown, std::nullopt, "Z3 is not given this sort"};
-  if (!guess.model) return z3().check(simple, variables);
-  for (const Variable& variable : variables) guess.model->try_emplace(variable.name, default_value(variable.sort));
-  return {Satisfiability::Sat, std::move(guess.model)};
+  if (guess.model) return {Satisfiability::Sat, std::move(guess.model)};
+  if (auto definition = formula.is_basic() ? std::nullopt : collection_definition(formula)) {
+    const auto& [variable, value] = *definition;
+    const Term rest = substitute(formula, Substitution{{variable.name, value}});
+    if (rest.size() <= limits::solver::kInlinedDefinitions) {
+      Answer answer = check_simplified(simplify(rest));
+      if (!answer.model) return answer;
+      if (auto found = completed(value, *answer.model, oracle())) {
+        (*answer.model)[variable.name] = std::move(*found);
+        return answer;
+      }
+    }
+  }
+  if (!formula.is_basic() || formula.has_quantifier()) {
+    Answer answer = check_by_refinement(formula, *this);
+    if (answer.status != Satisfiability::Unknown || !formula.is_basic()) return answer;
+  }
+  return z3().check(formula, free_variables(formula));
 }
 
 Answer Solver::check(const Term& formula, const CallTable& given) {
@@ -58,7 +126,6 @@ void Solver::set_effort(Effort effort) {
 
 std::vector<std::size_t> Solver::conflict(const std::vector<Term>& parts, const Term& background) {
   constexpr std::size_t kFew = 8;
-  constexpr std::size_t kMostTries = 200;
   std::vector<std::size_t> kept(parts.size());
   std::iota(kept.begin(), kept.end(), 0);
   if (parts.size() > kFew && background.is_basic() && std::ranges::all_of(parts, &Term::is_basic)) {
@@ -66,7 +133,7 @@ std::vector<std::size_t> Solver::conflict(const std::vector<Term>& parts, const 
     std::ranges::transform(parts, std::back_inserter(simple), simplify);
     kept = z3().core(simple, simplify(background)).value_or(kept);
   }
-  if (kept.size() > kMostTries) return kept;
+  if (kept.size() > limits::solver::kMinimisedConflict) return kept;
   for (std::size_t at = 0; at < kept.size();) {
     std::vector<Term> others{background};
     for (const std::size_t index : kept) {
@@ -90,9 +157,13 @@ Term Solver::eliminate_quantifiers(const Term& formula) {
 
 Term Solver::eliminate_with_z3(const Term& formula) {
   if (!formula.has_quantifier()) return formula;
+  if (formula.op() == Op::Count) return formula;
   if (formula.is_quantifier()) {
     if (const auto known = eliminated_.find(formula); known != eliminated_.end()) return known->second;
+    // While it is being worked on, it stands for itself.
+    eliminated_.emplace(formula, formula);
     Term result = eliminate_outermost(formula);
+    eliminated_.erase(formula);
     if (!deadline_.passed()) eliminated_.emplace(formula, result);
     return result;
   }
@@ -107,9 +178,17 @@ Term Solver::eliminate_outermost(const Term& formula) {
   Term body = formula;
   for (; body.op() == formula.op(); body = Term(body[1])) variables.push_back(body[0].as_variable());
   const auto dual = [&](const Term& term) { return formula.op() == Op::ForAll ? simplify(negate(term)) : term; };
-  if (!body.is_basic() || has_subterm(body, is_nonlinear)) return formula;
+  // With nothing else in it, it is a plain question.
+  if (!formula.has_uninterpreted_call() && free_variables(formula).empty()) {
+    const Answer answer = check(dual(body));
+    return answer.status == Satisfiability::Unknown ? formula : dual(Term::boolean(answer.sat()));
+  }
+  if (bounded_form(formula) || has_subterm(body, is_nonlinear)) return formula;
   body = dual(eliminate_quantifiers(body));
-  const auto result = body.has_quantifier() ? std::nullopt : checked_elimination(variables, body, *this);
+  if (body.has_quantifier()) return formula;
+  auto result = eliminate_by_witnesses(variables, body, *this);
+  if (!result && body.is_basic() && !divides_by_much(body, variables))
+    result = checked_elimination(variables, body, *this);
   return result ? dual(*result) : formula;
 }
 

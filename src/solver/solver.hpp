@@ -82,11 +82,13 @@ class Solver {
   Z3Backend& z3();
 
  private:
+  Answer check_simplified(const Term& formula);
   Term eliminate_with_z3(const Term& formula);
   Term eliminate_outermost(const Term& formula);
 
   Deadline deadline_;
   Effort effort_ = Effort::Full;
+  int depth_ = 0;  // of the questions that are under way
   SolverStatistics statistics_;
   std::unique_ptr<Z3Backend> z3_;
   std::unordered_map<Term, Term> eliminated_;

@@ -4,20 +4,13 @@
 #include <utility>
 
 #include "logic/linear.hpp"
+#include "solver/containment.hpp"
 #include "solver/watchdog.hpp"
 #include "solver/z3_terms.hpp"
+#include "support/limits/solver.hpp"
 
 namespace pavane {
 namespace {
-
-// Z3's repeatable measure of work for one query, about a second or two. The clock is only a backstop.
-constexpr int kWorkLimit = 4'000'000;
-constexpr std::chrono::milliseconds kPatience(4000);
-
-z3::config& limited(z3::config&& config) {
-  config.set("rlimit", kWorkLimit);
-  return config;
-}
 
 // Or Z3 would catch Ctrl-C itself during a query, and the program would never hear of it.
 constexpr const char* kCatchesInterrupts = "ctrl_c";
@@ -27,11 +20,75 @@ z3::solver leaving_signals_alone(z3::solver solver) {
   return solver;
 }
 
-bool needs_full_solver(const Term& formula) { return formula.has_quantifier() || has_subterm(formula, is_nonlinear); }
+limits::solver::Allowance allowance_for(Effort effort) {
+  switch (effort) {
+    case Effort::Quick:
+      return limits::solver::kQuick;
+    case Effort::Fair:
+      return limits::solver::kFair;
+    case Effort::Full:
+      break;
+  }
+  return limits::solver::kFull;
+}
+
+}  // namespace
+
+class Z3Backend::Session {
+ public:
+  Session() = default;
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+  ~Session() {
+    watchdog_.reset();
+    State* const state = state_.release();
+    if (!crashed_) survives([state] { delete state; });
+  }
+
+  z3::context& context() { return state_->context; }
+  z3::solver& warm() { return state_->warm; }
+
+  void allow(const limits::solver::Allowance& allowance, const Deadline& deadline) {
+    if (allowance.work != allowance_.work) context().set("rlimit", allowance.work);
+    allowance_ = allowance;
+    deadline_ = deadline;
+  }
+
+  // Only a search is ever interrupted. Z3 also calls its rewriter from destructors, such as those of Spacer's solvers,
+  // and an interrupt that lands there throws where nothing can catch it.
+  template <class Search>
+  auto watched(Search search) {
+    const Watchdog::Watch watch(*watchdog_, deadline_, allowance_.patience);
+    return search();
+  }
+  bool interrupted() { return watchdog_->barked(); }
+
+  bool survives_doing(const std::function<void()>& work) {
+    crashed_ = !survives(work);
+    return !crashed_;
+  }
+
+ private:
+  struct State {
+    z3::context context;
+    z3::solver warm = leaving_signals_alone({context, z3::solver::simple()});
+  };
+
+  std::unique_ptr<State> state_ = std::make_unique<State>();
+  limits::solver::Allowance allowance_{};
+  Deadline deadline_;
+  std::optional<Watchdog> watchdog_{std::in_place, [this] { Z3_interrupt(context()); }};
+  bool crashed_ = false;
+};
+
+namespace {
+
+using Session = Z3Backend::Session;
+
+constexpr const char* kOutOfZ3Work = "Z3 reached its work limit";
 
 std::string explain(const std::string& reason) {
-  if (reason.find("resource") != std::string::npos || reason.find("cancel") != std::string::npos)
-    return "Z3 reached its work limit";
+  if (reason.find("resource") != std::string::npos || reason.find("cancel") != std::string::npos) return kOutOfZ3Work;
   if (reason.find("quantifier") != std::string::npos) return "Z3 could not decide a quantifier";
   if (reason.find("arith") != std::string::npos) return "Z3 could not decide non-linear arithmetic";
   return "Z3 gave up: " + reason;
@@ -53,28 +110,38 @@ void assert_formula(z3::solver& solver, Z3Terms& terms, const Term& formula) {
   for (const z3::expr& axiom : terms.axioms()) solver.add(axiom);
 }
 
-Answer decide(z3::solver& solver, const Term& formula, const std::vector<Variable>& wanted) {
-  Z3Terms terms(solver.ctx());
+GroundAnswer decide(Session& session, z3::solver& solver, const Term& formula, const std::vector<Term>& wanted,
+                    Strings strings) {
+  Z3Terms terms(solver.ctx(), strings);
   assert_formula(solver, terms, formula);
-  switch (solver.check()) {
+  switch (session.watched([&] { return solver.check(); })) {
     case z3::unsat:
       return {Satisfiability::Unsat};
     case z3::sat:
-      return {Satisfiability::Sat, wanted.empty() ? Valuation() : terms.read_model(solver.get_model(), wanted)};
-    default:
-      return {Satisfiability::Unknown, std::nullopt, explain(solver.reason_unknown())};
+      return {Satisfiability::Sat,
+              wanted.empty() ? std::vector<Value>() : terms.read_values(solver.get_model(), wanted)};
+    case z3::unknown:
+      break;
   }
+  return {Satisfiability::Unknown, std::nullopt, explain(solver.reason_unknown())};
+}
+
+z3::apply_result apply_tactic(Session& session, const z3::tactic& tactic, const z3::expr& formula) {
+  z3::goal goal(session.context());
+  goal.add(formula);
+  return session.watched([&] { return tactic(goal); });
 }
 
 class Spacer {
  public:
-  Spacer(z3::context& context, const HornProblem& problem)
-      : context_(context),
+  Spacer(Z3Backend::Session& session, const HornProblem& problem)
+      : session_(session),
+        context_(session.context()),
         problem_(problem),
-        terms_(context),
-        engine_(context),
-        bad_(context.function("?bad", 0, nullptr, context.bool_sort())) {
-    z3::params settings(context);
+        terms_(context_),
+        engine_(context_),
+        bad_(context_.function("?bad", 0, nullptr, context_.bool_sort())) {
+    z3::params settings(context_);
     settings.set("engine", "spacer");
     settings.set(kCatchesInterrupts, false);
     // Slicing gives wrong answers (Z3 issue 7466), and inlining would hide the relations whose lemmas we want.
@@ -89,21 +156,27 @@ class Spacer {
 
   HornAnswer solve() {
     z3::expr query = bad_();
-    if (engine_.query(query) != z3::unsat) return {};
+    if (session_.watched([&] { return engine_.query(query); }) != z3::unsat) return {};
     HornAnswer answer(relations_.size());
     for (std::size_t r = 0; r < relations_.size(); ++r) {
       std::vector<Term> parameters;
-      for (const Variable& parameter : problem_.relations[r]) parameters.push_back(Term::variable(parameter));
+      for (const Variable& parameter : problem_.relations[r]) {
+        if (is_kept(parameter.sort)) parameters.push_back(Term::variable(parameter));
+      }
       read_lemmas(engine_.get_cover_delta(-1, relations_[r]), parameters, answer[r]);
     }
     return answer;
   }
 
  private:
+  // What is not basic is forgotten, which only allows more.
+  static bool is_kept(const Sort& sort) { return sort.kind != Sort::Enum && !sort.is_compound(); }
+
   void declare(const std::vector<Variable>& parameters) {
     z3::sort_vector domain(context_);
-    for (const Variable& parameter : parameters)
-      domain.push_back(terms_.translate(Term::variable(parameter)).get_sort());
+    for (const Variable& parameter : parameters) {
+      if (is_kept(parameter.sort)) domain.push_back(terms_.translate(Term::variable(parameter)).get_sort());
+    }
     relations_.push_back(
         context_.function(("?at" + std::to_string(relations_.size())).c_str(), domain, context_.bool_sort()));
     engine_.register_relation(relations_.back());
@@ -111,8 +184,13 @@ class Spacer {
 
   z3::expr atom(const HornAtom& atom, std::vector<Term>& mentioned) {
     z3::expr_vector arguments(context_);
-    for (const Term& argument : atom.arguments) arguments.push_back(terms_.translate(argument));
-    for (const Term& argument : atom.arguments) mentioned.push_back(Term::make(Op::Equal, {argument, argument}));
+    for (const Term& argument : atom.arguments) {
+      if (!is_kept(argument.sort())) continue;
+      const Term any = Term::variable({"?any" + std::to_string(mentioned.size()), argument.sort()});
+      const Term& kept = argument.is_basic() ? argument : any;
+      arguments.push_back(terms_.translate(kept));
+      mentioned.push_back(Term::make(Op::Equal, {kept, kept}));
+    }
     return relations_[atom.relation](arguments);
   }
 
@@ -137,6 +215,7 @@ class Spacer {
     }
   }
 
+  Z3Backend::Session& session_;
   z3::context& context_;
   const HornProblem& problem_;
   Z3Terms terms_;
@@ -147,39 +226,45 @@ class Spacer {
 
 }  // namespace
 
-struct Z3Backend::Session {
-  z3::context context{limited(z3::config())};
-  z3::solver warm = leaving_signals_alone({context, z3::solver::simple()});
-  Watchdog watchdog{[this] { Z3_interrupt(context); }};
-};
-
-Z3Backend::Z3Backend(const Deadline& deadline, SolverStatistics& statistics)
-    : deadline_(deadline), statistics_(statistics) {}
+Z3Backend::Z3Backend(const Deadline& deadline, const Effort& effort, SolverStatistics& statistics)
+    : deadline_(deadline), effort_(effort), statistics_(statistics) {}
 Z3Backend::~Z3Backend() = default;
 
-template <class Work>
-auto Z3Backend::attempt(Work work) -> std::optional<decltype(work(std::declval<Session&>()))> {
-  std::optional<decltype(work(*session_))> result;
-  if (!deadline_.passed()) {
-    try {
-      if (!session_) {
-        session_ = std::make_unique<Session>();
-        ++statistics_.z3_contexts;
-      }
-      const Watchdog::Watch watch(session_->watchdog, deadline_, kPatience);
-      result = work(*session_);
-    } catch (const z3::exception& error) {
-      trouble_ = explain(error.msg());
-    }
-    if (session_ && session_->watchdog.barked()) {
-      result.reset();
-      trouble_ = "Z3 took too long over one query";
-    }
-    // What an interrupted or failed context says next is not to be trusted.
-    if (!result) session_.reset();
+// Work that goes aside may outlive this call, so it owns all that it uses.
+template <class Result>
+std::optional<Result> Z3Backend::attempt(Where where, std::function<Result(Session&)> work) {
+  struct Outcome {
+    std::optional<Result> result;
+    std::string trouble;
+  };
+  trouble_ = deadline_.reason();
+  if (deadline_.passed()) return std::nullopt;
+  if (!session_) {
+    session_ = std::make_shared<Session>();
+    ++statistics_.z3_contexts;
   }
-  if (!result && deadline_.passed()) trouble_ = deadline_.reason();
-  return result;
+  const limits::solver::Allowance allowance = allowance_for(effort_);
+  session_->allow(allowance, deadline_);
+  const auto outcome = std::make_shared<Outcome>();
+  auto run = [session = session_, outcome, work = std::move(work)] {
+    try {
+      if (!session->survives_doing([&] { outcome->result = work(*session); })) outcome->trouble = "Z3 crashed";
+    } catch (const z3::exception& error) {
+      outcome->trouble = explain(error.msg());
+    } catch (const std::exception& error) {
+      outcome->trouble = std::string("an internal error: ") + error.what();
+    }
+  };
+  if (where == Where::Here) run();
+  const bool finished =
+      where == Where::Here || finishes(std::move(run), deadline_, Deadline::Clock::now() + allowance.patience);
+  const bool in_time = finished && !session_->interrupted();
+  if (in_time && outcome->result) return std::move(outcome->result);
+  trouble_ = deadline_.passed() ? deadline_.reason() : in_time ? outcome->trouble : "Z3 took too long over one query";
+  // What an interrupted or failed context says next is not to be trusted. Work aside leaves the warm solver alone.
+  if (where == Where::Here || trouble_ != kOutOfZ3Work) session_.reset();
+  if (effort_ != Effort::Full) ++statistics_.postponed;
+  return std::nullopt;
 }
 
 void Z3Backend::own_context() {
@@ -187,66 +272,86 @@ void Z3Backend::own_context() {
 }
 
 Answer Z3Backend::check(const Term& formula, const std::vector<Variable>& wanted) {
-  const bool used = session_ != nullptr;
-  Answer answer = check_in_context(formula, wanted);
-  if (answer.unsat() || !std::exchange(disowned_, false) || !used) return answer;
-  session_.reset();
-  return check_in_context(formula, wanted);
+  std::vector<Term> terms;
+  terms.reserve(wanted.size());
+  std::ranges::transform(wanted, std::back_inserter(terms), &Term::variable);
+  GroundAnswer found = check_ground(formula, terms, Strings::AsIdentities);
+  Answer answer{found.status, std::nullopt, std::move(found.reason)};
+  if (!found.values) return answer;
+  answer.model.emplace();
+  for (std::size_t i = 0; i < wanted.size(); ++i) (*answer.model)[wanted[i].name] = std::move((*found.values)[i]);
+  return answer;
 }
 
-Answer Z3Backend::check_in_context(const Term& formula, const std::vector<Variable>& wanted) {
-  const auto answer = attempt([&](Session& session) {
-    if (needs_full_solver(formula)) {
-      z3::solver full = leaving_signals_alone(session.context);
-      return decide(full, formula, wanted);
-    }
-    const Scope scope(session.warm);
-    return decide(session.warm, formula, wanted);
-  });
-  return answer.value_or(Answer{Satisfiability::Unknown, std::nullopt, trouble_});
+GroundAnswer Z3Backend::check_ground(const Term& formula, const std::vector<Term>& wanted, Strings strings) {
+  const bool used = session_ != nullptr;
+  GroundAnswer answer = check_in_context(formula, wanted, strings);
+  if (answer.status == Satisfiability::Unsat || !std::exchange(disowned_, false) || !used) return answer;
+  session_.reset();
+  return check_in_context(formula, wanted, strings);
+}
+
+GroundAnswer Z3Backend::check_in_context(const Term& formula, const std::vector<Term>& wanted, Strings strings) {
+  std::optional<GroundAnswer> answer;
+  if (strings == Strings::AsText || formula.has_quantifier() || has_subterm(formula, is_nonlinear)) {
+    answer = attempt<GroundAnswer>(Where::Aside, [formula, wanted, strings](Session& session) {
+      z3::solver full = strings == Strings::AsText ? z3::solver(session.context(), z3::solver::simple())
+                                                   : z3::solver(session.context());
+      full = leaving_signals_alone(full);
+      return decide(session, full, formula, wanted, strings);
+    });
+  } else {
+    answer = attempt<GroundAnswer>(Where::Here, [&](Session& session) {
+      const Scope scope(session.warm());
+      return decide(session, session.warm(), formula, wanted, strings);
+    });
+  }
+  if (!answer) return {Satisfiability::Unknown, std::nullopt, trouble_};
+  if (answer->reason == kOutOfZ3Work && effort_ != Effort::Full) ++statistics_.postponed;
+  return std::move(*answer);
 }
 
 std::optional<std::vector<std::size_t>> Z3Backend::core(const std::vector<Term>& parts, const Term& background) {
+  using Core = std::optional<std::vector<std::size_t>>;
   own_context();
-  const auto found = attempt([&](Session& session) -> std::optional<std::vector<std::size_t>> {
-    const Scope scope(session.warm);
-    Z3Terms terms(session.context);
-    z3::expr_vector switches(session.context);
+  const bool linear = !has_subterm(conjoin({conjoin(parts), background}),
+                                   [](const Term& term) { return term.is_quantifier() || is_nonlinear(term); });
+  const auto found = attempt<Core>(linear ? Where::Here : Where::Aside, [parts, background](Session& session) -> Core {
+    const Scope scope(session.warm());
+    Z3Terms terms(session.context());
+    z3::expr_vector switches(session.context());
     std::unordered_map<unsigned, std::size_t> index_of;
     for (std::size_t i = 0; i < parts.size(); ++i) {
-      switches.push_back(session.context.bool_const(("?part" + std::to_string(i)).c_str()));
+      switches.push_back(session.context().bool_const(("?part" + std::to_string(i)).c_str()));
       index_of[switches.back().id()] = i;
-      session.warm.add(z3::implies(switches.back(), terms.translate(parts[i])));
+      session.warm().add(z3::implies(switches.back(), terms.translate(parts[i])));
     }
-    assert_formula(session.warm, terms, background);
-    if (session.warm.check(switches) != z3::unsat) return std::nullopt;
+    assert_formula(session.warm(), terms, background);
+    if (session.watched([&] { return session.warm().check(switches); }) != z3::unsat) return std::nullopt;
     std::vector<std::size_t> indices;
-    for (const z3::expr& used : session.warm.unsat_core()) indices.push_back(index_of.at(used.id()));
+    for (const z3::expr& used : session.warm().unsat_core()) indices.push_back(index_of.at(used.id()));
     std::ranges::sort(indices);
     return indices;
   });
+  if (!found) session_.reset();
   return found.value_or(std::nullopt);
 }
 
 std::optional<Term> Z3Backend::eliminate_quantifiers(const Term& formula) {
   own_context();
-  const auto result = attempt([&](Session& session) -> std::optional<Term> {
-    Z3Terms terms(session.context);
-    z3::goal goal(session.context);
-    goal.add(terms.translate(formula));
-    const z3::apply_result cases = z3::tactic(session.context, "qe")(goal);
+  const auto result = attempt<std::optional<Term>>(Where::Aside, [formula](Session& session) {
+    Z3Terms terms(session.context());
+    const z3::apply_result cases = apply_tactic(session, z3::tactic(session.context(), "qe"), terms.translate(formula));
     return cases.size() == 1 ? terms.read(cases[0].as_expr()) : std::nullopt;
   });
   return result.value_or(std::nullopt);
 }
 
 bool Z3Backend::refutes_quantified(const Term& formula) {
-  const auto refuted = attempt([&](Session& session) {
-    Z3Terms terms(session.context);
-    z3::goal goal(session.context);
-    goal.add(terms.translate(formula));
-    const z3::apply_result cases =
-        (z3::tactic(session.context, "simplify") & z3::tactic(session.context, "qsat"))(goal);
+  const auto refuted = attempt<bool>(Where::Aside, [formula](Session& session) {
+    Z3Terms terms(session.context());
+    const z3::tactic tactic = z3::tactic(session.context(), "simplify") & z3::tactic(session.context(), "qsat");
+    const z3::apply_result cases = apply_tactic(session, tactic, terms.translate(formula));
     return cases.size() == 1 && cases[0].is_decided_unsat();
   });
   return refuted.value_or(false);
@@ -254,7 +359,8 @@ bool Z3Backend::refutes_quantified(const Term& formula) {
 
 HornAnswer Z3Backend::solve(const HornProblem& problem) {
   own_context();
-  return attempt([&](Session& session) { return Spacer(session.context, problem).solve(); }).value_or(HornAnswer{});
+  const auto solve = [problem](Session& session) { return Spacer(session, problem).solve(); };
+  return attempt<HornAnswer>(Where::Aside, solve).value_or(HornAnswer{});
 }
 
 }  // namespace pavane

@@ -66,8 +66,12 @@ class RandomTerms {
     }
   }
 
+  Op comparison() {
+    return std::vector{Op::Equal, Op::NotEqual, Op::Less, Op::LessEqual, Op::Greater, Op::GreaterEqual}[pick(0, 5)];
+  }
+
   Term formula(int depth) {
-    const auto comparison = static_cast<Op>(pick(static_cast<int>(Op::Equal), static_cast<int>(Op::GreaterEqual)));
+    const Op comparison = this->comparison();
     const Op equality = pick(0, 1) == 0 ? Op::Equal : Op::NotEqual;
     switch (depth > 0 ? pick(3, 13) : pick(0, 6)) {
       case 0:

@@ -19,6 +19,15 @@ constexpr std::size_t kPatternStates = 20'000;
 // Groups inside one another in a pattern, since it is read by recursion.
 constexpr std::size_t kPatternDepth = 100;
 
+// States in the product of the patterns that one string must meet, and entries in its table of lengths.
+constexpr std::size_t kLanguageStates = 20'000;
+constexpr std::size_t kLanguageLengths = 20'000'000;
+// Characters of a literal that is made a pattern. The pattern of its parts grows with the square of this.
+constexpr std::size_t kLiteralInPattern = 2000;
+constexpr std::size_t kLiteralWithParts = 100;
+
+// Terms that are tried as the witness of one quantifier.
+constexpr std::size_t kCandidates = 200;
 // Values that a quantifier is replaced by, one case for each. More would swamp the formula.
 constexpr std::size_t kCases = 32;
 // The same where the alternative is no better: for an enum, a count or a collection that is written out.

@@ -20,7 +20,7 @@ Term dividing_comparison(RandomTerms& random) {
   const int factor = random.pick(0, 1) * 2 - 1;
   const Term left =
       random.pick(0, 1) == 0 ? times(factor, part) : plus(times(factor * divisor, part), times(-factor, dividend));
-  const auto comparison = static_cast<Op>(random.pick(static_cast<int>(Op::Equal), static_cast<int>(Op::GreaterEqual)));
+  const Op comparison = random.comparison();
   return Term::make(comparison, {left, random.integer(0)});
 }
 
