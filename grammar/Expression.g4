@@ -1,46 +1,80 @@
-// Assertions, and the sorts and payloads that carry them. Scribble, its annotations and DOT labels share these rules.
+// Expressions, and the types and payloads that carry them. Scribble, its annotations and DOT labels share these rules.
 parser grammar Expression;
 
 // Flat, so that a long formula needs neither lookahead nor stack. Precedence is given by the table in
 // src/syntax/reader/precedence.cpp.
 expression
   : operands+=operand
-    ( operators+=('=>' | '||' | '&&' | '=' | '==' | '<>' | '!=' | '<' | '<=' | '>' | '>=' | '+' | '-' | '*' | '/' | '%')
+    ( ( operators+=( '<=>' | '=>' | '||' | '&&' | '=' | '==' | '<>' | '!=' | '<' | '<=' | '>' | '>=' | 'in' | '..' | '&'
+                   | '+' | '-' | '*' | '/' | '%' | '**' )
+      | operators+='not' 'in'
+      | operators+='?' consequents+=expression ':'
+      )
       operands+=operand
     )*
   ;
 
 operand
   : prefixes+=prefix*
-    ( literal=(INTEGER | DECIMAL | STRING | 'true' | 'false')
-    | word=name ('(' inner=expression ')')?
+    ( literal=(INTEGER | DECIMAL | NUMBERED_NAME | STRING | 'true' | 'false')
+    | word=name
     | '(' inner=expression? ')'
+    | opening='[' (items+=entry (',' items+=entry)* ','?)? ']'
+    | opening='{' (items+=entry (',' items+=entry)* ','?)? '}'
+    )
+    suffixes+=suffix*
+  ;
+
+prefix: '-' | '!' | 'not' | quantified=quantifier;
+
+quantifier: ('exists' | 'forall') variables+=boundVariable (',' variables+=boundVariable)* ('.' | MEMBER);
+
+// A dot with a space beside it ends the type, so that the body may start with `m.amount`.
+boundVariable
+  : variable=name
+    ( ':' parts+=name (MEMBER parts+=name)* typeArguments=bindingsInAngles? ('{' refinement=expression '}')?
+    | 'in' domain=expression
     )
   ;
 
-prefix
-  : '-'
-  | '!'
-  | 'not'
-  | ('exists' | 'forall') variable=name ':' (sortParts+=name '.')+
+// .amount, [i], [k := v], (a, b), (i in 1..3 . A), { amount: 5 }
+suffix
+  : MEMBER member=name
+  | '[' index=expression (':=' value=expression)? ']'
+  | '(' (values=expressions ('.' value=expression)?)? ')'
+  | '{' fields+=name ':' contents+=expression (',' fields+=name ':' contents+=expression)* ','? '}'
   ;
+
+entry: key=expression (':' value=expression)?;
 
 expressions: items+=expression (',' items+=expression)*;
 
-arguments: '[' values=expressions? ']';
+// [n + 1, 0], [paid := paid + n]
+arguments: '[' (items+=argument (',' items+=argument)*)? ']';
+
+argument: (target=name ':=')? value=expression;
 
 // m, 2a(int), (x: int{x > 0})
 signature
-  : parts+=tag ('.' parts+=tag)* values=payload?
+  : parts+=tag (('.' | MEMBER) parts+=tag)* values=payload?
   | values=payload
   ;
 
-payload: '(' (items+=binding (',' items+=binding)*)? ')';
+payload: '(' (items+=field (',' items+=field)*)? ')';
 
-// int, x: int{x > 0}, x: (v: int{v > 0})
-binding
-  : (names+=name ':')* (sort=qualifiedName ('{' refinement=expression '}')? | '(' inner=binding ')')
+// In `total = qty * price`, the name is read as a type that has no variable.
+field
+  : declared=binding ('=' value=expression)?
+  | '=' forwarded=name
   ;
+
+// int, x: int{x > 0}, x: (v: int{v > 0}), xs: list<int>
+binding
+  : (names+=name ':')*
+    (sort=qualifiedName typeArguments=bindingsInAngles? ('{' refinement=expression '}')? | '(' inner=binding ')')
+  ;
+
+bindingsInAngles: '<' items+=binding (',' items+=binding)* '>';
 
 // [n<A, B>: int{n >= 0} = 0]
 parameters: '[' (items+=parameter (',' items+=parameter)*)? ']';
@@ -50,14 +84,22 @@ parameter
     ('=' initial=expression)?
   ;
 
-qualifiedName: parts+=name ('.' parts+=name)*;
+measure: 'decreases' values=expressions;
 
-tag: name | INTEGER | NUMBERED_NAME | 'not' | 'true' | 'false';
+definition: 'let' variable=name (':' declared=binding)? '=' value=expression;
+
+claim: 'assert' condition=expression;
+
+qualifiedName: parts+=name (('.' | MEMBER) parts+=name)*;
+
+tag: name | INTEGER | DECIMAL | NUMBERED_NAME | 'not' | 'true' | 'false';
 
 // A keyword is one only where a name could not stand.
 name
-  : NAME | 'as' | 'at' | 'aux' | 'choice' | 'continue' | 'data' | 'do' | 'exists' | 'explicit' | 'forall' | 'from'
-  | 'global' | 'import' | 'module' | 'or' | 'protocol' | 'rec' | 'role' | 'sig' | 'to' | 'type'
+  : NAME | HOLE | 'after' | 'as' | 'assert' | 'at' | 'aux' | 'choice' | 'const' | 'continue' | 'data' | 'decreases' | 'do'
+  | 'ends' | 'enum' | 'exists' | 'explicit' | 'forall' | 'from' | 'function' | 'global' | 'if' | 'import' | 'in'
+  | 'injective' | 'it' | 'leads' | 'let' | 'module' | 'needs' | 'network' | 'never' | 'or' | 'possible' | 'property'
+  | 'protocol' | 'rec' | 'record' | 'role' | 'sig' | 'to' | 'type' | 'where'
   ;
 
 wholeExpression: value=expression EOF;

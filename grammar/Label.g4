@@ -2,14 +2,16 @@
 parser grammar Label;
 
 // label="continue r [0]; A -> B: m(x: int) { x > 0 }"
-edgeLabel: (iterations+=iteration ';')* (iterations+=iteration | last=interaction) EOF;
+edgeLabel: steps+=step (';' steps+=step)* ';'? EOF;
+
+step: asIteration=iteration | asDefinition=definition | asClaim=claim | asInteraction=interaction;
 
 iteration: 'continue' loop=name groups+=arguments*;
 
 interaction: sender=tag '->' receiver=tag ':' label=signature ('{' assertion=expression '}')?;
 
 // rec="r [n<A>: int{n >= 0}]"
-loopLabel: loop=name groups+=parameters* ('{' invariant=expression '}')? EOF;
+loopLabel: loop=name groups+=parameters* ('{' invariant=expression '}')? falling=measure? EOF;
 
 // roles="A, B"
 nameList: (names+=tag (','? names+=tag)*)? EOF;

@@ -1,27 +1,51 @@
 // The words of Scribble, of assertions and of DOT labels. The lexer sees only ASCII: see src/syntax/reader/shadow.hpp.
 lexer grammar ScribbleLexer;
 
+// No text gives these. MEMBER is a dot with no space round it, before a name. A HOLE stands for what is missing or
+// foreign in a faulty file, so that the rest of it can be checked: see src/syntax/reader/repairs.cpp.
+tokens { MEMBER, HOLE }
+
+AFTER: 'after';
 AS: 'as';
+ASSERT: 'assert';
 AT: 'at';
 AUX: 'aux';
 CHOICE: 'choice';
+CONST: 'const';
 CONTINUE: 'continue';
 DATA: 'data';
+DECREASES: 'decreases';
 DO: 'do';
+ENDS: 'ends';
+ENUM: 'enum';
 EXISTS: 'exists';
 EXPLICIT: 'explicit';
 FORALL: 'forall';
 FROM: 'from';
+FUNCTION: 'function';
 GLOBAL: 'global';
+IF: 'if';
 IMPORT: 'import';
+IN: 'in';
+INJECTIVE: 'injective';
+IT: 'it';
+LEADS: 'leads';
+LET: 'let';
 MODULE: 'module';
+NEEDS: 'needs';
+NETWORK: 'network';
+NEVER: 'never';
 OR: 'or';
+POSSIBLE: 'possible';
+PROPERTY: 'property';
 PROTOCOL: 'protocol';
 REC: 'rec';
+RECORD: 'record';
 ROLE: 'role';
 SIG: 'sig';
 TO: 'to';
 TYPE: 'type';
+WHERE: 'where';
 
 NOT: 'not';
 YES: 'true';
@@ -29,7 +53,9 @@ NO: 'false';
 
 NAME: [a-zA-Z_] [a-zA-Z_0-9]*;
 INTEGER: [0-9]+;
-DECIMAL: [0-9]+ '.' [0-9]+;
+DECIMAL: DIGITS ('.' DIGITS ([eE] [+-]? DIGITS)? | [eE] [+-] DIGITS);
+fragment DIGITS: [0-9] [0-9_]*;
+// A label, or a number such as 0xFF, 65_535 or 1e6.
 NUMBERED_NAME: [0-9] [a-zA-Z_0-9]*;
 STRING: '"' (~["\\\n] | '\\' ~'\n')* '"' | '\'' (~['\\\n] | '\\' ~'\n')* '\'';
 // Its text is parsed on its own, by the rules named …Annotation.
@@ -45,9 +71,13 @@ SEMICOLON: ';';
 COLON: ':';
 COMMA: ',';
 DOT: '.';
+DOTS: '..';
+ASSIGN: ':=';
+QUESTION: '?';
 ARROW: '->';
 AT_SIGN: '@';
 
+IFF: '<=>';
 IMPLIES: '=>';
 EITHER: '||';
 BOTH: '&&';
@@ -65,6 +95,8 @@ MINUS: '-';
 TIMES: '*';
 SLASH: '/';
 PERCENT: '%';
+POWER: '**';
+MASK: '&';
 
 SPACE: [ \t\n\r\f]+ -> skip;
 PRAGMAS: '(*#' ~[*#]* '#*)' -> channel(HIDDEN);

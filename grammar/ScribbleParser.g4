@@ -6,22 +6,21 @@ parser grammar ScribbleParser;
 
 options { tokenVocab = ScribbleLexer; }
 
-import Expression, Label;
+import Expression, Declaration, Property, Label;
 
-scribbleFile
-  : ( 'module' moduleNames+=qualifiedName ';'
-    | imports+=importDeclaration
-    | types+=typeDeclaration
-    | protocols+=protocolDeclaration
-    )*
-    EOF
-  ;
+scribbleFile: items+=declaration* EOF;
 
-importDeclaration: 'import' path=qualifiedName ('as' alias=name)? ';';
-
-// type <java> "java.lang.Integer" from "rt.jar" as Count;
-typeDeclaration
-  : kind=('type' | 'data' | 'sig') ('<' name '>')? external=STRING ('from' STRING)? 'as' alias=name ';'
+declaration
+  : 'module' moduleName=qualifiedName ';'
+  | 'import' imported=qualifiedName ('as' alias=name)? ';'
+  | 'network' networkName=name ';'
+  | asExternalType=typeDeclaration
+  | asType=typeDefinition
+  | asConstant=constantDeclaration
+  | asEnum=enumDeclaration
+  | asRecord=recordDeclaration
+  | asFunction=functionDeclaration
+  | asProtocol=protocolDeclaration
   ;
 
 protocolDeclaration
@@ -40,11 +39,14 @@ statement
   | asContinue=continuation
   | asCall=call
   | asMessage=message
+  | asDefinition=definition ';'
+  | asClaim=claim ';'
+  | 'property' asProperty=namedProperty ';'
   ;
 
 choice: 'choice' 'at' chooser=name branches+=block ('or' branches+=block)*;
 
-recursion: 'rec' loop=name (groups+=parameters+ | state=ANNOTATION)? body=block;
+recursion: 'rec' loop=name (groups+=parameters+ | state=ANNOTATION)? falling=measure? body=block;
 
 continuation: 'continue' loop=name groups+=arguments* ';' state=ANNOTATION?;
 
@@ -59,7 +61,7 @@ message
   ;
 
 // @"B[n: int = 0] C[m: int = 1] n < m"
-stateAnnotation: (groups+=locatedParameters ','?)* invariant=expression? EOF;
+stateAnnotation: (groups+=locatedParameters ','?)* invariant=expression? falling=measure? EOF;
 
 locatedParameters: location=name? group=parameters;
 

@@ -3,6 +3,7 @@
 // Every function may be called from several threads at once.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -49,6 +50,7 @@ class PAVANE_EXPORT Protocol {
 struct LoadOptions {
   std::string protocol;  // only this one, unless it is empty
   std::vector<std::string> import_directories;
+  std::map<std::string, std::string> constants = {};  // other values for `const` declarations, as `-D NAME=VALUE` gives
 };
 
 struct Loaded {

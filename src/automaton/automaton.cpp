@@ -88,7 +88,10 @@ std::vector<Variable> Automaton::positional_payload(TransitionId id) const {
 
 std::string Automaton::describe(TransitionId id) const {
   const Transition& t = transition(id);
-  if (!t.interaction) return "continue " + loops()[t.iterations.front().loop].name;
+  if (!t.interaction) {
+    const Loop& loop = loops()[t.iterations.front().loop];
+    return loop.kind == Loop::Let ? loop.name : "continue " + loop.name;
+  }
   const std::string& tag = t.interaction->tag;
   return roles()[t.interaction->sender] + " -> " + roles()[t.interaction->receiver] + ": " + (tag.empty() ? "()" : tag);
 }

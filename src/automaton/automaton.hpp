@@ -10,6 +10,7 @@
 #include "automaton/network.hpp"
 #include "automaton/property.hpp"
 #include "logic/term.hpp"
+#include "syntax/indexing.hpp"
 #include "syntax/source.hpp"
 
 namespace pavane {
@@ -32,7 +33,7 @@ struct LoopParameter {
 struct Loop {
   enum Kind : std::uint8_t {
     Recursion,
-    Let,       // `let x = e;`, which has the name "let" and the one parameter x
+    Let,       // `let x = e;`, which has the name "let x" and the one parameter x
     Previous,  // keeps x as `old(x)` for the message that binds x again, in the same transition; it is never shown
     // These assign nothing and are never shown. They bracket the arms of a `par`, as forks.hpp describes.
     FirstArm,
@@ -54,6 +55,8 @@ struct Loop {
 
   bool is_marker() const { return kind == FirstArm || kind == NextArm || kind == Join; }
 };
+
+inline Variable previous_of(const Variable& variable) { return {"old(" + variable.name + ")", variable.sort}; }
 
 // Assigns all of a loop's parameters at once; the invariant must then hold.
 struct Iteration {
@@ -100,6 +103,17 @@ struct State {
 
 class Automaton;
 
+// A place where a run evaluates an `xs[i]` or `m[k]`.
+struct IndexUse {
+  Indexing indexing;                       // over the values at that place
+  std::optional<TransitionId> transition;  // none at the very start
+  std::size_t parts = 0;                   // it comes after this many of its iterations and then its interaction
+  // It is in the invariant or the assertion of the last of those parts, which has bound its values and no more.
+  bool within = false;
+};
+
+struct Declarations;
+
 // What a reader fills in. Every state can be reached from the initial one, every cycle has an interaction, no two
 // transitions are identical, and every variable is bound with one sort on every path to its use.
 struct AutomatonParts {
@@ -117,6 +131,8 @@ struct AutomatonParts {
   std::optional<Network> network;   // as the file states it
   std::vector<Property> properties;
   std::vector<Assert> asserts;
+  std::vector<IndexUse> index_uses;
+  std::shared_ptr<const Declarations> declarations;  // may be null
   // If this is the interleaving of a protocol with `par`: that protocol, and which of its transitions each one copies.
   std::shared_ptr<const Automaton> as_written;
   std::vector<TransitionId> written_transitions;
@@ -143,6 +159,8 @@ class Automaton {
   bool reorderable() const { return parts_.reorderable; }
   bool receiver_validates() const { return parts_.receiver_validates; }
   std::optional<Network> network() const { return parts_.network; }
+  const std::vector<IndexUse>& index_uses() const { return parts_.index_uses; }
+  const std::shared_ptr<const Declarations>& declarations() const { return parts_.declarations; }
   const std::vector<Allowed>& allowed() const { return parts_.allowed; }
   // Whether a comment allows a warning of this kind at the span.
   bool allows(std::string_view kind, const Span& span) const;

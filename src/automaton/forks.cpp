@@ -98,6 +98,7 @@ class Interleaver {
 
   void copy_claims() {
     for (Assert& each : parts_.asserts) copy_sites(each.sites);
+    copy_sites(parts_.index_uses);
     for (Property& property : parts_.properties) {
       copy_sites(property.first.matches);
       copy_sites(property.second.matches);

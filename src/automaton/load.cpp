@@ -1,10 +1,13 @@
 #include "automaton/load.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "automaton/building/steps.hpp"
 #include "support/deep_stack.hpp"
 #include "support/limits/input.hpp"
+#include "syntax/declarations.hpp"
 #include "syntax/decode.hpp"
 #include "syntax/parse.hpp"
 #include "syntax/pragmas.hpp"
@@ -36,19 +39,55 @@ class FileLoader {
   void load_dot() {
     const auto graph = parse_dot(loaded_.source, log_);
     if (!graph || !has_requested({graph->name})) return;
-    allowed_ = graph->allowed;
-    building::Draft draft;
-    if (succeeds([&] { draft_graph(*graph, draft, allowance_, log_); })) finish(draft);
+    std::deque<Module> modules;
+    if (graph->declarations) modules = read_modules(*graph->declarations);
+    if (graph->declarations && modules.empty()) return;
+    if (!graph->declarations) check_overrides({});
+    std::ranges::copy(graph->allowed, std::back_inserter(shared_.allowed));
+    if (const auto& name = graph->network) set_network(name->text(), name->span());
+    building::Draft draft{shared_};
+    const Namespace* names = modules.empty() ? nullptr : &modules.front().names();
+    if (succeeds([&] { draft_graph(*graph, names, draft, allowance_, log_); })) finish(draft);
+  }
+
+  // With their declarations resolved. There are none if they cannot be parsed.
+  std::deque<Module> read_modules(const Excerpt& text) {
+    std::deque<Module> modules = load_modules(text, options_.import_directories, loaded_.imported_paths, log_);
+    if (modules.empty()) return modules;
+    for (const Module& each : modules) std::ranges::copy(each.tree().allowed, std::back_inserter(shared_.allowed));
+    declared_soundly_ = succeeds(
+        [&] { shared_.declarations = resolve_declarations(modules, options_.constants, loaded_.overridden, log_); });
+    std::vector<std::string> constants;
+    for (const Declared& declared : shared_.declarations->all) {
+      if (declared.kind == Declared::OfConstant) constants.push_back(declared.name);
+    }
+    if (declared_soundly_) check_overrides(constants);
+    if (const auto& name = modules.front().tree().network)
+      set_network(name->text, span_of(loaded_.source, name->range));
+    return modules;
+  }
+
+  void check_overrides(const std::vector<std::string>& constants) {
+    for (const auto& [name, value] : options_.constants) {
+      if (options_.constants_may_be_absent || loaded_.overridden.contains(name)) continue;
+      log_.mended({loaded_.source}, fmt::format("-D names {}, but the file has no such constant", in_quotes(name)),
+                  constants.empty() ? fmt::format("declare it: 'const {} = {};'", name, value)
+                                    : suggest_among(name, constants, "constants"));
+    }
+  }
+
+  void set_network(std::string_view name, const Span& span) {
+    shared_.network = network_named(name);
+    if (!shared_.network)
+      log_.mended(span, "unknown network " + in_quotes(name), suggest_among(name, network_names(), "networks"));
   }
 
   void load_scribble() {
-    const std::deque<Module> modules =
-        load_modules(loaded_.source, options_.import_directories, loaded_.imported_paths, log_);
+    const std::deque<Module> modules = read_modules(Excerpt(loaded_.source));
     if (modules.empty()) return;
-    for (const Module& each : modules) std::ranges::copy(each.tree().allowed, std::back_inserter(allowed_));
     const Module& module = modules.front();
     const ast::Module& tree = module.tree();
-    if (tree.protocols.empty() && !tree.name && tree.imports.empty() && tree.types.empty()) {
+    if (tree.protocols.empty() && !tree.name && tree.imports.empty() && tree.declarations.empty()) {
       return log_.error({tree.file}, "the file is empty: it has no protocol",
                         "a protocol reads 'global protocol P(role A, role B) { m() from A to B; }'");
     }
@@ -57,14 +96,10 @@ class FileLoader {
     for (const ast::Protocol& protocol : tree.protocols) names.push_back(protocol.name.text);
     if (!has_requested(names)) return;
     for (const ast::Protocol& protocol : tree.protocols) {
-      if (options_.protocol ? *options_.protocol == protocol.name.text : stands_alone(protocol))
+      if (options_.protocol ? *options_.protocol == protocol.name.text : protocol.stands_alone())
         load_protocol(module, protocol, pragmas);
     }
     if (!options_.protocol) look_over_the_rest(module);
-  }
-
-  static bool stands_alone(const ast::Protocol& protocol) {
-    return !protocol.auxiliary && !protocol.has_unfilled_parameter();
   }
 
   void load_protocol(const Module& module, const ast::Protocol& protocol, const Pragmas& pragmas) {
@@ -73,7 +108,7 @@ class FileLoader {
                         in_quotes(protocol.name.text) + " has a parameter that only a 'do' can fill",
                         "choose a protocol that calls it");
     }
-    building::Draft draft;
+    building::Draft draft{shared_};
     draft.parts.receiver_validates = pragmas.receiver_validates;
     if (succeeds([&] { draft_protocol(module, protocol, draft, called_, allowance_, log_); })) finish(draft);
   }
@@ -82,23 +117,25 @@ class FileLoader {
   void look_over_the_rest(const Module& module) {
     const std::vector<ast::Protocol>& protocols = module.tree().protocols;
     for (const ast::Protocol& protocol : protocols) {
-      if (stands_alone(protocol) || called_.contains(&protocol)) continue;
+      if (protocol.stands_alone() || called_.contains(&protocol)) continue;
       building::Draft draft;
       draft_protocol(module, protocol, draft, called_, allowance_, log_);
     }
-    if (std::ranges::none_of(protocols, stands_alone)) {
+    if (std::ranges::none_of(protocols, &ast::Protocol::stands_alone)) {
       log_.warn({loaded_.source}, "the file has no protocol to check",
                 protocols.empty() ? "" : "one that is 'aux' or has parameters is checked where 'do' calls it");
     }
   }
 
   void finish(building::Draft& draft) {
-    draft.parts.allowed = allowed_;
     const bool sound = succeeds([&] {
-      check_guards(draft, log_);
-      check_variables(draft, log_);
+      // What stands in for a foreign statement may break these rules.
+      if (!log_.has_mended()) check_guards(draft, log_);
+      keep_parameters(draft, log_);
+      check_variables(draft, allowance_, log_);
     });
-    if (sound) loaded_.protocols.push_back(std::make_shared<const Automaton>(flatten(draft, allowance_, log_)));
+    if (sound && declared_soundly_ && !log_.has_mended())
+      loaded_.protocols.push_back(std::make_shared<const Automaton>(flatten(draft, allowance_, log_)));
   }
 
   bool has_requested(const std::vector<std::string>& names) {
@@ -119,9 +156,10 @@ class FileLoader {
   const LoadOptions& options_;
   LoadedFile& loaded_;
   DiagnosticLog& log_;
-  building::Allowance allowance_{limits::kInlinedBytes, limits::kTransitions};
+  building::Allowance allowance_{limits::kInlinedBytes, limits::kTransitions, limits::kAllExpandedNodes};
   std::unordered_set<const ast::Protocol*> called_;
-  std::vector<Allowed> allowed_;
+  AutomatonParts shared_;  // what all the file's automata start from
+  bool declared_soundly_ = true;
 };
 
 LoadedFile load_source(SourcePointer source, const LoadOptions& options, DiagnosticLog& log) {

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -13,6 +15,8 @@ namespace pavane {
 struct LoadOptions {
   std::optional<std::string> protocol;  // only this one; an error if the file lacks it
   std::vector<std::string> import_directories;
+  std::map<std::string, std::string> constants;  // values that stand over those of `const`, as text: `-D WINDOW=7`
+  bool constants_may_be_absent = false;          // they are for several files, so it is no error if this one lacks some
 };
 
 struct LoadedFile {
@@ -21,6 +25,7 @@ struct LoadedFile {
   std::vector<std::shared_ptr<const Automaton>> protocols;
   std::vector<Diagnostic> diagnostics;      // errors and warnings, in source order
   std::vector<std::string> imported_paths;  // each module that was read, and each place where a missing one was sought
+  std::set<std::string> overridden;         // those of LoadOptions::constants that the file declares
   bool lacks_requested_protocol = false;
 
   bool has_errors() const;

@@ -11,7 +11,59 @@ bool rebinds(const Automaton& automaton, TransitionId id, const std::string& nam
   return automaton.assignments(id).contains(name);
 }
 
+// Finds the longest chains of fields that start at a free variable, looking into the bodies of functions.
+class FieldCollector {
+ public:
+  void visit(const Term& term) {
+    if (!visited_.insert(term).second) return;
+    const Term part = opened(term);
+    const Term* root = &part;
+    while (root->op() == Op::Field) root = &(*root)[0];
+    if (root->is_variable()) {
+      found.push_back(part);
+    } else if (part.is_binder()) {
+      FieldCollector inner;
+      for (const Term& argument : part.arguments()) inner.visit(argument);
+      std::ranges::copy_if(inner.found, std::back_inserter(found),
+                           [&](const Term& t) { return !mentions(t, part[0].name()); });
+    } else {
+      for (const Term& argument : part.arguments()) visit(argument);
+    }
+  }
+
+  std::vector<Term> found;
+
+ private:
+  // With a call at its top written out, and a field taken as near to its variable as it can be.
+  static Term opened(const Term& term) {
+    if (term.op() == Op::Call && term.function()->body) return opened(inlined(term));
+    if (term.op() != Op::Field) return term;
+    const Term record = opened(term[0]);
+    if (record.op() == Op::Record) return opened(record[term.field_index()]);
+    if (record.op() != Op::IfThenElse) return term.with_arguments({record});
+    return record.with_arguments({record[0], term.with_arguments({record[1]}), term.with_arguments({record[2]})});
+  }
+
+  std::unordered_set<Term> visited_;
+};
+
 }  // namespace
+
+std::vector<Term> values_used(const Term& term) {
+  std::vector<Term> values;
+  std::optional<FieldCollector> fields;
+  for (const Variable& variable : free_variables(term)) {
+    if (variable.sort.kind != Sort::Record) {
+      values.push_back(Term::variable(variable));
+      continue;
+    }
+    if (!fields) fields.emplace().visit(term);
+    for (const Term& field : fields->found) {
+      if (mentions(field, variable.name) && std::ranges::find(values, field) == values.end()) values.push_back(field);
+    }
+  }
+  return values;
+}
 
 std::vector<Variable> assertion_inputs(const Automaton& automaton, TransitionId transition) {
   const Interaction& interaction = automaton.interaction(transition);

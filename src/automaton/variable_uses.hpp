@@ -13,6 +13,10 @@ namespace pavane {
 // The variables whose values at its source the transition's assertion depends on.
 std::vector<Variable> assertion_inputs(const Automaton& automaton, TransitionId transition);
 
+// What must be known to evaluate a term: its free variables, but of a record only the fields that it uses, as
+// `m.amount`.
+std::vector<Term> values_used(const Term& term);
+
 // Where an automaton's variables matter. Answers are worked out when first asked for.
 class VariableUses {
  public:

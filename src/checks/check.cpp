@@ -46,6 +46,7 @@ Agenda agenda_for(const Automaton& automaton, const CheckOptions& options) {
   add(Kind::Deterministic, plan_determinism);
   add(Kind::TemporallySatisfiable, plan_progress);
   add(Kind::Invariant, plan_invariants);
+  add(Kind::WellDefined, plan_well_definedness);
   add(Kind::HistorySensitive, plan_history_sensitivity, {.lane = Lane::Views});
   add(Kind::Reachable, plan_reachability, {.lane = Lane::Values});
   add(Kind::Connected, plan_connections, {.lane = Lane::Views});

@@ -86,6 +86,7 @@ using Plan = std::vector<Task>;
 void plan_determinism(const Automaton& automaton, Plan& plan);
 void plan_progress(const Automaton& automaton, Plan& plan);
 void plan_invariants(const Automaton& automaton, Plan& plan);
+void plan_well_definedness(const Automaton& automaton, Plan& plan);
 void plan_reachability(const Automaton& automaton, Plan& plan);
 void plan_history_sensitivity(const Automaton& automaton, Plan& plan);
 void plan_realisability(const Automaton& automaton, Plan& plan);

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "automaton/offers.hpp"
+#include "automaton/variable_uses.hpp"
 #include "checks/context.hpp"
 #include "checks/wording.hpp"
 
@@ -76,15 +77,18 @@ bool knows_assertion(Context& context, RoleId role, TransitionId id, Obligation&
   const StateId state = automaton.transition(id).source;
   const Substitution assigned = automaton.assignments(id);
   Answers answers(obligation);
-  for (const Variable& variable : free_variables(interaction.assertion)) {
+  for (const Term& used : values_used(interaction.assertion)) {
+    const Variable variable = free_variables(used).front();
     if (std::ranges::count(interaction.payload, variable.name, &Variable::name) > 0) continue;
-    KnowledgeAnswer answer = context.knowledge().knows(role, state, substitute(Term::variable(variable), assigned));
-    if (!answers.add(answer, variable.name)) continue;
-    show_unknown_value(context, variable.name, answer, obligation);
+    const Term value = substitute(used, assigned);
+    const std::string name = to_string(variable.name.starts_with("old(") && value.size() == used.size() ? value : used);
+    KnowledgeAnswer answer = context.knowledge().knows(role, state, value);
+    if (!answers.add(answer, name)) continue;
+    show_unknown_value(context, name, answer, obligation);
     conclude(obligation, Verdict::Fails,
              fmt::format("{} must {} {} for {}, but does not know {}", obligation.role,
                          role == interaction.sender ? "guarantee" : "validate", to_string(interaction.assertion),
-                         tag_of(automaton, id), variable.name));
+                         tag_of(automaton, id), name));
     return false;
   }
   if (role == interaction.sender) {

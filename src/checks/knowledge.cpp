@@ -170,9 +170,11 @@ ViewAnswer Knowledge::compare_runs(RoleId role, StateId state, std::function<std
 KnowledgeAnswer Knowledge::knows(RoleId role, StateId state, const Term& value) {
   const std::string& name = automaton_.roles()[role];
   const auto seen = [&] { return KnowledgeAnswer{Verdict::Holds, name + " sent or received it on every path"}; };
-  if (kSeen.applies([&] { return value.is_variable() && always_sees(role, value.name()); })) return seen();
+  const Term* whole = &value;
+  while (whole->op() == Op::Field) whole = &(*whole)[0];
+  if (kSeen.applies([&] { return whole->is_variable() && always_sees(role, whole->name()); })) return seen();
   if (knows_everything(role)) return {Verdict::Holds, name + " takes part in every message"};
-  if (kSeen.applies([&] { return value.is_variable() && has_seen(role, state, value.name()); })) return seen();
+  if (kSeen.applies([&] { return whole->is_variable() && has_seen(role, state, whole->name()); })) return seen();
   for (const auto equations : {ViewValues::Equations::OfOwnMessages, ViewValues::Equations::OfAllMessages}) {
     if (kComputed.applies([&] {
           const ViewValues* known = values(role, equations);

@@ -17,6 +17,7 @@ enum class Kind : std::uint8_t {
   Deterministic,
   TemporallySatisfiable,
   Invariant,
+  WellDefined,
   Reachable,
   HistorySensitive,
   Realisable,
@@ -36,10 +37,11 @@ struct KindInfo {
   std::string_view promise;
 };
 
-inline constexpr std::array<KindInfo, 14> kKinds{{
+inline constexpr std::array<KindInfo, 15> kKinds{{
     {Kind::Deterministic, "deterministic", "No message fits two branches at once."},
     {Kind::TemporallySatisfiable, "temporally-satisfiable", "After every run, some message can be sent."},
     {Kind::Invariant, "invariant", "A loop's invariant is true on entry and in every round."},
+    {Kind::WellDefined, "well-defined", "An index is in its list or map wherever it is evaluated."},
     {Kind::Reachable, "reachable", "Every message can be sent in some run."},
     {Kind::HistorySensitive, "history-sensitive", "Each role knows the values it must guarantee or track."},
     {Kind::Realisable, "realisable", "Roles that act on what they have seen do only what the protocol allows."},

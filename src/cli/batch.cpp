@@ -102,11 +102,14 @@ class Batch : public std::enable_shared_from_this<Batch> {
       return;
     }
     const Progress::Activity activity(progress_, "reading " + input.path);
-    LoadedFile file = load_file(input.path, options_.load);
+    LoadOptions load = options_.load;
+    load.constants_may_be_absent = inputs_.size() > 1;
+    LoadedFile file = load_file(input.path, load);
     // Among several files, it is enough that one has the protocol.
     if (file.lacks_requested_protocol && inputs_.size() > 1) file.diagnostics.clear();
     for (const auto& automaton : file.protocols) apply_allow_comments(*automaton, file.diagnostics);
-    report_[index] = {file.source, std::move(file.diagnostics), {}, std::move(file.imported_paths)};
+    report_[index] = {
+        file.source, std::move(file.diagnostics), {}, std::move(file.imported_paths), std::move(file.overridden)};
     for (auto& automaton : file.protocols) report_[index].protocols.push_back({std::move(automaton)});
   }
 
@@ -176,6 +179,14 @@ Report check_inputs(const std::vector<Input>& inputs, const BatchOptions& option
     const std::string message =
         fmt::format("no protocol named '{}' in any of the {} files", *options.load.protocol, report.size());
     report.back().diagnostics.push_back({Severity::Error, {}, message});
+    on_file(report.back());
+  }
+  for (const auto& constant : options.load.constants) {
+    const auto declares = [&](const FileReport& file) { return file.overridden.contains(constant.first); };
+    if (outcome_of(report) == Outcome::Error || std::ranges::any_of(report, declares)) continue;
+    report.push_back({report.back().source,
+                      {error_in(nullptr, fmt::format("-D names '{}', but none of the {} files has such a constant",
+                                                     constant.first, report.size()))}});
     on_file(report.back());
   }
   return report;

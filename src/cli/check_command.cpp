@@ -162,6 +162,7 @@ Command check_command() {
               {"PATH", "", &arguments->paths, "Files, folders to search, or - for standard input", {}, true},
               protocol_option(batch.load),
               import_option(batch.load),
+              define_option(batch.load),
               {"--strict", "", &batch.check.strict, "Make well-sequenced and well-branched errors, not warnings"},
               {"--async", "", &batch.check.async, "The same as --network fifo"},
               {"--network", "NAME", &arguments->network,

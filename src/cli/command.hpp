@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -19,9 +20,10 @@ struct UsageError : std::runtime_error {
 
 // An option or argument is declared once. The parser, --help, the man page and shell completion are made from it.
 struct Option {
-  // A bool is a flag. A number is never negative. What the target holds at first is the default.
-  using Target =
-      std::variant<bool*, std::string*, std::optional<std::string>*, std::vector<std::string>*, double*, unsigned*>;
+  // A bool is a flag. A number is never negative. A map is given as NAME=VALUE. What the target holds at first is the
+  // default.
+  using Target = std::variant<bool*, std::string*, std::optional<std::string>*, std::vector<std::string>*,
+                              std::map<std::string, std::string>*, double*, unsigned*>;
 
   std::string names;       // "-o,--output", or for an argument "FILE"
   std::string value_name;  // "FILE", "PATH" and "DIR" are completed as such; empty for a flag or an argument

@@ -39,6 +39,13 @@ void assign_option(const Option& option, const std::vector<std::string>& words) 
       *target = parse_number<Type>(option, word);
     } else if constexpr (std::is_same_v<Type, std::vector<std::string>>) {
       *target = words;
+    } else if constexpr (std::is_same_v<Type, std::map<std::string, std::string>>) {
+      for (const std::string& each : words) {
+        const std::size_t sign = each.find('=');
+        if (sign == 0 || sign == std::string::npos)
+          throw UsageError(fmt::format("{} needs NAME=VALUE, not '{}'", option.spellings().front(), each));
+        (*target)[each.substr(0, sign)] = each.substr(sign + 1);
+      }
     } else {
       *target = word;
     }

@@ -22,6 +22,10 @@ Option import_option(LoadOptions& options) {
           "Also look for imported modules here; may be repeated"};
 }
 
+Option define_option(LoadOptions& options) {
+  return {"-D,--define", "NAME=VALUE", &options.constants, "Give a constant another value; may be repeated"};
+}
+
 Option output_option(std::string& path) {
   return {"-o,--output", "FILE", &path, "Write to this file, not to standard output"};
 }

@@ -15,6 +15,7 @@ namespace pavane {
 
 Option protocol_option(LoadOptions& options);                                 // --protocol NAME
 Option import_option(LoadOptions& options);                                   // -I DIR
+Option define_option(LoadOptions& options);                                   // -D NAME=VALUE
 Option output_option(std::string& path);                                      // -o FILE
 Option no_pass_option(bool& no_pass);                                         // --no-pass
 Option timeout_option(double& seconds);                                       // --timeout SECONDS

@@ -20,6 +20,7 @@ struct DrawingArguments {
     return {{"FILE", "", &path, "A protocol in Scribble or DOT, or - for standard input", {}, true},
             protocol_option(load),
             import_option(load),
+            define_option(load),
             format_option(format_name, {"dot", "json", "mermaid", "svg"}),
             output_option(output)};
   }

@@ -44,6 +44,7 @@ Command repl_command() {
               {"FILE", "", &shell.path, "The protocol to load"},
               protocol_option(shell.load),
               import_option(shell.load),
+              define_option(shell.load),
               {"--strict", "", &shell.check.strict, "In 'check', make well-sequenced and well-branched errors"},
               {"--async", "", &shell.check.async, "In 'check', also check that the protocol works over queues"},
               {"--no-pass", "", &arguments->no_pass, "In 'check', keep the order as written"},

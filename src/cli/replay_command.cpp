@@ -137,6 +137,7 @@ Command replay_command() {
               {"TRACE", "", &arguments->trace, "The steps, or - for standard input", {}, true},
               protocol_option(arguments->load),
               import_option(arguments->load),
+              define_option(arguments->load),
               {"--obligation", "ID", &arguments->obligation, "Of a report, take only the runs of this obligation"},
               no_pass_option(arguments->no_pass),
               timeout_option(arguments->timeout),

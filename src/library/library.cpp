@@ -40,7 +40,8 @@ Severity severity_of(pavane::Severity severity) {
 }
 
 pavane::LoadOptions internal_options(const LoadOptions& options) {
-  return {options.protocol.empty() ? std::nullopt : std::optional(options.protocol), options.import_directories};
+  return {options.protocol.empty() ? std::nullopt : std::optional(options.protocol), options.import_directories,
+          options.constants};
 }
 
 Loaded loaded_from(const LoadedFile& file) {

@@ -18,7 +18,7 @@ std::vector<std::string> loop_names(const Automaton& automaton) {
   std::set<std::string> seen;
   std::vector<std::string> names;
   for (const Loop& loop : automaton.loops()) {
-    if (seen.insert(loop.name).second) names.push_back(loop.name);
+    if (loop.kind == Loop::Recursion && seen.insert(loop.name).second) names.push_back(loop.name);
   }
   return names;
 }

@@ -41,7 +41,7 @@ Term bound_on_run(const Request& request, const Phrase& phrase, Term term) {
 }
 
 FragmentScope scope_at(const Automaton& automaton, StateId state) {
-  FragmentScope scope{all_variables(automaton)};
+  FragmentScope scope{all_variables(automaton), std::nullopt, automaton.declarations()};
   std::ranges::move(bound_before(automaton, state), std::back_inserter(scope.variables));
   return scope;
 }
@@ -66,13 +66,15 @@ void take_diagnostics(Request& request, const Phrase& phrase, std::vector<Diagno
 
 FragmentScope run_scope(const Session& session) {
   FragmentScope scope{session.automaton ? all_variables(*session.automaton) : std::vector<Variable>()};
+  if (session.automaton) scope.declarations = session.automaton->declarations();
   for (const auto& [name, value] : session.run->values()) scope.variables.push_back({name, value.sort()});
   return scope;
 }
 
-Term term_on_run(Request& request, const Phrase& phrase) {
+Term term_on_run(Request& request, const Phrase& phrase, const Sort* hint) {
   if (phrase.empty()) phrase.reject("expected a value here");
-  return bound_on_run(request, phrase, accept(request, phrase, read_term(phrase.text(), run_scope(request.session))));
+  return bound_on_run(request, phrase,
+                      accept(request, phrase, read_term(phrase.text(), run_scope(request.session), hint)));
 }
 
 Term formula_on_run(Request& request, const Phrase& phrase) {

@@ -21,7 +21,7 @@ Value accept(Request& request, const Phrase& phrase, Fragment<Value> fragment) {
 // All of the protocol's variables, and then those of the current run.
 FragmentScope run_scope(const Session& session);
 // Over the variables of the current run.
-Term term_on_run(Request& request, const Phrase& phrase);
+Term term_on_run(Request& request, const Phrase& phrase, const Sort* hint = nullptr);
 Term formula_on_run(Request& request, const Phrase& phrase);
 // Over the variables that every run has bound just after the message, or at the state.
 Term formula_after(Request& request, const Phrase& phrase, TransitionId message);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,7 @@ struct FileReport {
   std::vector<Diagnostic> diagnostics;
   std::vector<ProtocolReport> protocols;
   std::vector<std::string> imported_paths;
+  std::set<std::string> overridden;  // the constants that -D has set
 };
 
 using Report = std::vector<FileReport>;

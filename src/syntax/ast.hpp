@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -18,17 +19,41 @@ struct Name {
   ByteRange range;
 };
 
+// What the reader has put for something missing or foreign. The error is logged, so whoever meets it stays silent.
+inline constexpr std::string_view kHole = "?";
+
+struct Binding;
+
 struct Expression {
-  // A quantifier's operands are its variable, its sort (both as names) and its body.
-  enum Kind : std::uint8_t { Variable, Integer, Decimal, String, Boolean, Unit, Operation, Chain };
+  enum Kind : std::uint8_t {
+    Variable,  // or a constant, or a member of an enum
+    Integer,   // in decimal or, after 0x, in hexadecimal; without underscores
+    Decimal,
+    String,
+    Boolean,
+    Unit,
+    Operation,
+    Chain,
+    Member,  // operand.text
+    Call,    // text(operands)
+    Record,  // text { name, value, name, value, … }
+    List,
+    Set,     // or an empty map
+    Map,     // key, value, key, value, …
+    Binder,  // `op` binds `bound`; its operands are the domain, unless the variable has a type, and the body
+  };
 
   Kind kind = Operation;
-  Op op = Op::Constant;        // of an Operation
+  Op op = Op::Constant;        // of an Operation or a Binder
   Op relation = Op::Constant;  // in a Chain such as `a <= x < b`, what joins this operand to the one before
+  bool parenthesised = false;
   std::uint16_t height = 0;
   ByteRange range;
   std::string text;  // a name, or a literal's value
   std::vector<Expression> operands;
+  std::shared_ptr<const Binding> bound;
+
+  bool is(Op operation) const { return kind == Operation && op == operation; }
 };
 
 // The `{v > 0}` of `x: (v: int{v > 0})`, in which `v` stands for x.
@@ -37,10 +62,13 @@ struct Refinement {
   Expression formula;
 };
 
+// A type, and the variable that has it, if there is one.
 struct Binding {
   std::optional<Name> variable;
-  Name sort;
+  Name sort;  // empty if it follows from `value`, or from the domain of a binder
+  std::vector<Binding> arguments;
   std::optional<Refinement> refinement;
+  std::shared_ptr<const Expression> value;  // of a field given by an expression, a `let` or a constant
 };
 
 struct Signature {
@@ -59,14 +87,44 @@ struct Parameter {
 struct LoopState {
   std::vector<Parameter> parameters;
   std::optional<Expression> invariant;
+  std::vector<Expression> measure;
 
-  bool empty() const { return parameters.empty() && !invariant; }
+  bool empty() const { return parameters.empty() && !invariant && measure.empty(); }
+};
+
+struct Argument {
+  std::optional<Name> target;  // of `target := value`
+  Expression value;
 };
 
 // `[a, b]`, or in an annotation `B[a, b]`.
 struct ArgumentGroup {
   std::optional<Name> location;
-  std::vector<Expression> values;
+  std::vector<Argument> values;
+};
+
+struct Event {
+  Name tag;
+  std::optional<Name> sender;
+  std::optional<Name> receiver;
+  std::optional<Expression> condition;
+};
+
+struct Events {
+  std::vector<Event> alternatives;
+  ByteRange range;
+};
+
+struct Property {
+  enum Keyword : std::uint8_t { Never, Possible, Needs, Leads, Ends };
+
+  Name name;
+  std::vector<Expression> bound;  // a Binder with no body for each variable of a leading `forall`
+  Keyword keyword = Ends;
+  Events first;
+  Events second;
+  bool if_it_ends = false;
+  ByteRange range;  // of what follows the name
 };
 
 struct Statement;
@@ -106,8 +164,17 @@ struct Call {
   std::vector<ArgumentGroup> arguments;
 };
 
+struct Let {
+  Binding binding;  // always with a variable and a value
+};
+
+struct Assert {
+  Expression condition;
+};
+
 struct Statement {
-  std::variant<Message, Choice, Recursion, Continue, Call> form;
+  // A property is held by a pointer, as it is large and rare.
+  std::variant<Message, Choice, Recursion, Continue, Call, Let, Assert, std::shared_ptr<const Property>> form;
   ByteRange range;             // without its blocks and annotations
   std::uint32_t own_size = 0;  // in bytes, without its blocks
 };
@@ -131,6 +198,7 @@ struct Protocol {
   bool has_unfilled_parameter() const {
     return !generics.empty() || std::ranges::any_of(state.parameters, [](const Parameter& p) { return !p.initial; });
   }
+  bool stands_alone() const { return !auxiliary && !has_unfilled_parameter(); }
 };
 
 struct Import {
@@ -138,10 +206,16 @@ struct Import {
   std::optional<Name> alias;
 };
 
-struct TypeDeclaration {
-  GenericKind kind;
-  std::string external;
-  Name alias;
+struct Declaration {
+  enum Kind : std::uint8_t { External, Type, Enum, Record, Constant, Function };
+
+  Kind kind = Type;
+  Name name;
+  // What a type stands for; a constant's type and value; a function's result and body. Of an external type, the
+  // sort is the name that its host language has for it.
+  Binding meaning;
+  std::vector<Binding> parts;  // an enum's members, a record's fields, a function's parameters
+  bool injective = false;
 };
 
 struct Module {
@@ -149,12 +223,13 @@ struct Module {
   std::optional<Name> name;
   std::vector<Name> pragmas;
   std::vector<Import> imports;
-  std::vector<TypeDeclaration> types;
+  std::optional<Name> network;
+  std::vector<Declaration> declarations;
   std::vector<Protocol> protocols;
   std::vector<Allowed> allowed;
 };
 
-// The label of a DOT edge: iterations, then perhaps an interaction, which has one receiver.
+// The label of a DOT edge: `continue`, `let`, `assert` and messages, which have one receiver.
 struct EdgeLabel {
   std::vector<Statement> steps;
 };

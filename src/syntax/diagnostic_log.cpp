@@ -28,6 +28,11 @@ void DiagnosticLog::error(Span span, std::string message, std::string hint) {
   add_once(errors_, {Severity::Error, std::move(span), std::move(message), std::move(hint)});
 }
 
+void DiagnosticLog::mended(Span span, std::string message, std::string hint) {
+  has_mended_ = true;
+  add_once(errors_, {Severity::Error, std::move(span), std::move(message), std::move(hint)});
+}
+
 void DiagnosticLog::warn(Span span, std::string message, std::string hint) {
   add_once(warnings_, {Severity::Warning, std::move(span), std::move(message), std::move(hint)});
 }
@@ -54,6 +59,25 @@ std::string in_quotes(std::string_view text) {
   return fmt::format("'{}{}'", text.substr(0, end), end < text.size() ? "..." : "");
 }
 
+std::string on_one_line(std::string_view text) {
+  std::string line;
+  char quote = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char c = text[at];
+    if (quote == 0 && text.substr(at, 2) == "//") {
+      at = std::min(text.find('\n', at), text.size()) - 1;
+    } else if (c == '\n' || (quote == 0 && (c == ' ' || c == '\t'))) {
+      if (!line.ends_with(' ')) line += ' ';
+    } else if (c == '\\') {
+      line += text.substr(at++, 2);
+    } else {
+      if (c == quote || (quote == 0 && (c == '"' || c == '\''))) quote = quote == 0 ? c : '\0';
+      line += c;
+    }
+  }
+  return line;
+}
+
 std::string count_of(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
@@ -68,6 +92,9 @@ std::string suggest_among(std::string_view word, const std::vector<std::string>&
 std::string suggest_variable(std::string_view word, const std::vector<std::string>& in_scope) {
   const std::string lower = lower_case(word);
   if (lower == "true" || lower == "false") return fmt::format("did you mean '{}'?", lower);
+  if (lower == "null" || lower == "nil" || lower == "none" || lower == "undefined")
+    return "there is no null: add a member such as 'nobody' to an enum, or use a bool beside the value";
+  if (word == "it") return "'it' is the value in a declared type; here, use the variable's own name";
   return suggest_among(word, in_scope, "variables here");
 }
 

@@ -33,6 +33,7 @@ struct DotGraph {
   ByteRange range;  // of its heading
   DotValue roles;
   DotValue pragmas;
+  DotValue network;
   DotValue declarations;
   DotValue properties;
   std::vector<DotNode> nodes;  // in order of first mention

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "logic/term.hpp"
+#include "syntax/names.hpp"
 #include "syntax/source.hpp"
 
 namespace pavane {
@@ -32,11 +33,13 @@ struct WrittenLabel {
 };
 
 struct FragmentScope {
-  std::vector<Variable> variables;  // of two with one name, the later counts
-  std::optional<Sort> otherwise;    // the sort of any other name, which is an error if there is none
+  std::vector<Variable> variables;                   // of two with one name, the later counts
+  std::optional<Sort> otherwise;                     // the sort of any other name, which is an error if there is none
+  std::shared_ptr<const Declarations> declarations;  // may be null
 };
 
-Fragment<Term> read_term(const std::string& text, const FragmentScope& scope);
+// The hint settles what the text leaves open, such as the sort of `{}`. The result may have another sort.
+Fragment<Term> read_term(const std::string& text, const FragmentScope& scope, const Sort* hint = nullptr);
 Fragment<Term> read_assertion(const std::string& text, const FragmentScope& scope);
 // Separated by commas; there may be none.
 Fragment<std::vector<Term>> read_terms(const std::string& text, const FragmentScope& scope);

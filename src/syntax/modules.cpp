@@ -3,10 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <filesystem>
 
-#include "support/spelling.hpp"
 #include "syntax/decode.hpp"
 #include "syntax/parse.hpp"
 
@@ -14,22 +12,6 @@ namespace pavane {
 namespace {
 
 namespace fs = std::filesystem;
-
-// An alias that names a built-in sort is that sort. Otherwise the host language's type says, if it is a familiar one.
-Sort declared_sort(const ast::TypeDeclaration& type) {
-  constexpr std::array<std::string_view, 18> kHostIntegers{"short", "byte",  "bigint", "biginteger", "int8",   "int16",
-                                                           "int32", "int64", "uint8",  "uint16",     "uint32", "uint64",
-                                                           "i32",   "i64",   "u32",    "u64",        "isize",  "usize"};
-  constexpr std::array<std::string_view, 7> kHostReals{"decimal", "bigdecimal", "single", "float32",
-                                                       "float64", "f32",        "f64"};
-  Sort own = Sort::named(type.alias.text);
-  if (own.kind != Sort::Opaque) return own;
-  const std::string host = lower_case(type.external.substr(type.external.rfind('.') + 1));
-  if (std::ranges::find(kHostIntegers, host) != kHostIntegers.end()) return Sort::Int;
-  if (std::ranges::find(kHostReals, host) != kHostReals.end()) return Sort::Real;
-  const Sort familiar = Sort::named(host);
-  return familiar.kind == Sort::Opaque ? own : familiar;
-}
 
 // The module a.b.C lies in ROOT/a/b.
 std::vector<fs::path> search_path(const ast::Module& importer, const std::vector<std::string>& import_directories) {
@@ -73,16 +55,13 @@ fs::path identity_of(const fs::path& path) {
 }  // namespace
 
 Module::Module(ast::Module tree, DiagnosticLog& log) : tree_(std::move(tree)) {
-  const auto report_twice = [&](const ast::Name& name, std::string_view kind) {
-    log.error(span_of(tree_.file, name.range), fmt::format("the {} {} is declared twice", kind, in_quotes(name.text)),
-              "rename one of them");
-  };
   for (const ast::Protocol& protocol : tree_.protocols) {
-    if (!protocols_.emplace(protocol.name.text, &protocol).second) report_twice(protocol.name, "protocol");
+    if (protocols_.emplace(protocol.name.text, &protocol).second) continue;
+    log.error(span_of(tree_.file, protocol.name.range),
+              fmt::format("the protocol {} is declared twice", in_quotes(protocol.name.text)), "rename one of them");
   }
-  for (const ast::TypeDeclaration& type : tree_.types) {
-    const Sort sort = declared_sort(type);
-    if (sorts_.emplace(type.alias.text, sort).first->second != sort) report_twice(type.alias, "type");
+  for (const ast::Declaration& declaration : tree_.declarations) {
+    if (declaration.kind == ast::Declaration::External) external_.insert(declaration.name.text);
   }
 }
 
@@ -112,16 +91,9 @@ Module::Callee Module::find_protocol(std::string_view name) const {
   return found == module->protocols_.end() ? Callee{} : Callee{module, found->second};
 }
 
-Sort Module::sort_named(std::string_view name) const {
-  const auto [module, simple] = split(name);
-  if (module == nullptr) return Sort::named(name);
-  const auto found = module->sorts_.find(simple);
-  return found == module->sorts_.end() ? Sort::named(simple) : found->second;
-}
-
 std::string_view Module::tag_named(std::string_view name) const {
   const auto [module, simple] = split(name);
-  return module != nullptr && module->sorts_.contains(simple) ? simple : name;
+  return module != nullptr && module->external_.contains(simple) ? simple : name;
 }
 
 std::vector<std::string> Module::protocol_names() const {
@@ -134,15 +106,15 @@ std::vector<std::string> Module::protocol_names() const {
   return names;
 }
 
-std::deque<Module> load_modules(const SourcePointer& file, const std::vector<std::string>& import_directories,
+std::deque<Module> load_modules(const Excerpt& text, const std::vector<std::string>& import_directories,
                                 std::vector<std::string>& paths, DiagnosticLog& log) {
   std::deque<Module> modules;
   const std::size_t errors_before = log.error_count();
-  const auto add = [&](const SourcePointer& source) -> const Module* {
+  const auto add = [&](const Excerpt& source) -> const Module* {
     auto tree = parse_scribble(source, log);
     return tree ? &modules.emplace_back(std::move(*tree), log) : nullptr;
   };
-  std::map<fs::path, const Module*> by_file{{identity_of(file->path()), add(file)}};
+  std::map<fs::path, const Module*> by_file{{identity_of(text.file()->path()), add(text)}};
   for (std::size_t next = 0; next < modules.size(); ++next) {  // NOLINT(modernize-loop-convert): it grows
     Module& importer = modules[next];
     for (const ast::Import& import : importer.tree().imports) {
@@ -151,7 +123,7 @@ std::deque<Module> load_modules(const SourcePointer& file, const std::vector<std
       if (!path) continue;
       const auto [entry, fresh] = by_file.try_emplace(identity_of(*path));
       if (fresh) paths.push_back(path->string());
-      if (fresh) entry->second = add(read_source(path->string(), log));
+      if (fresh) entry->second = add(Excerpt(read_source(path->string(), log)));
       if (entry->second != nullptr) importer.add_import(import, *entry->second, log);
     }
   }

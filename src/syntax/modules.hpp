@@ -5,10 +5,13 @@
 #include <map>
 #include <string>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "syntax/ast.hpp"
 #include "syntax/diagnostic_log.hpp"
+#include "syntax/excerpt.hpp"
+#include "syntax/names.hpp"
 
 namespace pavane {
 
@@ -26,10 +29,13 @@ class Module {
 
   const ast::Module& tree() const { return tree_; }
   void add_import(const ast::Import& import, const Module& imported, DiagnosticLog& log);
+  const std::map<std::string_view, const Module*>& imports() const { return imports_; }  // by path, and by alias
+  // Of its types, constants and functions. resolve_declarations sets them.
+  const Namespace& names() const { return *names_; }
+  void set_names(const Namespace& names) { names_ = &names; }
 
   // Each name may be qualified by a module's name or alias.
   Callee find_protocol(std::string_view name) const;  // null if there is none
-  Sort sort_named(std::string_view name) const;
   std::string_view tag_named(std::string_view name) const;
   std::vector<std::string> protocol_names() const;  // with the imported ones
 
@@ -40,12 +46,13 @@ class Module {
   ast::Module tree_;
   std::map<std::string_view, const Module*> imports_;
   std::unordered_map<std::string_view, const ast::Protocol*> protocols_;
-  std::unordered_map<std::string_view, Sort> sorts_;
+  std::unordered_set<std::string_view> external_;
+  const Namespace* names_ = nullptr;
 };
 
-// The first is that of `file`. There are none after an error, which is logged. The files that were read, and
+// The first is that of `text`. There are none after an error, which is logged. The files that were read, and
 // those sought for a module that is missing, are added to `paths`.
-std::deque<Module> load_modules(const SourcePointer& file, const std::vector<std::string>& import_directories,
+std::deque<Module> load_modules(const Excerpt& text, const std::vector<std::string>& import_directories,
                                 std::vector<std::string>& paths, DiagnosticLog& log);
 
 }  // namespace pavane

@@ -14,13 +14,16 @@ namespace pavane {
 // By its first word, or else by its extension.
 bool is_dot(const SourceFile& file);
 
-std::optional<ast::Module> parse_scribble(const SourcePointer& file, DiagnosticLog& log);
+std::optional<ast::Module> parse_scribble(const Excerpt& text, DiagnosticLog& log);
 std::optional<ast::DotGraph> parse_dot(const SourcePointer& file, DiagnosticLog& log);
 
 std::optional<ast::EdgeLabel> parse_edge_label(const Excerpt& text, DiagnosticLog& log);
 std::optional<ast::LoopLabel> parse_loop_label(const Excerpt& text, DiagnosticLog& log);
 std::optional<std::vector<ast::Name>> parse_name_list(const Excerpt& text, DiagnosticLog& log);
+std::optional<std::vector<ast::Property>> parse_properties(const Excerpt& text, DiagnosticLog& log);
 
+// What follows a property's name.
+std::optional<ast::Property> parse_pattern(const Excerpt& text, DiagnosticLog& log);
 std::optional<ast::Expression> parse_expression(const Excerpt& text, DiagnosticLog& log);
 std::optional<std::vector<ast::Expression>> parse_expression_list(const Excerpt& text, DiagnosticLog& log);
 std::optional<std::vector<ast::Binding>> parse_bindings(const Excerpt& text, DiagnosticLog& log);

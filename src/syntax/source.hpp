@@ -23,6 +23,7 @@ class SourceFile {
 
   const std::string& path() const { return path_; }  // as the user gave it
   const std::string& text() const { return text_; }
+  std::string_view text(ByteRange range) const { return std::string_view(text_).substr(range.begin, range.size()); }
   int line_count() const { return static_cast<int>(line_starts_.size()); }
   std::string_view line(int number) const;  // from 1, without its end; empty if there is none
   int line_of(std::size_t offset) const;

@@ -52,6 +52,15 @@ LoopId Draft::add_loop(const ast::Name& name, const ast::LoopState& state, const
   return static_cast<LoopId>(loops.size() - 1);
 }
 
+void Draft::add_let(NodeId source, NodeId target, Place place, const ast::Binding& definition, DiagnosticLog& log) {
+  const Setting& setting = *place.setting;
+  Loop loop{.name = "let " + definition.variable->text, .span = place.span(), .kind = Loop::Let};
+  loop.parameters.push_back(
+      {{definition.variable->text, sort_of(definition, setting, log)}, {}, setting.span(definition.variable->range)});
+  loops.push_back({std::move(loop), nullptr, &setting, target, &definition});
+  add_edge({source, target, place, Iterate{static_cast<LoopId>(loops.size() - 1), {definition.value.get()}, &setting}});
+}
+
 void Draft::add_iteration(NodeId source, NodeId target, Place place, Iterate iterate, DiagnosticLog& log) {
   const Loop& loop = loops[iterate.loop].loop;
   if (iterate.expressions.size() != loop.parameters.size()) {
@@ -63,9 +72,10 @@ void Draft::add_iteration(NodeId source, NodeId target, Place place, Iterate ite
         place.span(),
         fmt::format("{} has {}, but is given {}", in_quotes(loop.name), count_of(loop.parameters.size(), "parameter"),
                     count_of(iterate.expressions.size(), "argument")),
-        names.empty() ? ""
-                      : fmt::format("give a value for each, in order: [{}{}]", fmt::join(names, ", "),
-                                    names.size() < loop.parameters.size() ? ", ..." : ""));
+        names.empty()
+            ? ""
+            : fmt::format("give a value for each, in order: [{}{}], or name those that change: [{} := ...]",
+                          fmt::join(names, ", "), names.size() < loop.parameters.size() ? ", ..." : "", names[0]));
   }
   add_edge({source, target, place, std::move(iterate)});
 }
@@ -81,7 +91,7 @@ std::vector<NodeId> Draft::reverse_postorder() const {
 std::vector<const ast::Expression*> all_values(const std::vector<ast::ArgumentGroup>& groups) {
   std::vector<const ast::Expression*> values;
   for (const ast::ArgumentGroup& group : groups) {
-    for (const ast::Expression& value : group.values) values.push_back(&value);
+    for (const ast::Argument& argument : group.values) values.push_back(&argument.value);
   }
   return values;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <optional>
 #include <string>
 #include <variant>
@@ -39,14 +40,34 @@ struct Send {
   const Setting* signature_setting = nullptr;
   std::optional<EdgeId> repeats;        // for a second receiver, the edge to the first, whose values this carries
   std::optional<std::uint32_t> origin;  // as DOT input numbers it
-  Term assertion;                       // set by check_variables
+  // These, and the sort of a field that an expression gives, are set by check_variables.
+  Term assertion;
+  std::vector<Variable> previous;  // those whose values before the message it uses, and binds again
 };
 
 struct Iterate {
   LoopId loop = 0;
-  std::vector<const ast::Expression*> expressions;
-  const Setting* setting = nullptr;  // of the expressions
-  std::vector<Term> arguments;       // set by check_variables
+  std::vector<const ast::Expression*> expressions;  // null for a parameter that keeps its value
+  const Setting* setting = nullptr;                 // of the expressions
+  bool again = false;
+  std::vector<Term> arguments;  // set by check_variables
+};
+
+// An `assert` at the end of an edge.
+struct Claim {
+  const ast::Expression* written = nullptr;
+  Place place;
+  // Set by check_variables.
+  Term condition;
+  std::vector<Indexing> indexings;
+};
+
+// What an edge evaluates.
+struct EdgeIndexing {
+  enum Time : std::uint8_t { Before, Within, After };
+
+  Time time;
+  Indexing indexing;
 };
 
 struct Edge {
@@ -54,6 +75,8 @@ struct Edge {
   NodeId target = 0;
   Place place;
   std::variant<Jump, Send, Iterate> action;
+  std::vector<Claim> claims;
+  std::vector<EdgeIndexing> indexings;  // set by check_variables
 
   const Send* send() const { return std::get_if<Send>(&action); }
   const Iterate* iterate() const { return std::get_if<Iterate>(&action); }
@@ -69,29 +92,48 @@ struct Node {
 };
 
 struct DraftLoop {
-  Loop loop;  // check_variables sets its invariant
-  const ast::LoopState* state = nullptr;
+  Loop loop;                              // check_variables sets its invariant and its measure
+  const ast::LoopState* state = nullptr;  // null for a `let`
   const Setting* setting = nullptr;
   NodeId head = 0;
+  const ast::Binding* definition = nullptr;  // of a `let`
+
+  const ast::Binding& binding(std::size_t parameter) const {
+    return state == nullptr ? *definition : state->parameters[parameter].binding;
+  }
+};
+
+struct DraftProperty {
+  const ast::Property* tree = nullptr;
+  const Setting* setting = nullptr;
+  std::map<std::string, RoleId> roles;
+  // It speaks of the messages among these.
+  EdgeId first_edge = 0;
+  EdgeId end_edge = UINT32_MAX;
 };
 
 struct Draft {
-  AutomatonParts parts;  // all but the states, transitions and loops
+  // All but the states, transitions and loops. Until it is flattened, its properties match edges.
+  AutomatonParts parts;
   std::vector<Node> nodes;
   std::vector<Edge> edges;
   std::vector<DraftLoop> loops;
+  std::vector<DraftProperty> properties;
   NodeId initial = 0;
 
   // What the above point to, besides the file's tree.
   std::deque<Setting> settings;
   std::deque<ast::EdgeLabel> edge_labels;
   std::deque<ast::LoopLabel> loop_labels;
+  std::deque<ast::Binding> made_up;
+  std::vector<ast::Property> property_list;
 
   NodeId add_node(Place place);
   EdgeId add_edge(Edge edge);
   // `trackers` are each parameter's.
   LoopId add_loop(const ast::Name& name, const ast::LoopState& state, const Setting& setting, NodeId head,
                   std::vector<std::vector<RoleId>> trackers, DiagnosticLog& log);
+  void add_let(NodeId source, NodeId target, Place place, const ast::Binding& definition, DiagnosticLog& log);
   // Checks the number of arguments.
   void add_iteration(NodeId source, NodeId target, Place place, Iterate iterate, DiagnosticLog& log);
   // The nodes that can be reached, each before its successors but for the edges that close a cycle.
@@ -102,6 +144,7 @@ struct Draft {
 struct Allowance {
   std::size_t inlined_bytes;
   std::size_t transitions;
+  std::size_t nodes;  // of terms
 };
 
 // Thrown, after the error is logged, when the file is past a limit or has too many errors.

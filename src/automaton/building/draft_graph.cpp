@@ -5,6 +5,7 @@
 #include <charconv>
 #include <map>
 
+#include "automaton/building/arguments.hpp"
 #include "automaton/building/steps.hpp"
 #include "support/limits/input.hpp"
 #include "syntax/parse.hpp"
@@ -20,14 +21,22 @@ struct LoopHead {
   std::optional<LoopId> loop;  // none for a plain cycle
 };
 
+bool is_assert(const ast::Statement& step) { return std::holds_alternative<ast::Assert>(step.form); }
+
+// The last that is no `assert`, or else the first.
+const ast::Statement& main_step(const ast::EdgeLabel& label) {
+  return *std::find_if_not(label.steps.rbegin(), label.steps.rend() - 1, is_assert);
+}
+
 class GraphDrafter {
  public:
-  GraphDrafter(const ast::DotGraph& graph, Draft& draft, Allowance& allowance, DiagnosticLog& log)
+  GraphDrafter(const ast::DotGraph& graph, const Namespace* names, Draft& draft, Allowance& allowance,
+               DiagnosticLog& log)
       : graph_(graph),
         draft_(draft),
         allowance_(allowance),
         log_(log),
-        setting_(draft.settings.emplace_back(Setting{graph.file})),
+        setting_(draft.settings.emplace_back(Setting{.file = graph.file, .names = names, .in_dot = true})),
         errors_before_(log.error_count()) {}
 
   void run() {
@@ -45,6 +54,8 @@ class GraphDrafter {
       if (labels[i] != nullptr) add_edge(graph_.edges[i], *labels[i]);
     }
     check_iterations_stand_alone();
+    mark_further_rounds();
+    read_properties();
     if (failed()) return;
     warn_of_unreachable(draft_, "this edge cannot be reached from the initial state, and is not checked",
                         fmt::format("the initial state is {}; an edge with no label points at another",
@@ -102,7 +113,7 @@ class GraphDrafter {
       if (edge.label) charge(*edge.label);
       auto label = edge.label ? parse_edge_label(*edge.label, log_) : std::nullopt;
       labels.push_back(label ? &draft_.edge_labels.emplace_back(std::move(*label)) : nullptr);
-      const auto* message = label ? std::get_if<ast::Message>(&labels.back()->steps.back().form) : nullptr;
+      const auto* message = label ? std::get_if<ast::Message>(&main_step(*labels.back()).form) : nullptr;
       if (message == nullptr || graph_.roles) continue;
       add_role(message->sender);
       add_role(message->receivers.front());
@@ -159,25 +170,47 @@ class GraphDrafter {
   }
 
   void add_edge(const ast::DotEdge& edge, const ast::EdgeLabel& label) {
-    const bool sends = std::holds_alternative<ast::Message>(label.steps.back().form);
-    if (!sends && label.steps.size() > 1) {
-      return log_.error(setting_.span(label.steps[1].range), "two iterations in a row need a state between them",
-                        "give each 'continue' an edge of its own");
+    const ast::Statement& last = main_step(label);
+    const auto before = static_cast<std::size_t>(&last - label.steps.data());
+    const bool sends = std::holds_alternative<ast::Message>(last.form);
+    if (!sends && before > 0) {
+      return log_.error(setting_.span(label.steps[1].range), "two steps in a row need a state between them",
+                        "give each 'continue', 'let' or 'assert' an edge of its own");
     }
-    if (draft_.nodes[edge.source].edges.empty()) draft_.nodes[edge.source].place.range = label.steps.back().range;
-    if (!sends) {
+    if (draft_.nodes[edge.source].edges.empty()) draft_.nodes[edge.source].place.range = last.range;
+    const std::size_t edges_before = draft_.edges.size();
+    if (sends) {
+      draft_.nodes[edge.source].is_choice = true;
+      NodeId from = edge.source;
+      for (std::size_t i = 0; i < before; ++i) {
+        const NodeId to = draft_.add_node({&setting_, label.steps[i].range});
+        add_step(std::exchange(from, to), to, label.steps[i], false);
+      }
+      add_message(from, edge, last);
+    } else {
       lone_iterations_.push_back(&edge);
-      return add_iteration(edge.source, edge.target, label.steps.front(), true);
+      add_step(edge.source, edge.target, last, true);
     }
-    draft_.nodes[edge.source].is_choice = true;
-    NodeId from = edge.source;
-    for (std::size_t i = 0; i + 1 < label.steps.size(); ++i) {
-      const NodeId to = draft_.add_node({&setting_, label.steps[i].range});
-      add_iteration(std::exchange(from, to), to, label.steps[i], false);
-    }
-    const auto& message = std::get<ast::Message>(label.steps.back().form);
+    for (std::size_t i = before + 1; i < label.steps.size() && draft_.edges.size() > edges_before; ++i)
+      draft_.edges.back().claims.push_back(claim(label.steps[i]));
+  }
+
+  Claim claim(const ast::Statement& step) const {
+    return {&std::get<ast::Assert>(step.form).condition, {&setting_, step.range}};
+  }
+
+  void add_step(NodeId from, NodeId to, const ast::Statement& step, bool alone) {
+    if (std::holds_alternative<ast::Continue>(step.form)) return add_iteration(from, to, step, alone);
+    const Place place{&setting_, step.range};
+    if (const auto head = heads_.find(to); head != heads_.end()) check_entry(head->second, place);
+    if (const auto* let = std::get_if<ast::Let>(&step.form)) return draft_.add_let(from, to, place, let->binding, log_);
+    draft_.add_edge({from, to, place, Jump{}, {claim(step)}});
+  }
+
+  void add_message(NodeId from, const ast::DotEdge& edge, const ast::Statement& step) {
+    const auto& message = std::get<ast::Message>(step.form);
     const ast::Name& receiver = message.receivers.front();
-    const Place place{&setting_, label.steps.back().range};
+    const Place place{&setting_, step.range};
     if (receiver.text == message.sender.text) report_self_send(receiver, setting_, log_);
     if (const auto head = heads_.find(edge.target); head != heads_.end()) check_entry(head->second, place);
     draft_.add_edge({from, edge.target, place,
@@ -196,7 +229,9 @@ class GraphDrafter {
                         "put an interaction before the 'continue'");
     if (head->loop) {
       if (!alone) charge(*graph_.nodes[head->node].rec);
-      return draft_.add_iteration(from, to, place, {*head->loop, all_values(arguments), &setting_}, log_);
+      return draft_.add_iteration(
+          from, to, place,
+          {*head->loop, arrange_arguments(arguments, draft_.loops[*head->loop], setting_, log_), &setting_}, log_);
     }
     if (const std::size_t given = all_values(arguments).size(); given > 0) {
       log_.error(place.span(), fmt::format("{} has no parameters, but is given {}", in_quotes(name.text),
@@ -241,10 +276,48 @@ class GraphDrafter {
   void check_iterations_stand_alone() {
     for (const ast::DotEdge* edge : lone_iterations_) {
       if (draft_.nodes[edge->source].edges.size() <= 1 || log_.full()) continue;
-      log_.error(
-          edge->label->span(),
-          fmt::format("an iteration must be the only edge that leaves {}", in_quotes(graph_.nodes[edge->source].name)),
-          "nobody would learn that it was taken: put an interaction before it");
+      log_.error(edge->label->span(),
+                 fmt::format("an edge with no message must be the only one that leaves {}",
+                             in_quotes(graph_.nodes[edge->source].name)),
+                 "nobody would learn that it was taken: put an interaction before it");
+    }
+  }
+
+  // An iteration starts a further round if every way to it has been through one of its loop's.
+  void mark_further_rounds() {
+    std::vector<std::vector<EdgeId>> iterations(draft_.loops.size());
+    for (EdgeId id = 0; id < draft_.edges.size(); ++id) {
+      if (const Iterate* iterate = draft_.edges[id].iterate()) iterations[iterate->loop].push_back(id);
+    }
+    for (LoopId loop = 0; loop < draft_.loops.size(); ++loop) {
+      const ast::LoopState* state = draft_.loops[loop].state;
+      if (state == nullptr || state->measure.empty()) continue;
+      std::vector<bool> outside(draft_.nodes.size());
+      for (std::vector<NodeId> pending{draft_.initial}; !pending.empty();) {
+        const NodeId node = pending.back();
+        pending.pop_back();
+        if (outside[node]) continue;
+        outside[node] = true;
+        for (const EdgeId id : draft_.nodes[node].edges) {
+          if (!std::ranges::binary_search(iterations[loop], id)) pending.push_back(draft_.edges[id].target);
+        }
+      }
+      for (const EdgeId id : iterations[loop])
+        std::get<Iterate>(draft_.edges[id].action).again = !outside[draft_.edges[id].source];
+    }
+  }
+
+  void read_properties() {
+    if (!graph_.properties) return;
+    draft_.property_list = parse_properties(*graph_.properties, log_).value_or(std::vector<ast::Property>());
+    std::unordered_set<std::string_view> names;
+    for (const ast::Property& property : draft_.property_list) {
+      if (!names.insert(property.name.text).second) {
+        log_.error(setting_.span(property.name.range),
+                   fmt::format("the property {} is declared twice", in_quotes(property.name.text)),
+                   "rename one of them");
+      }
+      draft_.properties.push_back({&property, &setting_, {roles_.begin(), roles_.end()}});
     }
   }
 
@@ -272,8 +345,9 @@ class GraphDrafter {
 
 }  // namespace
 
-void draft_graph(const ast::DotGraph& graph, Draft& draft, Allowance& allowance, DiagnosticLog& log) {
-  GraphDrafter(graph, draft, allowance, log).run();
+void draft_graph(const ast::DotGraph& graph, const Namespace* names, Draft& draft, Allowance& allowance,
+                 DiagnosticLog& log) {
+  GraphDrafter(graph, names, draft, allowance, log).run();
 }
 
 }  // namespace pavane::building

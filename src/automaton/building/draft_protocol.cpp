@@ -27,6 +27,7 @@ struct Unfolding {
 struct Frame {
   const Instance& instance;
   std::vector<Reentry> loops;  // innermost last
+  std::vector<const ast::Property*> properties;
 };
 
 struct Leg {
@@ -34,6 +35,11 @@ struct Leg {
   NodeId to = 0;
   Place place;
 };
+
+// It is no step of a run.
+bool is_property(const ast::Statement& statement) {
+  return std::holds_alternative<std::shared_ptr<const ast::Property>>(statement.form);
+}
 
 class ProtocolDrafter {
  public:
@@ -66,14 +72,36 @@ class ProtocolDrafter {
     } else if (arguments.empty()) {
       enter(reentry, leg);
     } else {
-      come_round(reentry, arguments, caller, leg);
+      come_round(reentry, arguments, caller, leg, false);
     }
     Unfolding& unfolding = unfoldings_[&protocol];
     unfolding.exit = leg.to;
     const auto entry = unfolding.by_key.emplace(callee.key(), reentry).first;
     Frame frame{callee};
+    const auto first_edge = static_cast<EdgeId>(draft_.edges.size());
     body(protocol.body, frame, reentry, leg);
     unfolding.by_key.erase(entry);
+    // A protocol that stands alone answers for its own properties.
+    const bool called = &callee != &caller;
+    if (unfolding.by_key.empty() && !(called && protocol.stands_alone())) add_properties(frame, first_edge, called);
+  }
+
+  // Those of a called protocol speak of the messages of that call.
+  void add_properties(const Frame& frame, EdgeId first_edge, bool called) {
+    const Setting& setting = frame.instance.setting();
+    std::unordered_set<std::string_view> names;
+    for (const ast::Property* property : frame.properties) {
+      const Span span = setting.span(property->name.range);
+      if (!names.insert(property->name.text).second)
+        log_.error(span, fmt::format("the property {} is declared twice", in_quotes(property->name.text)),
+                   "rename one of them");
+      if (called && property->keyword == ast::Property::Ends) {
+        log_.error(span, "'ends' speaks of whole runs, and this protocol is only a part of them",
+                   "state it in the protocol that calls this one");
+      }
+      draft_.properties.push_back(
+          {property, &setting, frame.instance.roles(), first_edge, static_cast<EdgeId>(draft_.edges.size())});
+    }
   }
 
   Reentry open_loop(const ast::Name& name, const ast::LoopState& state, const Instance& instance, const Leg& leg) {
@@ -95,11 +123,19 @@ class ProtocolDrafter {
   }
 
   void come_round(const Reentry& reentry, const std::vector<ast::ArgumentGroup>& arguments, const Instance& caller,
-                  const Leg& leg) {
+                  const Leg& leg, bool again = true) {
     if (reentry.loop) {
       auto values = arrange_arguments(arguments, draft_.loops[*reentry.loop], caller, log_);
+      if (const auto kept = std::ranges::find(values, nullptr); !again && kept != values.end()) {
+        const Loop& loop = draft_.loops[*reentry.loop].loop;
+        log_.error(
+            leg.place.span(),
+            fmt::format("this is the first round of {}, so {} has no value to keep", in_quotes(loop.name),
+                        in_quotes(loop.parameters[static_cast<std::size_t>(kept - values.begin())].variable.name)),
+            "give every parameter a value");
+      }
       return draft_.add_iteration(leg.from, reentry.head, leg.place,
-                                  {*reentry.loop, std::move(values), &caller.setting()}, log_);
+                                  {*reentry.loop, std::move(values), &caller.setting(), again}, log_);
     }
     expect_no_arguments(reentry, arguments, leg);
     jump({leg.from, reentry.head, leg.place});
@@ -125,14 +161,15 @@ class ProtocolDrafter {
              fmt::format("calls and blocks are nested too deeply once 'do' is inlined: the limit is {} levels",
                          limits::kInlinedNesting));
     }
-    if (block.statements.empty()) jump(leg);
+    const auto last = std::find_if_not(block.statements.rbegin(), block.statements.rend(), is_property);
+    if (last == block.statements.rend()) jump(leg);
     NodeId from = leg.from;
     for (const ast::Statement& statement : block.statements) {
       if (log_.full()) throw Refused{};
       const Place place{&frame.instance.setting(), statement.range};
       spend(statement.own_size);
-      draft_.nodes[from].place = place;
-      const NodeId to = &statement == &block.statements.back() ? leg.to : draft_.add_node(place);
+      if (!is_property(statement)) draft_.nodes[from].place = place;
+      const NodeId to = is_property(statement) ? from : &statement == &*last ? leg.to : draft_.add_node(place);
       std::visit([&](const auto& form) { add(form, frame, {from, to, place}); }, statement.form);
       from = to;
     }
@@ -164,8 +201,30 @@ class ProtocolDrafter {
       spend(sizeof "or{}");
       const NodeId start = draft_.add_node(opening);
       jump({leg.from, start, opening});
+      check_opening(branch, *leg.place.setting);
       block(branch, frame, {start, leg.to, opening});
     }
+  }
+
+  void check_opening(const ast::Block& branch, const Setting& setting) {
+    const auto first = std::ranges::find_if_not(branch.statements, is_property);
+    if (first == branch.statements.end()) return;
+    const bool let = std::holds_alternative<ast::Let>(first->form);
+    if (!let && !std::holds_alternative<ast::Assert>(first->form)) return;
+    log_.mended(setting.span(first->range), fmt::format("a branch cannot open with '{}'", let ? "let" : "assert"),
+                "its first message is what makes the choice: put this after that message, or before the 'choice'");
+  }
+
+  void add(const ast::Let& let, Frame& /*frame*/, const Leg& leg) {
+    draft_.add_let(leg.from, leg.to, leg.place, let.binding, log_);
+  }
+
+  void add(const ast::Assert& claim, Frame& /*frame*/, const Leg& leg) {
+    draft_.add_edge({leg.from, leg.to, leg.place, Jump{}, {{&claim.condition, leg.place}}});
+  }
+
+  static void add(const std::shared_ptr<const ast::Property>& property, Frame& frame, const Leg& /*leg*/) {
+    frame.properties.push_back(property.get());
   }
 
   void add(const ast::Recursion& recursion, Frame& frame, const Leg& leg) {

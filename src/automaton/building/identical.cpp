@@ -53,18 +53,22 @@ class OriginClasses {
 
 }  // namespace
 
-void merge_identical(std::vector<Transition>& transitions) {
+std::vector<TransitionId> merge_identical(std::vector<Transition>& transitions) {
   std::size_t origins = 0;
   for (const Transition& t : transitions) origins = std::max<std::size_t>(origins, t.origin.value_or(0) + 1);
   OriginClasses classes(origins);
   std::unordered_set<const Transition*, TransitionHash, TransitionsIdentical> distinct;
   std::size_t kept = 0;
+  std::vector<TransitionId> renumbered;
+  renumbered.reserve(transitions.size());
   for (Transition& t : transitions) {
     if (const auto twin = distinct.find(&t); twin == distinct.end()) {
       if (&t != &transitions[kept]) transitions[kept] = std::move(t);
+      renumbered.push_back(static_cast<TransitionId>(kept));
       distinct.insert(&transitions[kept++]);
-    } else if (t.origin) {
-      classes.unite(*(*twin)->origin, *t.origin);
+    } else {
+      renumbered.push_back(static_cast<TransitionId>(*twin - transitions.data()));
+      if (t.origin) classes.unite(*(*twin)->origin, *t.origin);
     }
   }
   transitions.resize(kept);
@@ -81,6 +85,7 @@ void merge_identical(std::vector<Transition>& transitions) {
     if (copies[origin] > 1 && !numbers[origin]) numbers[origin] = next++;
     t.origin = numbers[origin];
   }
+  return renumbered;
 }
 
 }  // namespace pavane::building

@@ -8,6 +8,7 @@ namespace pavane::building {
 
 // Keeps the first of each set of identical transitions; what was a copy of any of them becomes a copy of that one.
 // Then numbers the origins from 0, leaving one only where there are several copies.
-void merge_identical(std::vector<Transition>& transitions);
+// Returns the new number of each transition.
+std::vector<TransitionId> merge_identical(std::vector<Transition>& transitions);
 
 }  // namespace pavane::building

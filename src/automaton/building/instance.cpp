@@ -6,13 +6,36 @@
 #include <unordered_set>
 
 namespace pavane::building {
+namespace {
+
+std::string key_of(const Type& type) { return type.sort.name() + '{' + to_string(type.refinement) + '}'; }
+
+bool mentions_type(const ast::Binding& binding, std::string_view name);
+
+bool mentions_type(const ast::Expression& expression, std::string_view name) {
+  return (expression.bound && mentions_type(*expression.bound, name)) ||
+         std::ranges::any_of(expression.operands,
+                             [&](const ast::Expression& part) { return mentions_type(part, name); });
+}
+
+bool mentions_type(const std::vector<ast::Binding>& bindings, std::string_view name) {
+  return std::ranges::any_of(bindings, [&](const ast::Binding& each) { return mentions_type(each, name); });
+}
+
+bool mentions_type(const ast::Binding& binding, std::string_view name) {
+  return binding.sort.text == name || mentions_type(binding.arguments, name) ||
+         (binding.refinement && mentions_type(binding.refinement->formula, name)) ||
+         (binding.value && mentions_type(*binding.value, name));
+}
+
+}  // namespace
 
 Instance::Instance(const Module& module, const ast::Protocol& protocol, Draft& draft, DiagnosticLog& log)
     : Instance({&module, &protocol}) {
   for (const ast::Name& role : protocol.roles) draft.parts.roles.push_back(role.text);
   std::vector<RoleId> roles(protocol.roles.size());
   std::iota(roles.begin(), roles.end(), 0);
-  bind_sorts({}, draft);
+  bind_types({}, draft);
   bind_roles(roles, log);
 }
 
@@ -62,34 +85,35 @@ void Instance::bind_roles(const std::vector<RoleId>& roles, DiagnosticLog& log) 
   }
 }
 
-void Instance::bind_sorts(Sorts sorts, Draft& draft) {
-  const auto sort_named = [module = module_, sorts = std::move(sorts)](std::string_view name) {
-    const auto found = sorts.find(name);
-    return found == sorts.end() ? module->sort_named(name) : found->second;
-  };
-  setting_ = &draft.settings.emplace_back(Setting{module_->tree().file, sort_named, called_from_});
+void Instance::bind_types(Types types, Draft& draft) {
+  setting_ =
+      &draft.settings.emplace_back(Setting{module_->tree().file, &module_->names(), called_from_, std::move(types)});
 }
 
 void Instance::bind_generics(const Instance& caller, const ast::Call& call, Draft& draft, DiagnosticLog& log) {
-  Sorts sorts;
+  Types types;
   for (std::size_t i = 0; i < call.generics.size(); ++i) {
     const ast::Generic& generic = protocol_->generics[i];
     const ast::Signature& given = call.generics[i];
     if (generic.kind == ast::GenericKind::Signature) {
       const BoundSignature bound = signatures_[generic.name.text] = caller.signature(given);
       key_ += fmt::format("{}(", fmt::ptr(bound.signature));
-      for (const ast::Binding& binding : bound.signature->payload)
-        key_ += bound.setting->sort_named(binding.sort.text).name() + ',';
+      for (const auto& [name, type] : bound.setting->types) {
+        if (mentions_type(bound.signature->payload, name)) key_ += key_of(type) + ',';
+      }
     } else if (given.has_parentheses || caller.signatures_.contains(given.tag.text)) {
       log.error(caller.setting().span(given.range),
                 in_quotes(generic.name.text) + " stands for a type, but is given a message",
                 "give a type, such as int");
     } else {
-      key_ += (sorts[generic.name.text] = caller.setting().sort_named(given.tag.text)).name();
+      const Type* declared = caller.setting().find_type(given.tag, log);
+      Type& type = types[generic.name.text] =
+          declared != nullptr ? *declared : Type{sort_of({.sort = given.tag}, caller.setting(), log)};
+      key_ += key_of(type);
     }
     key_ += ';';
   }
-  bind_sorts(std::move(sorts), draft);
+  bind_types(std::move(types), draft);
 }
 
 std::optional<RoleId> Instance::find_role(std::string_view name) const {
@@ -99,7 +123,7 @@ std::optional<RoleId> Instance::find_role(std::string_view name) const {
 
 std::optional<RoleId> Instance::role(const ast::Name& name, DiagnosticLog& log) const {
   const auto found = find_role(name.text);
-  if (!found && !log.full()) {
+  if (!found && !log.full() && name.text != ast::kHole) {
     std::vector<std::string> declared;
     for (const ast::Name& role : protocol_->roles) declared.push_back(role.text);
     log.error(setting_->span(name.range),

@@ -30,14 +30,15 @@ class Instance {
 
   std::optional<RoleId> find_role(std::string_view name) const;
   std::optional<RoleId> role(const ast::Name& name, DiagnosticLog& log) const;  // logs an error if there is none
+  std::map<std::string, RoleId> roles() const { return {roles_.begin(), roles_.end()}; }
   BoundSignature signature(const ast::Signature& written) const;
 
  private:
-  using Sorts = std::unordered_map<std::string_view, Sort>;
+  using Types = decltype(Setting::types);
 
   explicit Instance(Module::Callee callee) : module_(callee.module), protocol_(callee.protocol) {}
   void bind_roles(const std::vector<RoleId>& roles, DiagnosticLog& log);
-  void bind_sorts(Sorts sorts, Draft& draft);
+  void bind_types(Types types, Draft& draft);
   void bind_generics(const Instance& caller, const ast::Call& call, Draft& draft, DiagnosticLog& log);
 
   const Module* module_;

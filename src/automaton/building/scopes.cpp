@@ -18,26 +18,25 @@ std::vector<Variable> bound_by(const Draft& draft, const Edge& edge) {
 
 Scopes::Scopes(const Draft& draft)
     : order_(draft.reverse_postorder()), at_(draft.nodes.size(), kUnreached), after_(draft.edges.size(), kUnreached) {
-  const auto bindings = number_bindings(draft);
+  for (const Edge& edge : draft.edges) {
+    for (Variable& variable : bound_by(draft, edge)) numbers_.try_emplace(std::move(variable.name), numbers_.size());
+  }
   levels_ = static_cast<int>(std::bit_width(numbers_.size()));
-  propagate(draft, bindings);
 }
 
-std::vector<std::vector<Scopes::Binding>> Scopes::number_bindings(const Draft& draft) {
-  std::vector<std::vector<Binding>> bindings(draft.edges.size());
-  std::map<Sort, Scope> sort_numbers;
-  for (EdgeId edge = 0; edge < draft.edges.size(); ++edge) {
-    for (const auto& [name, sort] : bound_by(draft, draft.edges[edge])) {
-      const auto [known, fresh] = sort_numbers.try_emplace(sort, kFirstSort + sorts_.size());
-      if (fresh) sorts_.push_back(sort);
-      bindings[edge].push_back({numbers_.try_emplace(name, numbers_.size()).first->second, known->second});
-    }
+std::vector<Scopes::Binding> Scopes::numbered(const std::vector<Variable>& variables) {
+  std::vector<Binding> bindings;
+  for (const auto& [name, sort] : variables) {
+    const auto [known, fresh] = sort_numbers_.try_emplace(sort, kFirstSort + sorts_.size());
+    if (fresh) sorts_.push_back(sort);
+    bindings.push_back({numbers_.at(name), known->second});
   }
   return bindings;
 }
 
 // Sweeps the nodes in order, again and again, visiting only those whose scope has changed.
-void Scopes::propagate(const Draft& draft, const std::vector<std::vector<Binding>>& bindings) {
+void Scopes::propagate(const Draft& draft, const std::function<void(EdgeId, Scope)>& prepare) {
+  std::vector<std::vector<Binding>> bindings(draft.edges.size());
   std::vector<std::uint32_t> rank(draft.nodes.size());
   for (std::uint32_t i = 0; i < order_.size(); ++i) rank[order_[i]] = i;
   at_[draft.initial] = kEmpty;
@@ -47,6 +46,10 @@ void Scopes::propagate(const Draft& draft, const std::vector<std::vector<Binding
     const std::uint32_t position = changed.extract(next).value();
     for (const EdgeId edge : draft.nodes[order_[position]].edges) {
       Scope scope = at_[order_[position]];
+      if (after_[edge] == kUnreached) {
+        prepare(edge, scope);
+        bindings[edge] = numbered(bound_by(draft, draft.edges[edge]));
+      }
       for (const Binding binding : bindings[edge]) scope = bind(scope, binding, levels_);
       after_[edge] = scope;
       const NodeId target = draft.edges[edge].target;

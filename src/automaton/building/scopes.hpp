@@ -25,11 +25,15 @@ class Scopes {
   };
 
   explicit Scopes(const Draft& draft);
+  // Works them out. `prepare` is called once for each edge that can be reached, before its variables are looked at,
+  // and may settle their sorts. It is given the scope of some paths to the edge, which includes that of all.
+  void propagate(const Draft& draft, const std::function<void(EdgeId, Scope)>& prepare);
 
   // The nodes that can be reached.
   const std::vector<NodeId>& order() const { return order_; }
   Scope at(NodeId node) const { return at_[node]; }
   Scope after(EdgeId edge) const { return after_[edge]; }
+  bool is_reached(EdgeId edge) const { return after_[edge] != kUnreached; }
   Found find(Scope scope, const std::string& name) const;
   bool is_ever_bound(const std::string& name) const { return numbers_.contains(name); }
   std::vector<std::string> names_in(Scope scope) const;
@@ -46,15 +50,15 @@ class Scopes {
     Scope sort;
   };
 
-  std::vector<std::vector<Binding>> number_bindings(const Draft& draft);
-  void propagate(const Draft& draft, const std::vector<std::vector<Binding>>& bindings);
+  std::vector<Binding> numbered(const std::vector<Variable>& variables);
   Scope bind(Scope scope, Binding binding, int level);
   Scope join(Scope a, Scope b, int level);
   Scope fork(std::array<Scope, 2> halves);
 
   std::vector<NodeId> order_;
   std::unordered_map<std::string, std::uint32_t> numbers_;
-  std::vector<Sort> sorts_;
+  std::deque<Sort> sorts_;
+  std::map<Sort, Scope> sort_numbers_;
   int levels_ = 0;
   std::vector<std::array<Scope, 2>> forks_{{kEmpty, kEmpty}};
   std::vector<Scope> at_;

@@ -64,6 +64,7 @@ class Transfer {
       case Kind::Deterministic:
       case Kind::TemporallySatisfiable:
       case Kind::Invariant:
+      case Kind::WellDefined:
       case Kind::Connected:
         return !holds || values_agree_;
       case Kind::Reachable:

@@ -100,7 +100,8 @@ void run_invariant(Request& request) {
         suggestion(name.view(), names, "the loops with parameters are"));
   }
   for (LoopId id = 0; id < automaton.loops().size(); ++id) {
-    if (name.empty() || automaton.loops()[id].name == name.view()) tell_loop(request, id);
+    const Loop& loop = automaton.loops()[id];
+    if (loop.kind == Loop::Recursion && (name.empty() || loop.name == name.view())) tell_loop(request, id);
   }
 }
 

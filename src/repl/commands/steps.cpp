@@ -32,7 +32,8 @@ std::optional<Term> argument_for(Request& request, Phrase phrase, const Variable
   if (phrase.view() == "_" || phrase.view() == "?") return std::nullopt;
   if (phrase.view() == "()" && variable.sort == Sort::Unit) return std::nullopt;
   const bool opaque = variable.sort.kind == Sort::Opaque && !phrase.empty();
-  const Term term = opaque ? opaque_argument(request, phrase, variable.sort) : term_on_run(request, phrase);
+  const Term term =
+      opaque ? opaque_argument(request, phrase, variable.sort) : term_on_run(request, phrase, &variable.sort);
   if (term.sort() == variable.sort) return term;
   if (term.sort() == Sort::Int && variable.sort == Sort::Real) return Term::make(Op::ToReal, {term});
   phrase.reject(
@@ -158,7 +159,7 @@ void run_let(Request& request) {
   for (const Phrase& part : phrase.split(",")) {
     if (!part.split_first(":")) part.reject("expected a name, a colon and a sort", "as in 'let x: int, y: int'");
   }
-  FragmentScope scope;
+  FragmentScope scope{.declarations = run_scope(request.session).declarations};
   for (const auto& [name, value] : request.run().values()) scope.variables.push_back({name, value.sort()});
   const Declaration declaration = accept(request, phrase, read_declaration(phrase.text(), scope));
   if (request.session.automaton) {

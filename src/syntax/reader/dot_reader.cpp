@@ -22,8 +22,8 @@ using Dot = pavane_grammar::DotParser;
 
 // The attributes that matter to an automaton. One that is set to a blank is present, and null.
 using DotAttributes = std::map<std::string_view, ast::DotValue>;
-constexpr std::array<std::string_view, 8> kDotAttributes{"label", "xlabel",  "origin",       "rec",
-                                                         "roles", "pragmas", "declarations", "properties"};
+constexpr std::array<std::string_view, 9> kDotAttributes{"network", "label",   "xlabel",       "origin",    "rec",
+                                                         "roles",   "pragmas", "declarations", "properties"};
 
 ast::DotValue value_in(const DotAttributes& attributes, std::string_view name) {
   const auto found = attributes.find(name);
@@ -74,6 +74,7 @@ class DotReader {
     }
     graph_.roles = value_in(settings_, "roles");
     graph_.pragmas = value_in(settings_, "pragmas");
+    graph_.network = value_in(settings_, "network");
     graph_.declarations = value_in(settings_, "declarations");
     graph_.properties = value_in(settings_, "properties");
     graph_.allowed = allow_.finish();

@@ -24,9 +24,10 @@ std::string_view end_of(const Mismatch& m) {
 }
 
 std::string describe_expected(const Mismatch& m) {
-  if (m.between_declarations()) return "'global protocol'";
+  if (m.between_declarations()) return "'global protocol' or a declaration";
   if (m.language != Language::Dot && m.rule == Rule::RuleBlock && m.expects("'}'")) return "a statement or '}'";
-  if (m.expects("DECIMAL")) return "an expression";
+  if (m.expects_expression()) return "an expression";
+  if (m.rule == Rule::RulePattern && !m.expects("NAME")) return "'needs' or 'leads to'";
   if (m.expects("DIGRAPH")) return "'digraph'";
   if (m.expects("NAME"))
     return m.language == Language::Label && m.offending == 0 ? "an interaction or 'continue'" : "a name";
@@ -43,8 +44,12 @@ std::string describe_expected(const Mismatch& m) {
 
 // Until a statement's second word, the parser cannot tell a keyword from a label.
 std::size_t intended_rule(const Mismatch& m) {
-  if (m.rule != Rule::RuleStatement) return m.rule;
   const std::string_view first = m.tokens.text(m.start);
+  if (m.rule == Rule::RuleDeclaration && first == "type") return Rule::RuleTypeDefinition;
+  if (m.rule != Rule::RuleStatement) return m.rule;
+  if (first == "let") return Rule::RuleDefinition;
+  if (first == "assert") return Rule::RuleClaim;
+  if (first == "property") return Rule::RuleNamedProperty;
   if (first == "choice") return Rule::RuleChoice;
   if (first == "rec") return Rule::RuleRecursion;
   if (first == "continue") return Rule::RuleContinuation;
@@ -73,8 +78,33 @@ std::string_view example_of(std::size_t rule) {
     case Rule::RulePayload:
     case Rule::RuleBinding:
       return "a value is declared as 'x: int' or 'x: int{x > 0}', with commas between values";
-    case Rule::RulePrefix:
-      return "a quantifier has one variable, and reads 'exists v: int . v > x'";
+    case Rule::RuleQuantifier:
+    case Rule::RuleBoundVariable:
+      return "a quantifier reads 'exists v: int . v > x' or 'forall x in xs . x > 0', with spaces round the dot";
+    case Rule::RuleBindingsInAngles:
+      return "a collection's type reads 'list<int>', 'set<int>' or 'map<int, string>'";
+    case Rule::RuleTypeDefinition:
+      return "a type reads 'type Port = int{0 < it && it < 65536};'";
+    case Rule::RuleConstantDeclaration:
+      return "a constant reads 'const WINDOW = 65535;'";
+    case Rule::RuleEnumDeclaration:
+      return "an enum reads 'enum Vote { Yes, No }'";
+    case Rule::RuleRecordDeclaration:
+      return "a record reads 'record Money { amount: int, currency: string }'";
+    case Rule::RuleFunctionDeclaration:
+      return "a function reads 'function fee(n: int): int = n / 100;', or has no '=' and no body";
+    case Rule::RuleDefinition:
+      return "a value is named by 'let due = qty * price;'";
+    case Rule::RuleClaim:
+      return "write 'assert x > 0;'";
+    case Rule::RuleNamedProperty:
+    case Rule::RulePattern:
+    case Rule::RuleWholePattern:
+    case Rule::RulePropertyList:
+    case Rule::RuleEvents:
+    case Rule::RuleEvent:
+      return "after 'property NAME:' comes 'never E', 'possible E', 'E needs F', 'never E after F', 'E leads to F' or "
+             "'ends', where an event is 'label from A to B where x > 0'";
     default:
       return "";
   }
@@ -96,9 +126,8 @@ std::string shape_hint(const Mismatch& m) {
                                                                   : "";
   }
   if (found == "@") return "an annotation is written @\"x > 0\", with both its quotes";
-  if (m.expects("DECIMAL")) {
-    const bool numeral = found == "." || (!found.empty() && std::isdigit(static_cast<unsigned char>(found[0])) != 0);
-    return numeral ? "a number is written in decimal, as 12 or 0.5" : "";
+  if (m.expects_expression()) {
+    return found == "." ? "a number has a digit on each side of its point, as 0.5" : "";
   }
   if (m.language == Language::Label) return "a label reads 'A -> B: m(x: int) { x > 0 }' or 'continue r [x + 1]'";
   if (m.language == Language::Attribute && m.rule != Rule::RuleNameList)

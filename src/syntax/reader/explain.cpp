@@ -12,12 +12,6 @@ namespace {
 
 using Explanation = std::optional<Diagnostic>;
 
-Diagnostic error_at(const Mismatch& m, std::size_t token, std::string message, std::string hint = {}) {
-  return {Severity::Error, m.tokens.span(m.tokens.range(m.tokens.get(token))), std::move(message), std::move(hint)};
-}
-
-bool is_word(std::string_view text) { return !text.empty() && std::isalpha(static_cast<unsigned char>(text[0])) != 0; }
-
 struct Unsupported {
   std::string_view word;
   std::string_view construct;
@@ -25,16 +19,11 @@ struct Unsupported {
 };
 
 constexpr std::string_view kConnected = "every role is connected from the start, so send a plain message instead";
-constexpr std::string_view kParallel =
-    "write the messages in sequence: those that share no role may overtake each other";
 constexpr std::string_view kNested = "declare the protocol at the top level, and call it with 'do'";
-constexpr std::array<Unsupported, 10> kUnsupported{{
+constexpr std::array<Unsupported, 7> kUnsupported{{
     {"connect", "'connect' is", kConnected},
     {"disconnect", "'disconnect' is", "every role stays connected to the end, so leave it out"},
     {"wrap", "'wrap' is", "it concerns the transport, so leave it out"},
-    {"par", "parallel composition ('par') is", kParallel},
-    {"parallel", "parallel composition ('parallel') is", kParallel},
-    {"interruptible", "'interruptible' is", "offer the interrupt as a branch of a choice"},
     {"nested", "nested protocols are", kNested},
     {"calls", "nested protocols ('calls') are", kNested},
     {"new", "nested protocols ('new' roles) are", kNested},
@@ -88,10 +77,10 @@ Explanation misspelling_of(const Mismatch& m, std::size_t token, const std::vect
 Explanation misspelt_keyword(const Mismatch& m) {
   std::vector<std::string> keywords;
   for (const std::string& word : m.expected) {
-    if (word.starts_with('\'') && is_word(word.substr(1))) keywords.push_back(word.substr(1, word.size() - 2));
+    if (!m.expects("NAME") && word.starts_with('\'') && is_word(word.substr(1)))
+      keywords.push_back(word.substr(1, word.size() - 2));
   }
-  if (m.between_declarations())
-    keywords = {"global", "protocol", "aux", "module", "import", "type", "data", "sig", "explicit"};
+  if (m.between_declarations()) keywords.assign(kDeclarationWords.begin(), kDeclarationWords.end());
   if (auto found = misspelling_of(m, m.offending, keywords)) return found;
   if (m.offending == 0) return std::nullopt;
   // A misspelt keyword reads as a name, and the error comes a token later.
@@ -102,7 +91,7 @@ Explanation misspelt_keyword(const Mismatch& m) {
       return error_at(m, before, "expected 'or', found 'else'", "did you mean 'or'?");
     if (found == "{") return misspelling_of(m, before, {"or"});
     if (found == "at") return misspelling_of(m, before, {"choice"});
-    return misspelling_of(m, before, {"rec", "continue", "do"});
+    return misspelling_of(m, before, {"rec", "continue", "do", "let", "assert", "property"});
   }
   if (m.tokens.text(before).size() < 3 || !is_word(found)) return std::nullopt;
   if (m.language == Language::Scribble && m.tokens.text(before - 1) == "global")
@@ -111,26 +100,13 @@ Explanation misspelt_keyword(const Mismatch& m) {
   return misspelling_of(m, before, {"not", "exists", "forall", "continue"});
 }
 
-// A word such as `and` where an operator belongs.
-Explanation foreign_operator(const Mismatch& m) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 6> kOperators{
-      {{"and", "&&"}, {"or", "||"}, {"implies", "=>"}, {"->", "=>"}, {"mod", "%"}, {"div", "/"}}};
-  if (m.expects("DECIMAL") && m.tokens.text(m.offending - 1) == "=" && m.tokens.text(m.offending) == "<") {
-    return error_at(m, m.offending, "'=<' is not an operator", "did you mean '<='?");
-  }
-  if (m.language == Language::Dot || m.expects("NAME") || m.expects("'from'") || m.expects("'to'") || m.expects("';'"))
-    return std::nullopt;
-  const std::string_view found = m.tokens.text(m.offending);
-  for (const auto& [word, sign] : kOperators) {
-    if (lower_case(found) == word && m.offending > m.start + 1) {
-      return error_at(m, m.offending, in_quotes(found) + " is not an operator",
-                      fmt::format("did you mean '{}'?", sign));
-    }
-  }
-  return std::nullopt;
+}  // namespace
+
+Diagnostic error_at(const Mismatch& m, std::size_t token, std::string message, std::string hint) {
+  return {Severity::Error, m.tokens.span(m.tokens.range(m.tokens.get(token))), std::move(message), std::move(hint)};
 }
 
-}  // namespace
+bool is_word(std::string_view text) { return !text.empty() && std::isalpha(static_cast<unsigned char>(text[0])) != 0; }
 
 bool lacks_semicolon(const Mismatch& m) {
   if (m.language != Language::Scribble || m.offending == 0 || !m.expects("';'")) return false;
@@ -144,11 +120,12 @@ bool lacks_semicolon(const Mismatch& m) {
 }
 
 Diagnostic explain(const Mismatch& m) {
+  if (auto found = m.tokens.stray(m.offending)) return *found;
   if (m.language == Language::Scribble) {
     if (auto found = unsupported_construct(m)) return *found;
   }
   if (m.language != Language::Dot) {
-    for (const auto cause : {missing_semicolon, foreign_operator, misspelt_keyword}) {
+    for (const auto cause : {missing_semicolon, misspelt_keyword}) {
       if (auto found = cause(m)) return *found;
     }
   }

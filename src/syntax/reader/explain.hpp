@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "syntax/reader/syntax_errors.hpp"
 
 namespace pavane::reader {
@@ -17,9 +19,16 @@ struct Mismatch {
   bool between_declarations() const {
     return language == Language::Scribble && !in_block && start == offending && !expects("';'") && !expects("NAME");
   }
+  bool expects_expression() const { return expects("DECIMAL") && expects("STRING"); }
   bool expects(std::string_view word) const { return std::ranges::find(expected, word) != expected.end(); }
 };
 
+inline constexpr std::array<std::string_view, 15> kDeclarationWords{
+    "global",   "protocol", "aux",  "module", "import",   "type",      "data",   "sig",
+    "explicit", "const",    "enum", "record", "function", "injective", "network"};
+
+bool is_word(std::string_view text);
+Diagnostic error_at(const Mismatch& mismatch, std::size_t token, std::string message, std::string hint = {});
 bool lacks_semicolon(const Mismatch& mismatch);
 // Names the likely cause, and the fix.
 Diagnostic explain(const Mismatch& mismatch);

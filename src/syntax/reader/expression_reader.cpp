@@ -7,7 +7,7 @@ namespace pavane {
 namespace reader {
 
 ast::Expression ExpressionReader::expression(const Grammar::ExpressionContext* rule) const {
-  return arrange_by_precedence(rule, tokens, log);
+  return arrange_by_precedence(rule, *this);
 }
 
 std::vector<ast::Expression> ExpressionReader::expressions(const Grammar::ExpressionsContext* rule) const {
@@ -17,25 +17,91 @@ std::vector<ast::Expression> ExpressionReader::expressions(const Grammar::Expres
   return all;
 }
 
+std::optional<ast::Name> ExpressionReader::optional_name(const antlr4::ParserRuleContext* rule) const {
+  return rule == nullptr ? std::nullopt : std::optional(tokens.name(rule));
+}
+
+std::vector<ast::Argument> ExpressionReader::arguments(const Grammar::ArgumentsContext* rule) const {
+  std::vector<ast::Argument> all;
+  all.reserve(rule->items.size());
+  for (const auto* item : rule->items) all.push_back({optional_name(item->target), expression(item->value)});
+  return all;
+}
+
 std::vector<ast::ArgumentGroup> ExpressionReader::arguments(
     const std::vector<Grammar::ArgumentsContext*>& rules) const {
   std::vector<ast::ArgumentGroup> groups;
   groups.reserve(rules.size());
-  for (const auto* rule : rules) groups.push_back({std::nullopt, expressions(rule->values)});
+  for (const auto* rule : rules) groups.push_back({std::nullopt, arguments(rule)});
   return groups;
 }
 
 ast::Signature ExpressionReader::signature(const Grammar::SignatureContext* rule) const {
   ast::Signature read{.has_parentheses = rule->values != nullptr, .range = tokens.range(rule)};
   read.tag = rule->parts.empty() ? ast::Name{"", read.range} : tokens.name(rule->start, rule->parts.back()->stop);
-  if (read.has_parentheses) read.payload = bindings(rule->values->items);
+  if (!read.has_parentheses) return read;
+  read.payload.reserve(rule->values->items.size());
+  for (const auto* item : rule->values->items) read.payload.push_back(field(*item));
   return read;
+}
+
+ast::Binding ExpressionReader::field(const Grammar::FieldContext& rule) const {
+  if (rule.forwarded != nullptr) {
+    const ast::Name name = tokens.name(rule.forwarded);
+    return {.variable = name,
+            .value = std::make_shared<const ast::Expression>(
+                ast::Expression{.kind = ast::Expression::Variable, .range = name.range, .text = name.text})};
+  }
+  ast::Binding read = binding(rule.declared);
+  if (rule.value == nullptr) return read;
+  if (!read.variable && rule.declared->start != rule.declared->stop) {
+    log.error(tokens.span(tokens.range(rule.declared)), "a field that is given by an expression needs a name",
+              "write 'total = qty * price', or 'total: int = qty * price'");
+  }
+  if (!read.variable) read.variable = std::exchange(read.sort, {});
+  read.value = std::make_shared<const ast::Expression>(expression(rule.value));
+  return read;
+}
+
+ast::Binding ExpressionReader::definition(ast::Name name, const Grammar::BindingContext* type,
+                                          const Grammar::ExpressionContext* value) const {
+  ast::Binding read = type == nullptr ? ast::Binding{std::move(name)} : binding(type, std::move(name));
+  if (value != nullptr) read.value = std::make_shared<const ast::Expression>(expression(value));
+  return read;
+}
+
+ast::Let ExpressionReader::let(const Grammar::DefinitionContext& rule) const {
+  return {definition(tokens.name(rule.variable), rule.declared, rule.value)};
+}
+
+std::vector<ast::Expression> ExpressionReader::binders(const Grammar::QuantifierContext& rule) const {
+  std::vector<ast::Expression> all;
+  for (const auto* variable : rule.variables) {
+    ast::Expression& binder =
+        all.emplace_back(ast::Expression{.kind = ast::Expression::Binder,
+                                         .op = rule.start->getType() == Grammar::EXISTS ? Op::Exists : Op::ForAll,
+                                         .range = tokens.range(&rule)});
+    ast::Binding bound{tokens.name(variable->variable)};
+    if (variable->domain != nullptr) {
+      binder.height = binder.operands.emplace_back(expression(variable->domain)).height + 1;
+    } else {
+      bound.sort = tokens.name(variable->parts.front()->start, variable->parts.back()->stop);
+      if (variable->typeArguments != nullptr) bound.arguments = bindings(variable->typeArguments->items);
+      if (variable->refinement != nullptr) bound.refinement = {"", expression(variable->refinement)};
+    }
+    binder.bound = std::make_shared<const ast::Binding>(std::move(bound));
+  }
+  return all;
+}
+
+void ExpressionReader::measure(const Grammar::MeasureContext* rule, ast::LoopState& state) const {
+  if (rule != nullptr) state.measure = expressions(rule->values);
 }
 
 std::vector<ast::Binding> ExpressionReader::bindings(const std::vector<Grammar::BindingContext*>& rules) const {
   std::vector<ast::Binding> all;
   all.reserve(rules.size());
-  for (const auto* rule : rules) all.push_back(binding(rule, std::nullopt));
+  for (const auto* rule : rules) all.push_back(binding(rule));
   return all;
 }
 
@@ -50,6 +116,7 @@ ast::Binding ExpressionReader::binding(const Grammar::BindingContext* rule, std:
     if (rule->inner == nullptr) break;
   }
   ast::Binding read{std::move(variable), tokens.name(rule->sort)};
+  if (rule->typeArguments != nullptr) read.arguments = bindings(rule->typeArguments->items);
   if (rule->refinement != nullptr) read.refinement = {std::move(alias), expression(rule->refinement)};
   return read;
 }

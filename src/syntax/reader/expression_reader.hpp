@@ -17,18 +17,28 @@ class ExpressionReader {
 
   ast::Expression expression(const Grammar::ExpressionContext* rule) const;
   std::vector<ast::Expression> expressions(const Grammar::ExpressionsContext* rule) const;  // which may be null
+  std::vector<ast::Argument> arguments(const Grammar::ArgumentsContext* rule) const;
   std::vector<ast::ArgumentGroup> arguments(const std::vector<Grammar::ArgumentsContext*>& rules) const;
   std::vector<ast::Binding> bindings(const std::vector<Grammar::BindingContext*>& rules) const;
+  ast::Binding binding(const Grammar::BindingContext* rule, std::optional<ast::Name> variable = std::nullopt) const;
+  // `NAME: TYPE = VALUE`. The type and the value may be null.
+  ast::Binding definition(ast::Name name, const Grammar::BindingContext* type,
+                          const Grammar::ExpressionContext* value) const;
+  ast::Let let(const Grammar::DefinitionContext& rule) const;
+  // One for each variable, as yet with no body.
+  std::vector<ast::Expression> binders(const Grammar::QuantifierContext& rule) const;
+  std::optional<ast::Name> optional_name(const antlr4::ParserRuleContext* rule) const;
   ast::Signature signature(const Grammar::SignatureContext* rule) const;
   // Appends them, with `location` as one more tracker of each.
   void parameters(const Grammar::ParametersContext* rule, const std::optional<ast::Name>& location,
                   ast::LoopState& state) const;
+  void measure(const Grammar::MeasureContext* rule, ast::LoopState& state) const;  // which may be null
 
   const Tokens& tokens;
   DiagnosticLog& log;
 
  private:
-  ast::Binding binding(const Grammar::BindingContext* rule, std::optional<ast::Name> variable) const;
+  ast::Binding field(const Grammar::FieldContext& rule) const;
 };
 
 // Parses `text` by one rule and makes a tree of the result with `read(reader, rule)`.

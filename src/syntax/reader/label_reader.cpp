@@ -6,17 +6,29 @@ namespace pavane {
 namespace reader {
 namespace {
 
-ast::EdgeLabel read_edge_label(const ExpressionReader& read, const Grammar::EdgeLabelContext& rule) {
+ast::Statement read_step(const ExpressionReader& read, const Grammar::StepContext& rule) {
   const Tokens& tokens = read.tokens;
+  const ByteRange range = tokens.range(&rule);
+  if (const auto* iteration = rule.asIteration)
+    return {ast::Continue{tokens.name(iteration->loop), read.arguments(iteration->groups)}, range};
+  if (rule.asDefinition != nullptr) return {read.let(*rule.asDefinition), range};
+  if (rule.asClaim != nullptr) return {ast::Assert{read.expression(rule.asClaim->condition)}, range};
+  const auto* sent = rule.asInteraction;
+  ast::Message message{read.signature(sent->label), tokens.name(sent->sender), {tokens.name(sent->receiver)}};
+  if (sent->assertion != nullptr) message.assertions.push_back(read.expression(sent->assertion));
+  return {std::move(message), range};
+}
+
+ast::EdgeLabel read_edge_label(const ExpressionReader& read, const Grammar::EdgeLabelContext& rule) {
   ast::EdgeLabel label;
-  for (const auto* iteration : rule.iterations) {
-    label.steps.push_back(
-        {ast::Continue{tokens.name(iteration->loop), read.arguments(iteration->groups)}, tokens.range(iteration)});
-  }
-  if (const auto* last = rule.last) {
-    ast::Message message{read.signature(last->label), tokens.name(last->sender), {tokens.name(last->receiver)}};
-    if (last->assertion != nullptr) message.assertions.push_back(read.expression(last->assertion));
-    label.steps.push_back({std::move(message), tokens.range(last)});
+  bool sent = false;
+  for (const auto* step : rule.steps) {
+    if (sent && step->asClaim == nullptr) {
+      read.log.error(read.tokens.span(read.tokens.range(step)), "only 'assert' may follow the message of a label",
+                     "give this an edge of its own");
+    }
+    sent = sent || step->asInteraction != nullptr;
+    label.steps.push_back(read_step(read, *step));
   }
   return label;
 }
@@ -25,6 +37,7 @@ ast::LoopLabel read_loop_label(const ExpressionReader& read, const Grammar::Loop
   ast::LoopLabel label{read.tokens.name(rule.loop)};
   for (const auto* group : rule.groups) read.parameters(group, std::nullopt, label.state);
   if (rule.invariant != nullptr) label.state.invariant = read.expression(rule.invariant);
+  read.measure(rule.falling, label.state);
   return label;
 }
 

@@ -2,6 +2,7 @@
 
 #include <charconv>
 
+#include "support/spelling.hpp"
 #include "support/unicode.hpp"
 
 namespace pavane::reader {
@@ -36,7 +37,27 @@ std::size_t append_escape(std::string_view text, std::string& value) {
   return 2 * kUnicodeEscapeSize;
 }
 
+bool only(std::string_view text, std::string_view characters) {
+  return !text.empty() && text.find_first_not_of(characters) == std::string_view::npos;
+}
+
 }  // namespace
+
+ast::Expression number_value(const Tokens& tokens, const antlr4::Token* literal, DiagnosticLog& log) {
+  constexpr std::string_view kDigits = "0123456789";
+  std::string text = lower_case(tokens.text(literal));
+  std::erase(text, '_');
+  const std::string_view view = text;
+  if (only(view, kDigits) || (view.starts_with("0x") && only(view.substr(2), "0123456789abcdef")))
+    return {.kind = ast::Expression::Integer, .text = std::move(text)};
+  const std::size_t exponent = view.find('e');
+  if (only(view.substr(0, exponent), "0123456789.") &&
+      (exponent == std::string_view::npos || only(view.substr(exponent + 1), "+-0123456789")))
+    return {.kind = ast::Expression::Decimal, .text = std::move(text)};
+  log.mended(tokens.span(tokens.range(literal)), in_quotes(tokens.text(literal)) + " is not a number",
+             "a number reads 12, 65_535, 0xFF, 0.5 or 1e-6, and has no unit");
+  return {.kind = ast::Expression::Variable, .text = std::string(ast::kHole)};
+}
 
 std::string string_value(const Tokens& tokens, const antlr4::Token* literal, DiagnosticLog& log) {
   const std::string_view text = tokens.text(literal);
@@ -49,7 +70,7 @@ std::string string_value(const Tokens& tokens, const antlr4::Token* literal, Dia
     } else {
       const std::size_t begin = literal->getStartIndex() + at;
       log.error(tokens.excerpt().span(begin, begin + 1), "unknown escape in a string",
-                R"(the escapes are \", \\, \n, \t, \r and \u00e9)");
+                R"(the escapes are \", \\, \n, \t, \r and \u00e9; in a pattern, write \\d for \d)");
       break;
     }
   }

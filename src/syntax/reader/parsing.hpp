@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "support/limits/input.hpp"
 #include "syntax/reader/shadow.hpp"
 #include "syntax/reader/syntax_errors.hpp"
 
@@ -10,6 +11,31 @@ namespace pavane::reader {
 // Generated lexers and parsers share their caches, which the 4.9 runtime does not guard completely.
 inline std::mutex antlr_caches;
 
+// Brackets are counted by the lexer, but `a ? a ? …` and `list<list<…` nest without any.
+template <typename Parser>
+class ShallowParser final : public Parser {
+ public:
+  ShallowParser(Tokens& tokens, DiagnosticLog& log) : Parser(&tokens), tokens_(tokens), log_(log) {}
+
+  void enterRule(antlr4::ParserRuleContext* rule, std::size_t state, std::size_t index) override {
+    while (!open_.empty() && open_.back() != rule->parent) open_.pop_back();
+    open_.push_back(rule);
+    if (open_.size() > kRulesInOneLevel * limits::kNesting) {
+      log_.error(tokens_.span(tokens_.range(tokens_.LT(1))),
+                 "nested too deeply: the limit is " + std::to_string(limits::kNesting) + " levels");
+      throw ParseAbandoned{};
+    }
+    Parser::enterRule(rule, state, index);
+  }
+
+ private:
+  static constexpr std::size_t kRulesInOneLevel = 5;
+
+  Tokens& tokens_;
+  DiagnosticLog& log_;
+  std::vector<const antlr4::tree::ParseTree*> open_;
+};
+
 // One run of a generated lexer and parser. It owns what the parser returns.
 template <typename Lexer, typename Parser>
 class Parsing {
@@ -17,21 +43,27 @@ class Parsing {
   Parsing(const Excerpt& excerpt, Language language, DiagnosticLog& log)
       : tokens_(excerpt), language_(language), log_(log), errors_before_(log.error_count()) {}
 
-  // Null after a syntax error.
+  // Null after a syntax error that could not be repaired.
   template <typename Rule>
   Rule* run(Rule* (Parser::*rule)()) {
     const std::scoped_lock lock(antlr_caches);
     if (!scan()) return nullptr;
-    Parser& parser = parser_.emplace(&tokens_);
-    parser.setBuildParseTree(false);
-    parser.setErrorHandler(std::make_shared<SyntaxErrors>(tokens_, language_, log_));
-    parser.template getInterpreter<antlr4::atn::ParserATNSimulator>()->setPredictionMode(
-        antlr4::atn::PredictionMode::SLL);
-    try {
-      Rule* result = (parser.*rule)();
-      return failed() ? nullptr : result;
-    } catch (const ParseAbandoned&) {
-      return nullptr;
+    for (std::size_t tokens_read = tokens_.size();; tokens_read += tokens_.size()) {
+      Parser& parser = parser_.emplace(tokens_, log_);
+      parser.setBuildParseTree(false);
+      parser.setErrorHandler(
+          std::make_shared<SyntaxErrors>(tokens_, language_, tokens_read < limits::kRepairedTokens, log_));
+      parser.template getInterpreter<antlr4::atn::ParserATNSimulator>()->setPredictionMode(
+          antlr4::atn::PredictionMode::SLL);
+      try {
+        Rule* result = (parser.*rule)();
+        return failed() ? nullptr : result;
+      } catch (const ParseAbandoned&) {
+        return nullptr;
+      } catch (const ParseAgain& again) {
+        parser_.reset();
+        tokens_.edit(again.edits);
+      }
     }
   }
 
@@ -44,14 +76,16 @@ class Parsing {
     const std::string shadow = ascii_shadow(tokens_.excerpt().text());
     antlr4::ANTLRInputStream characters(shadow);
     Lexer lexer(&characters);
-    return tokens_.scan(lexer, Lexer::STRAY, shadow, log_);
+    if (!tokens_.scan(lexer, Lexer::STRAY, shadow, log_)) return false;
+    if constexpr (requires { Lexer::MEMBER; }) tokens_.mark_members(Lexer::DOT, Lexer::MEMBER, shadow);
+    return true;
   }
 
   Tokens tokens_;
   Language language_;
   DiagnosticLog& log_;
   std::size_t errors_before_;
-  std::optional<Parser> parser_;
+  std::optional<ShallowParser<Parser>> parser_;
 };
 
 }  // namespace pavane::reader

@@ -13,14 +13,20 @@ using ast::Expression;
 
 enum Tightness : std::uint8_t {
   kNoOperator,
+  kChoice,
+  kEquivalence,
   kImplication,
   kDisjunction,
   kConjunction,
   kEquality,
   kOrder,
+  kMembership,
+  kRange,
+  kBits,
   kSum,
   kProduct,
-  kSign
+  kSign,
+  kExponent
 };
 
 struct Infix {
@@ -30,6 +36,19 @@ struct Infix {
 
 Infix infix(std::size_t token_type) {
   switch (token_type) {
+    case Rules::QUESTION:
+      return {Op::IfThenElse, kChoice};
+    case Rules::IFF:
+      return {Op::Iff, kEquivalence};
+    case Rules::IN:
+    case Rules::NOT:
+      return {Op::In, kMembership};
+    case Rules::DOTS:
+      return {Op::Range, kRange};
+    case Rules::MASK:
+      return {Op::BitAnd, kBits};
+    case Rules::POWER:
+      return {Op::Power, kExponent};
     case Rules::IMPLIES:
       return {Op::Implies, kImplication};
     case Rules::EITHER:
@@ -63,9 +82,16 @@ Infix infix(std::size_t token_type) {
   }
 }
 
+// nuScr has no other reading of what it cannot read.
+bool nuscr_has(const antlr4::Token* sign) {
+  const Tightness level = infix(sign->getType()).tightness;
+  return (level >= kImplication && level <= kOrder) || level == kSum || level == kProduct;
+}
+
 bool is_number(const Rules::OperandContext* operand) {
-  return operand->literal != nullptr &&
-         (operand->literal->getType() == Rules::INTEGER || operand->literal->getType() == Rules::DECIMAL);
+  if (operand->literal == nullptr || !operand->suffixes.empty()) return false;
+  const std::size_t type = operand->literal->getType();
+  return type == Rules::INTEGER || type == Rules::DECIMAL || type == Rules::NUMBERED_NAME;
 }
 
 struct TooDeep {};
@@ -91,16 +117,24 @@ Expression word(ast::Name name) {
   return {.kind = Expression::Variable, .range = name.range, .text = std::move(name.text)};
 }
 
+// The name that a variable and its members spell, as in `lib.Money`.
+std::optional<std::string> dotted_name(const Expression& expression) {
+  if (expression.parenthesised) return std::nullopt;
+  if (expression.kind == Expression::Variable) return expression.text;
+  const auto owner = expression.kind == Expression::Member ? dotted_name(expression.operands[0]) : std::nullopt;
+  return owner ? std::optional(*owner + "." + expression.text) : std::nullopt;
+}
+
 // Precedence climbing over one level of parentheses.
 class Arranger {
  public:
-  Arranger(const Rules::ExpressionContext* rule, const Tokens& tokens, DiagnosticLog& log, std::size_t depth)
-      : rule_(*rule), tokens_(tokens), log_(log), depth_(depth) {}
+  Arranger(const Rules::ExpressionContext* rule, const ExpressionReader& read, std::size_t depth)
+      : rule_(*rule), read_(read), tokens_(read.tokens), log_(read.log), depth_(depth) {}
 
   Expression arrange() {
     warn_of_mixed_connectives();
     warn_of_leading_prefix();
-    return climb(kImplication);
+    return climb(kChoice);
   }
 
  private:
@@ -108,16 +142,22 @@ class Arranger {
     return index < rule_.operators.size() ? infix(rule_.operators[index]->getType()) : Infix{Op::Constant, kNoOperator};
   }
 
+  Expression nested(const Rules::ExpressionContext* rule) const { return Arranger(rule, read_, depth_).arrange(); }
+
   Expression climb(int loosest) {
     if (++depth_ > kDeepestDescent) throw TooDeep{};
     Expression left = prefixed();
     for (Infix last{}, next = operator_at(operand_); next.tightness >= loosest;
          last = std::exchange(next, operator_at(operand_))) {
       join(left, last, next);
+      const bool negated = rule_.operators[operand_]->getType() == Rules::NOT;
+      if (next.op == Op::IfThenElse) add_operand(left, nested(rule_.consequents[consequent_++]));
       ++operand_;
       prefix_ = 0;
-      add_operand(left, climb(next.op == Op::Implies ? next.tightness : next.tightness + 1));
+      const bool to_the_right = next.op == Op::Implies || next.op == Op::IfThenElse || next.op == Op::Power;
+      add_operand(left, climb(to_the_right ? next.tightness : next.tightness + 1));
       if (left.kind == Expression::Chain) left.operands.back().relation = next.op;
+      if (negated) wrap(left, Expression::Operation, Op::Not, left.range.begin);
     }
     --depth_;
     return left;
@@ -137,54 +177,116 @@ class Arranger {
   bool at_negative_number() const {
     const auto* operand = rule_.operands[operand_];
     return prefix_ + 1 == operand->prefixes.size() && operand->prefixes.back()->start->getType() == Rules::MINUS &&
-           is_number(operand);
+           is_number(operand) && operator_at(operand_).op != Op::Power;
   }
 
   Expression prefixed() {
     const auto* operand = rule_.operands[operand_];
     if (prefix_ == operand->prefixes.size() || at_negative_number()) return atom(operand);
     const auto* prefix = operand->prefixes[prefix_++];
-    const std::size_t type = prefix->start->getType();
-    Expression applied{.range = tokens_.range(prefix)};
-    if (prefix->variable != nullptr) {
-      applied.op = type == Rules::EXISTS ? Op::Exists : Op::ForAll;
-      add_operand(applied, word(tokens_.name(prefix->variable)));
-      add_operand(applied, word(tokens_.name(prefix->sortParts.front()->start, prefix->sortParts.back()->stop)));
-    } else {
-      applied.op = type == Rules::MINUS ? Op::Negate : Op::Not;
-    }
-    add_operand(applied, climb(applied.op == Op::Negate ? kSign : applied.op == Op::Not ? kEquality : kImplication));
+    if (prefix->quantified != nullptr) return quantified(*prefix->quantified);
+    const bool minus = prefix->start->getType() == Rules::MINUS;
+    Expression applied{.op = minus ? Op::Negate : Op::Not, .range = tokens_.range(prefix)};
+    add_operand(applied, climb(minus ? kSign : kEquality));
     return applied;
+  }
+
+  Expression quantified(const Rules::QuantifierContext& rule) {
+    if (++depth_ > kDeepestDescent) throw TooDeep{};
+    std::vector<Expression> binders = read_.binders(rule);
+    Expression body = climb(kChoice);
+    for (auto binder = binders.rbegin(); binder != binders.rend(); ++binder) {
+      add_operand(*binder, std::move(body));
+      body = std::move(*binder);
+    }
+    --depth_;
+    return body;
   }
 
   Expression atom(const Rules::OperandContext* operand) {
     const std::size_t skipped = prefix_ == 0 ? 0 : operand->prefixes[prefix_ - 1]->stop->getTokenIndex() + 1;
-    const ByteRange range = tokens_.range(prefix_ == 0 ? operand->start : tokens_.get(skipped), operand->stop);
-    Expression read = operand->inner != nullptr     ? Arranger(operand->inner, tokens_, log_, depth_).arrange()
+    const antlr4::Token* first = prefix_ == 0 ? operand->start : tokens_.get(skipped);
+    Expression read = operand->inner != nullptr     ? nested(operand->inner)
                       : operand->literal != nullptr ? literal(operand->literal)
                       : operand->word != nullptr    ? word(tokens_.name(operand->word))
+                      : operand->opening != nullptr ? collection(*operand)
                                                     : Expression{.kind = Expression::Unit};
-    if (operand->word != nullptr && operand->inner != nullptr) {
-      check_function(operand->word);
-      wrap(read, Expression::Operation, Op::Length, range.begin);
+    read.parenthesised = operand->inner != nullptr;
+    for (const auto* suffix : operand->suffixes) {
+      read.range = tokens_.range(first, tokens_.get(suffix->start->getTokenIndex() - 1));
+      apply(*suffix, read);
     }
-    read.range = range;
+    read.range = tokens_.range(first, operand->stop);
     return read;
   }
 
   Expression literal(const antlr4::Token* token) const {
     if (token->getType() == Rules::STRING)
       return {.kind = Expression::String, .text = string_value(tokens_, token, log_)};
-    const auto kind = token->getType() == Rules::INTEGER   ? Expression::Integer
-                      : token->getType() == Rules::DECIMAL ? Expression::Decimal
-                                                           : Expression::Boolean;
-    return {.kind = kind, .text = (at_negative_number() ? "-" : "") + std::string(tokens_.text(token))};
+    if (token->getType() == Rules::YES || token->getType() == Rules::NO)
+      return {.kind = Expression::Boolean, .text = std::string(tokens_.text(token))};
+    Expression number = number_value(tokens_, token, log_);
+    if (number.kind != Expression::Variable && at_negative_number()) number.text.insert(0, "-");
+    return number;
   }
 
-  void check_function(const Rules::NameContext* function) const {
-    const ast::Name name = tokens_.name(function);
-    if (name.text != "len")
-      log_.error(tokens_.span(name.range), "unknown function " + in_quotes(name.text), "the only function is len(s)");
+  Expression collection(const Rules::OperandContext& rule) const {
+    const bool list = rule.opening->getType() == Rules::OPEN_BRACKET;
+    const bool map = !list && !rule.items.empty() && rule.items[0]->value != nullptr;
+    Expression read{.kind = list ? Expression::List : map ? Expression::Map : Expression::Set};
+    for (const auto* item : rule.items) {
+      if ((item->value != nullptr) != map) {
+        log_.error(tokens_.span(tokens_.range(item)), map ? "this key has no value" : "only a map has keys",
+                   "a list reads [1, 2], a set {1, 2} and a map {1: \"a\", 2: \"b\"}");
+      }
+      add_operand(read, nested(item->key));
+      if (item->value != nullptr) add_operand(read, nested(item->value));
+    }
+    return read;
+  }
+
+  void apply(const Rules::SuffixContext& rule, Expression& subject) const {
+    const std::uint32_t begin = subject.range.begin;
+    if (rule.member != nullptr) {
+      wrap(subject, Expression::Member, Op::Field, begin);
+      subject.text = tokens_.text(rule.member->start);
+      return;
+    }
+    if (rule.index != nullptr) {
+      wrap(subject, Expression::Operation, rule.value == nullptr ? Op::Index : Op::Store, begin);
+      add_operand(subject, nested(rule.index));
+      if (rule.value != nullptr) add_operand(subject, nested(rule.value));
+      return;
+    }
+    const auto name = dotted_name(subject);
+    if (!name) {
+      log_.error(tokens_.span(tokens_.range(rule.start)),
+                 "expected an operator, found " + in_quotes(tokens_.text(rule.start)),
+                 subject.kind == Expression::Member ? "there are no methods: write 'len(x)' or 'f(x, y)'" : "");
+    }
+    subject = {.kind = rule.fields.empty() ? Expression::Call : Expression::Record, .text = name.value_or("")};
+    for (std::size_t i = 0; i < rule.fields.size(); ++i) {
+      add_operand(subject, word(tokens_.name(rule.fields[i])));
+      add_operand(subject, nested(rule.contents[i]));
+    }
+    if (rule.values != nullptr) {
+      for (const auto* item : rule.values->items) add_operand(subject, nested(item));
+    }
+    if (rule.value != nullptr) make_count(rule, subject);
+  }
+
+  // It has been read as a call with the one argument `i in 1..N`.
+  void make_count(const Rules::SuffixContext& rule, Expression& call) const {
+    if (call.text != "count" || call.operands.size() != 1 || !call.operands[0].is(Op::In) ||
+        call.operands[0].operands[0].kind != Expression::Variable) {
+      return log_.error(tokens_.span(tokens_.range(&rule)), "only 'count' takes a variable and a formula",
+                        "it reads 'count(x in xs . x > 0)'");
+    }
+    std::vector<Expression> sides = std::move(call.operands[0].operands);
+    call = {.kind = Expression::Binder, .op = Op::Count};
+    call.bound = std::make_shared<const ast::Binding>(ast::Binding{ast::Name{sides[0].text, sides[0].range}});
+    add_operand(call, std::move(sides[1]));
+    add_operand(call, nested(rule.value));
   }
 
   // nuScr reads `a || b && c` from the left.
@@ -192,7 +294,7 @@ class Arranger {
     bool after_or = false;
     for (std::size_t i = 0; i < rule_.operators.size(); ++i) {
       const Op op = operator_at(i).op;
-      if (op == Op::Implies || has_quantifier(rule_.operands[i])) after_or = false;
+      if (operator_at(i).tightness <= kImplication || has_quantifier(rule_.operands[i])) after_or = false;
       if (op == Op::Or) after_or = true;
       if (op == Op::And && after_or) {
         return log_.warn(tokens_.span(tokens_.range(rule_.operators[i])),
@@ -203,13 +305,13 @@ class Arranger {
   }
 
   static bool has_quantifier(const Rules::OperandContext* operand) {
-    return std::ranges::any_of(operand->prefixes, [](const auto* prefix) { return prefix->variable != nullptr; });
+    return std::ranges::any_of(operand->prefixes, [](const auto* prefix) { return prefix->quantified != nullptr; });
   }
 
   // nuScr lets a leading `not` or `-` cover all that follows.
   void warn_of_leading_prefix() const {
     const auto* first = rule_.operands.front();
-    if (first->prefixes.empty() || has_quantifier(first)) return;
+    if (first->prefixes.empty() || has_quantifier(first) || !std::ranges::all_of(rule_.operators, nuscr_has)) return;
     // In `-1 < x` the other reading is ill-sorted, and no reader could be misled by it.
     const auto yields_bool = [](const antlr4::Token* token) { return infix(token->getType()).tightness < kSum; };
     if (at_negative_number() && std::ranges::any_of(rule_.operators, yields_bool)) return;
@@ -229,21 +331,23 @@ class Arranger {
   }
 
   const Rules::ExpressionContext& rule_;
+  const ExpressionReader& read_;
   const Tokens& tokens_;
   DiagnosticLog& log_;
   std::size_t depth_;
   std::size_t operand_ = 0;
+  std::size_t consequent_ = 0;
   std::size_t prefix_ = 0;  // how many of this operand's prefixes have been read
 };
 
 }  // namespace
 
-ast::Expression arrange_by_precedence(const Rules::ExpressionContext* rule, const Tokens& tokens, DiagnosticLog& log) {
+ast::Expression arrange_by_precedence(const Rules::ExpressionContext* rule, const ExpressionReader& read) {
   try {
-    return Arranger(rule, tokens, log, 0).arrange();
+    return Arranger(rule, read, 0).arrange();
   } catch (const TooDeep&) {
-    log.error(tokens.span(tokens.range(rule->start)),
-              fmt::format("this expression is nested too deeply: the limit is {} levels", limits::kNesting));
+    read.log.error(read.tokens.span(read.tokens.range(rule->start)),
+                   fmt::format("this expression is nested too deeply: the limit is {} levels", limits::kNesting));
     return {};
   }
 }

@@ -1,13 +1,10 @@
 #pragma once
 
-#include <ScribbleParser.h>
-
-#include "syntax/reader/tokens.hpp"
+#include "syntax/reader/expression_reader.hpp"
 
 namespace pavane::reader {
 
 // Makes a tree of the grammar's flat list of operands and operators, and warns where nuScr would make another.
-ast::Expression arrange_by_precedence(const pavane_grammar::ScribbleParser::ExpressionContext* rule,
-                                      const Tokens& tokens, DiagnosticLog& log);
+ast::Expression arrange_by_precedence(const Grammar::ExpressionContext* rule, const ExpressionReader& read);
 
 }  // namespace pavane::reader

@@ -1,15 +1,12 @@
 // Reads the rules of ScribbleParser.g4.
 #include "syntax/parse.hpp"
 #include "syntax/reader/allow_comments.hpp"
-#include "syntax/reader/expression_reader.hpp"
+#include "syntax/reader/declaration_reader.hpp"
+#include "syntax/reader/property_reader.hpp"
 
 namespace pavane {
 namespace reader {
 namespace {
-
-std::optional<ast::Name> optional_name(const Tokens& tokens, const antlr4::ParserRuleContext* rule) {
-  return rule == nullptr ? std::nullopt : std::optional(tokens.name(rule));
-}
 
 ast::GenericKind generic_kind(const antlr4::Token* keyword) {
   return keyword->getType() == Grammar::SIG ? ast::GenericKind::Signature : ast::GenericKind::Type;
@@ -17,9 +14,9 @@ ast::GenericKind generic_kind(const antlr4::Token* keyword) {
 
 ast::LoopState read_state(const ExpressionReader& read, const Grammar::StateAnnotationContext& rule) {
   ast::LoopState state;
-  for (const auto* located : rule.groups)
-    read.parameters(located->group, optional_name(read.tokens, located->location), state);
+  for (const auto* located : rule.groups) read.parameters(located->group, read.optional_name(located->location), state);
   if (rule.invariant != nullptr) state.invariant = read.expression(rule.invariant);
+  read.measure(rule.falling, state);
   return state;
 }
 
@@ -28,7 +25,7 @@ std::vector<ast::ArgumentGroup> read_arguments(const ExpressionReader& read,
   std::vector<ast::ArgumentGroup> groups;
   groups.reserve(rule.groups.size());
   for (const auto* located : rule.groups) {
-    groups.push_back({optional_name(read.tokens, located->location), read.expressions(located->group->values)});
+    groups.push_back({read.optional_name(located->location), read.arguments(located->group)});
   }
   return groups;
 }
@@ -44,25 +41,36 @@ class ScribbleReader {
 
   ast::Module module(const Grammar::ScribbleFileContext& rule) {
     ast::Module read{tokens_.excerpt().file()};
-    if (!rule.moduleNames.empty()) read.name = tokens_.name(rule.moduleNames[0]);
-    if (rule.moduleNames.size() > 1)
-      read_.log.error(tokens_.span(tokens_.range(rule.moduleNames[1])), "a file holds only one module");
     for (const Lexeme& hidden : tokens_.hidden()) {
       if (hidden.getType() == Grammar::PRAGMAS) add_pragmas(hidden, read.pragmas);
     }
-    for (const auto* import : rule.imports)
-      read.imports.push_back({tokens_.name(import->path), optional_name(tokens_, import->alias)});
-    for (const auto* type : rule.types) {
-      const std::string_view external = tokens_.text(type->external);
-      read.types.push_back(
-          {generic_kind(type->kind), std::string(external.substr(1, external.size() - 2)), tokens_.name(type->alias)});
-    }
-    for (const auto* declared : rule.protocols) read.protocols.push_back(protocol(*declared));
+    for (const auto* item : rule.items) declare(*item, read);
     read.allowed = allow_.finish();
     return read;
   }
 
  private:
+  void declare(const Grammar::DeclarationContext& rule, ast::Module& module) {
+    const auto set_once = [&](std::optional<ast::Name>& name, const antlr4::ParserRuleContext* written,
+                              const char* message) {
+      if (name) read_.log.error(tokens_.span(tokens_.range(written)), message);
+      name = tokens_.name(written);
+    };
+    if (rule.moduleName != nullptr) {
+      set_once(module.name, rule.moduleName, "a file holds only one module");
+    } else if (rule.networkName != nullptr) {
+      set_once(module.network, rule.networkName, "a file states only one network");
+    } else if (rule.imported != nullptr) {
+      module.imports.push_back({tokens_.name(rule.imported), read_.optional_name(rule.alias)});
+    } else if (rule.asProtocol != nullptr && tokens_.excerpt().text().size() != module.file->text().size()) {
+      read_.log.error(tokens_.span(tokens_.range(rule.start)), "an attribute cannot declare a protocol");
+    } else if (rule.asProtocol != nullptr) {
+      module.protocols.push_back(protocol(*rule.asProtocol));
+    } else {
+      module.declarations.push_back(read_declaration(read_, rule));
+    }
+  }
+
   // A pragma may have a value, after a colon; none that Pavane heeds does.
   void add_pragmas(const Lexeme& token, std::vector<ast::Name>& pragmas) const {
     constexpr std::string_view kBetween = "(*#), \t\n";
@@ -128,6 +136,12 @@ class ScribbleReader {
       read.form = continuation(*rule.asContinue);
     } else if (rule.asCall != nullptr) {
       read.form = call(*rule.asCall);
+    } else if (rule.asDefinition != nullptr) {
+      read.form = read_.let(*rule.asDefinition);
+    } else if (rule.asClaim != nullptr) {
+      read.form = ast::Assert{read_.expression(rule.asClaim->condition)};
+    } else if (rule.asProperty != nullptr) {
+      read.form = std::make_shared<const ast::Property>(read_property(read_, *rule.asProperty));
     } else {
       read.form = message(*rule.asMessage);
     }
@@ -140,6 +154,7 @@ class ScribbleReader {
   ast::LoopState loop_state(const Grammar::RecursionContext& rule) const {
     ast::LoopState state = annotation(rule.state, &Grammar::stateAnnotation, read_state);
     for (const auto* group : rule.groups) read_.parameters(group, std::nullopt, state);
+    read_.measure(rule.falling, state);
     return state;
   }
 
@@ -174,8 +189,8 @@ class ScribbleReader {
 }  // namespace
 }  // namespace reader
 
-std::optional<ast::Module> parse_scribble(const SourcePointer& file, DiagnosticLog& log) {
-  return read_excerpt(Excerpt(file), reader::Language::Scribble, &reader::Grammar::scribbleFile, log,
+std::optional<ast::Module> parse_scribble(const Excerpt& text, DiagnosticLog& log) {
+  return read_excerpt(text, reader::Language::Scribble, &reader::Grammar::scribbleFile, log,
                       [](const auto& read, const auto& rule) { return reader::ScribbleReader(read).module(rule); });
 }
 

@@ -37,7 +37,7 @@ std::string_view ascii_sign(char32_t c) {
     case U'−':
       return "-";
     default:
-      return is_wide_space(c) ? " " : "?";
+      return is_wide_space(c) ? " " : "`";
   }
 }
 

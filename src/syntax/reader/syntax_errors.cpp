@@ -3,6 +3,7 @@
 #include <ScribbleParser.h>
 
 #include "syntax/reader/explain.hpp"
+#include "syntax/reader/repairs.hpp"
 
 namespace pavane::reader {
 namespace {
@@ -66,11 +67,6 @@ std::size_t start_of_construct(const antlr4::ParserRuleContext* rule, std::size_
 void SyntaxErrors::reportError(antlr4::Parser* parser, const antlr4::RecognitionException& error) {
   if (std::exchange(unwinding_, true)) return;
   offending_ = error.getOffendingToken()->getTokenIndex();
-  // Skipping a faulty statement may have left the braces unbalanced.
-  if (recovered_ &&
-      (error.getOffendingToken()->getType() == antlr4::Token::EOF || parser->getContext()->parent == nullptr)) {
-    throw ParseAbandoned{};
-  }
   const std::size_t start = language_ == Language::Scribble ? start_of_construct(parser->getContext(), offending_) : 0;
   const Mismatch mismatch{tokens_,
                           language_,
@@ -79,21 +75,45 @@ void SyntaxErrors::reportError(antlr4::Parser* parser, const antlr4::Recognition
                           expected_words(*parser, error),
                           construct(parser->getContext()),
                           is_in_block(parser->getContext())};
+  auto repair = language_ == Language::Dot ? std::nullopt : find_repair(mismatch);
+  if (repair && may_repair_ && !log_.full()) {
+    log_.mended(std::move(repair->error.span), std::move(repair->error.message), std::move(repair->error.hint));
+    throw ParseAgain{std::move(repair->edits)};
+  }
+  // Skipping a faulty statement may have left the braces unbalanced.
+  if (recovered_ && !repair &&
+      (error.getOffendingToken()->getType() == antlr4::Token::EOF || parser->getContext()->parent == nullptr)) {
+    throw ParseAbandoned{};
+  }
   lacks_semicolon_ = lacks_semicolon(mismatch);
-  Diagnostic explained = explain(mismatch);
+  Diagnostic explained = repair ? std::move(repair->error) : explain(mismatch);
   log_.error(std::move(explained.span), std::move(explained.message), std::move(explained.hint));
 }
 
 void SyntaxErrors::recover(antlr4::Parser* parser, std::exception_ptr error) {
   const antlr4::ParserRuleContext* rule = parser->getContext();
   if (language_ != Language::Scribble || rule->parent == nullptr || log_.full()) throw ParseAbandoned{};
-  if (!is_statement(rule)) std::rethrow_exception(error);
+  const bool declaration = rule->getRuleIndex() == pavane_grammar::ScribbleParser::RuleDeclaration;
+  if (!is_statement(rule) && !declaration) std::rethrow_exception(error);
   // A statement that only lacks its semicolon ends where the error is, unless that is inside a block of its own.
   const std::size_t start = rule->start->getTokenIndex();
-  tokens_.seek(lacks_semicolon_ ? offending_ : end_of_statement(start));
+  tokens_.seek(declaration ? next_declaration(start) : lacks_semicolon_ ? offending_ : end_of_statement(start));
   if (tokens_.index() <= start) throw ParseAbandoned{};
   unwinding_ = false;
   recovered_ = true;
+}
+
+std::size_t SyntaxErrors::next_declaration(std::size_t start) const {
+  const auto line = [&](std::size_t at) { return tokens_.span(tokens_.range(tokens_.get(at))).line; };
+  std::size_t at = std::max(start + 1, offending_);
+  for (; !tokens_.text(at).empty(); ++at) {
+    const std::string_view before = tokens_.text(at - 1);
+    if (std::ranges::count(kDeclarationWords, tokens_.text(at)) == 0 || !is_word(tokens_.text(at + 1)) ||
+        tokens_.text(at + 1) == "from")
+      continue;
+    if (before == ";" || before == "}" || line(at) > line(at - 1)) break;
+  }
+  return at;
 }
 
 std::size_t SyntaxErrors::end_of_statement(std::size_t start) const {

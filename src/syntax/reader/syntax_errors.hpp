@@ -8,12 +8,16 @@ enum class Language : std::uint8_t { Scribble, Annotation, Label, Attribute, Exp
 
 // Thrown through the parser when it cannot go on.
 struct ParseAbandoned {};
+// Thrown through the parser when a foreign spelling has been logged, and these edits turn it into ours.
+struct ParseAgain {
+  std::vector<TokenEdit> edits;
+};
 
-// Logs each syntax error in the user's terms. In Scribble, parsing goes on from the next statement.
+// Logs each syntax error in the user's terms. In Scribble, parsing goes on from the next statement or declaration.
 class SyntaxErrors final : public antlr4::DefaultErrorStrategy {
  public:
-  SyntaxErrors(Tokens& tokens, Language language, DiagnosticLog& log)
-      : tokens_(tokens), language_(language), log_(log) {}
+  SyntaxErrors(Tokens& tokens, Language language, bool may_repair, DiagnosticLog& log)
+      : tokens_(tokens), language_(language), may_repair_(may_repair), log_(log) {}
 
   void reportError(antlr4::Parser* parser, const antlr4::RecognitionException& error) override;
   void recover(antlr4::Parser* parser, std::exception_ptr error) override;
@@ -24,9 +28,11 @@ class SyntaxErrors final : public antlr4::DefaultErrorStrategy {
 
  private:
   std::size_t end_of_statement(std::size_t start) const;
+  std::size_t next_declaration(std::size_t start) const;
 
   Tokens& tokens_;
   Language language_;
+  bool may_repair_;
   DiagnosticLog& log_;
   bool unwinding_ = false;
   bool recovered_ = false;

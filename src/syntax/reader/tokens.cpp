@@ -6,42 +6,36 @@
 #include "support/unicode.hpp"
 
 namespace pavane::reader {
-namespace {
 
-void report_stray(const Excerpt& excerpt, std::size_t at, DiagnosticLog& log) {
-  const std::string_view rest = excerpt.text().substr(at);
-  if (rest.starts_with("/*"))
-    return log.error(excerpt.span(at, at + 2), "this comment is never closed", "end it with */");
-  const std::string_view character = first_character(rest).bytes;
-  const Span span = excerpt.span(at, at + character.size());
-  const char32_t c = first_character(rest).code;
+std::optional<Diagnostic> Tokens::stray(std::size_t index) const {
+  if (get(index)->getType() != stray_type_) return std::nullopt;
+  const auto error = [&](std::string message, std::string hint) {
+    return Diagnostic{Severity::Error, span(range(get(index))), std::move(message), std::move(hint)};
+  };
+  const std::string_view character = text(index);
+  if (character == "/*") return error("this comment is never closed", "end it with */");
+  const char32_t c = first_character(character).code;
   const auto among = [&](std::u32string_view set) { return set.find(c) != std::u32string_view::npos; };
-  if (among(U"\"'"))
-    return log.error(span, "this quote is never closed", fmt::format("end the text with {}", character));
+  if (among(U"\"'")) return error("this quote is never closed", fmt::format("end the text with {}", character));
   if (among(U"“”„«»‘’‚")) {
-    return log.error(span, fmt::format("{} is a curly quote, as a word processor writes them", character),
-                     among(U"‘’‚") ? "replace it with the straight quote '" : "replace it with the straight quote \"");
+    return error(fmt::format("{} is a curly quote, as a word processor writes them", character),
+                 among(U"‘’‚") ? "replace it with the straight quote '" : "replace it with the straight quote \"");
   }
   const std::string number = fmt::format("U+{:04X}", static_cast<std::uint32_t>(c));
-  if (c < 0x20 || (c >= 0x7F && c < 0xA0)) return log.error(span, "unexpected control character " + number);
+  if (c < 0x20 || (c >= 0x7F && c < 0xA0)) return error("unexpected control character " + number, "");
   std::string hint;
-  if (among(U"&|")) hint = fmt::format("did you mean '{0}{0}'?", character);
+  if (among(U"|")) hint = "did you mean '||'? Of the bitwise operators there is only '&', with a constant";
   if (among(U"–—‐‑")) hint = "replace this dash with '-'";
   if (among(U"#")) hint = "a comment starts with //";
-  log.error(span, "unexpected character " + in_quotes(character) + (c < 0x80 ? "" : " (" + number + ")"), hint);
+  return error("unexpected character " + in_quotes(character) + (c < 0x80 ? "" : " (" + number + ")"), hint);
 }
-
-}  // namespace
 
 bool Tokens::scan(antlr4::Lexer& lexer, std::size_t stray_type, std::string_view shadow, DiagnosticLog& log) {
   const std::string_view original = excerpt_.text();
+  stray_type_ = stray_type;
   std::size_t depth = 0;
   for (auto token = lexer.nextToken(); token->getType() != antlr4::Token::EOF; token = lexer.nextToken()) {
     const std::size_t begin = token->getStartIndex();
-    if (token->getType() == stray_type) {
-      report_stray(excerpt_, begin, log);
-      return false;
-    }
     // The shadow of a sign such as ≤ is shorter than the sign.
     std::size_t end = token->getStopIndex() + 1;
     while (end < original.size() && continues_character(original[end])) ++end;
@@ -52,6 +46,7 @@ bool Tokens::scan(antlr4::Lexer& lexer, std::size_t stray_type, std::string_view
     }
     lexemes_.push_back(lexeme);
     const char c = shadow[begin];
+    if (token->getType() == stray_type && c == '/') break;  // all the rest is the comment
     if (c == '(' || c == '[' || c == '{') ++depth;
     if ((c == ')' || c == ']' || c == '}') && depth > 0) --depth;
     if (depth > limits::kNesting) {
@@ -69,7 +64,38 @@ bool Tokens::scan(antlr4::Lexer& lexer, std::size_t stray_type, std::string_view
   return true;
 }
 
+void Tokens::mark_members(std::size_t dot, std::size_t member, std::string_view shadow) {
+  for (std::size_t i = 1; i + 1 < lexemes_.size(); ++i) {
+    const std::size_t at = lexemes_[i].getStartIndex();
+    if (lexemes_[i].getType() != dot || lexemes_[i - 1].getStopIndex() + 1 != at || at + 1 == shadow.size()) continue;
+    if (std::isalpha(static_cast<unsigned char>(shadow[at + 1])) != 0 || shadow[at + 1] == '_')
+      lexemes_[i] = Lexeme(member, i, at, at + 1);
+  }
+}
+
+void Tokens::edit(const std::vector<TokenEdit>& edits) {
+  std::deque<Lexeme> edited;
+  std::size_t next = 0;
+  const auto copy_up_to = [&](std::size_t end) {
+    for (; next < end; ++next) {
+      const Lexeme& old = lexemes_[next];
+      edited.emplace_back(old.getType(), edited.size(), old.getStartIndex(), old.getStopIndex() + 1, old.made_up());
+    }
+  };
+  for (const auto& [first, end, types] : edits) {
+    copy_up_to(first);
+    const std::size_t begin = lexemes_[first].getStartIndex();
+    const std::size_t stop = end > first ? lexemes_[end - 1].getStopIndex() + 1 : begin;
+    for (const std::size_t type : types) edited.emplace_back(type, edited.size(), begin, stop, true);
+    next = end;
+  }
+  copy_up_to(lexemes_.size());
+  lexemes_ = std::move(edited);
+  position_ = 0;
+}
+
 std::string_view Tokens::text(const antlr4::Token* token) const {
+  if (static_cast<const Lexeme*>(token)->made_up()) return ast::kHole;
   return excerpt_.text().substr(token->getStartIndex(), token->getStopIndex() + 1 - token->getStartIndex());
 }
 

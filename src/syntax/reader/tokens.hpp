@@ -13,12 +13,15 @@ namespace pavane::reader {
 // A quarter of the size of ANTLR's own token: a file may have millions.
 class Lexeme final : public antlr4::Token {
  public:
-  Lexeme(std::size_t type, std::size_t index, std::size_t begin, std::size_t end)
-      : type_(static_cast<std::int32_t>(type)),
+  Lexeme(std::size_t type, std::size_t index, std::size_t begin, std::size_t end, bool made_up = false)
+      : type_(static_cast<std::int16_t>(type)),
+        made_up_(made_up),
         index_(static_cast<std::uint32_t>(index)),
         begin_(static_cast<std::uint32_t>(begin)),
         end_(static_cast<std::uint32_t>(end)) {}
 
+  // A repair put it there, and it has a place but no text.
+  bool made_up() const { return made_up_; }
   std::size_t getType() const override { return static_cast<std::size_t>(type_); }
   std::size_t getTokenIndex() const override { return index_; }
   std::size_t getStartIndex() const override { return begin_; }
@@ -34,10 +37,18 @@ class Lexeme final : public antlr4::Token {
   std::string toString() const override { return {}; }
 
  private:
-  std::int32_t type_;
+  std::int16_t type_;
+  bool made_up_;
   std::uint32_t index_;
   std::uint32_t begin_;
   std::uint32_t end_;
+};
+
+// Puts tokens of these types in the place of those from `first` to before `end`.
+struct TokenEdit {
+  std::size_t first = 0;
+  std::size_t end = 0;
+  std::vector<std::size_t> types;
 };
 
 // All the tokens of an excerpt, as the stream that a parser reads.
@@ -45,8 +56,15 @@ class Tokens final : public antlr4::TokenStream {
  public:
   explicit Tokens(const Excerpt& excerpt) : excerpt_(excerpt) {}
 
-  // Runs a lexer to the end, and stops at a character that belongs nowhere or at nesting past the limit.
+  // Runs a lexer to the end, and fails at nesting past the limit. A character that belongs nowhere is a token, for the
+  // parser to stumble over in its turn.
   bool scan(antlr4::Lexer& lexer, std::size_t stray_type, std::string_view shadow, DiagnosticLog& log);
+  // Gives the type `member` to each `dot` that has no space before it and a name just after it.
+  void mark_members(std::size_t dot, std::size_t member, std::string_view shadow);
+  // They are in order, and apart. Reading starts again.
+  void edit(const std::vector<TokenEdit>& edits);
+  // What to say of the token, if it belongs nowhere.
+  std::optional<Diagnostic> stray(std::size_t index) const;
 
   const Excerpt& excerpt() const { return excerpt_; }
   // The pragmas, the comments that speak to Pavane, and the openings of ML comments.
@@ -93,6 +111,7 @@ class Tokens final : public antlr4::TokenStream {
   mutable std::deque<Lexeme> lexemes_;  // ANTLR takes tokens by pointers that are not const
   std::vector<Lexeme> hidden_;
   std::size_t position_ = 0;
+  std::size_t stray_type_ = 0;
 };
 
 }  // namespace pavane::reader

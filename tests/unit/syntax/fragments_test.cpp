@@ -104,7 +104,7 @@ TEST(Fragments, AnErrorHasItsColumnAndASuggestion) {
 
 TEST(Fragments, IllSortedTermsAreRefused) {
   for (const char* text :
-       {"x + b", "s < t", "r % 2", "len(x)", "not x", "x = s", "b && x", "exists v: int . v", "x = y = z"}) {
+       {"x + b", "s < x", "r % 2", "len(x)", "not x", "x = s", "b && x", "exists v: int . v", "x = y = z"}) {
     EXPECT_FALSE(read_term(text, kScope).value) << text;
   }
   EXPECT_FALSE(read_assertion("x + 1", kScope).value);

@@ -1,0 +1,88 @@
+#include "automaton/read_property.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "automaton/building/resolve_property.hpp"
+#include "syntax/decode.hpp"
+#include "syntax/parse.hpp"
+
+namespace pavane {
+namespace {
+
+// In the order that it binds them.
+std::vector<Variable> bound_in(const Automaton& automaton, const Transition& transition) {
+  std::vector<Variable> variables;
+  for (const Iteration& iteration : transition.iterations) {
+    for (const LoopParameter& parameter : automaton.loops()[iteration.loop].parameters)
+      variables.push_back(parameter.variable);
+  }
+  if (transition.interaction) std::ranges::copy(transition.interaction->payload, std::back_inserter(variables));
+  return variables;
+}
+
+// Follows each path back to where it last bound the name.
+std::optional<Term> variable_after(const Automaton& automaton, TransitionId last, const std::string& name) {
+  std::optional<Variable> found;
+  std::vector<bool> seen(automaton.states().size());
+  for (std::vector<TransitionId> pending{last}; !pending.empty();) {
+    const Transition& transition = automaton.transition(pending.back());
+    pending.pop_back();
+    const std::vector<Variable> bound = bound_in(automaton, transition);
+    if (const auto binding = std::ranges::find(bound.rbegin(), bound.rend(), name, &Variable::name);
+        binding != bound.rend()) {
+      if (found.value_or(*binding) != *binding) return std::nullopt;
+      found = *binding;
+    } else if (transition.source == automaton.initial()) {
+      return std::nullopt;
+    } else if (!seen[transition.source]) {
+      seen[transition.source] = true;
+      std::ranges::copy(automaton.incoming(transition.source), std::back_inserter(pending));
+    }
+  }
+  return found ? std::optional(Term::variable(*found)) : std::nullopt;
+}
+
+void report_out_of_scope(const Automaton& automaton, TransitionId id, const ast::Name& name, const Setting& setting,
+                         DiagnosticLog& log) {
+  std::set<std::string> all;
+  for (const Transition& transition : automaton.transitions()) {
+    for (Variable& variable : bound_in(automaton, transition)) all.insert(std::move(variable.name));
+  }
+  if (all.contains(name.text)) {
+    return log.error(setting.span(name.range),
+                     fmt::format("{} is not in scope at {}, on line {}", in_quotes(name.text), automaton.describe(id),
+                                 automaton.transition(id).span().line));
+  }
+  log.error(setting.span(name.range), "unknown variable " + in_quotes(name.text),
+            suggest_variable(name.text, setting.values_among({all.begin(), all.end()})));
+}
+
+}  // namespace
+
+Fragment<Property> read_property(const Automaton& automaton, const std::string& text) {
+  DiagnosticLog log;
+  const auto& declarations = automaton.declarations();
+  const Setting setting{decode_source("<input>", text, log), declarations ? &declarations->shown : nullptr};
+  std::map<std::string, RoleId> roles;
+  for (const std::string& role : automaton.roles()) roles.emplace(role, roles.size());
+  building::PropertyScope scope{setting, roles};
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    if (const auto& message = automaton.transition(id).interaction)
+      scope.messages.push_back({id, message->tag, message->sender, message->receiver});
+  }
+  scope.variables_after = [&](TransitionId id) {
+    return VariableScope{[&, id](const std::string& name) { return variable_after(automaton, id, name); },
+                         [&, id](const ast::Name& name, const Setting& at) -> std::optional<Term> {
+                           report_out_of_scope(automaton, id, name, at, log);
+                           return std::nullopt;
+                         }};
+  };
+  const auto tree = log.error_count() == 0 ? parse_pattern(Excerpt(setting.file), log) : std::nullopt;
+  auto property = tree ? building::resolve_property(*tree, scope, log) : std::nullopt;
+  if (log.has_mended()) property.reset();
+  return {std::move(property), log.sorted(setting.file)};
+}
+
+}  // namespace pavane
