@@ -132,10 +132,12 @@ std::set<std::string> Draft::approximations() const {
   return all;
 }
 
-bool Draft::has_guards() const {
-  return std::ranges::any_of(states, [](const DraftState& state) {
-    return !std::ranges::all_of(state.edges, &Term::is_true, &DraftEdge::guard);
-  });
+std::size_t Draft::size_of_guards() const {
+  std::size_t size = 0;
+  for (const DraftState& state : states) {
+    for (const DraftEdge& edge : state.edges) size += edge.guard.is_true() ? 0 : edge.guard.size();
+  }
+  return size;
 }
 
 // The first pass may count a read by a state that it then drops.

@@ -39,7 +39,7 @@ struct Draft {
   std::vector<DraftState> states;
 
   std::set<std::string> approximations() const;
-  bool has_guards() const;
+  std::size_t size_of_guards() const;  // of those that are not just true
 };
 
 // Drops the states that no edge leads to and the registers that nothing reads. States are then in breadth-first order

@@ -10,13 +10,17 @@ namespace pavane {
 namespace projection {
 namespace {
 
+std::size_t work_for(const Automaton& automaton, std::size_t work) {
+  return work + limits::projection::kWorkForEachTransition * automaton.transitions().size();
+}
+
 // Merging comes first, since what is known at two equivalent states could make their guards look different.
-// None of it changes the traces, so it may stop when the work is used up.
+// None of it changes the traces, so it may stop when the work is used up, and very many guards are left as they are.
 Draft reduced(Draft draft, const Automaton& automaton, Reasoner& reasoner, std::size_t work) {
-  reasoner.ask_only_within(work);
+  reasoner.ask_only_within(work_for(automaton, work));
   tidy(draft);
   minimise(draft, automaton, reasoner);
-  while (draft.has_guards()) {
+  for (std::size_t size = draft.size_of_guards(); size > 0 && size <= work; size = draft.size_of_guards()) {
     apply_invariants(draft, reasoner);
     tidy(draft);
     if (!minimise(draft, automaton, reasoner)) break;
@@ -49,12 +53,10 @@ class Projector {
   }
 
  private:
-  Budget budget(std::size_t work) const {
-    return {work + limits::projection::kWorkForEachTransition * automaton_.transitions().size(), solver_.deadline()};
-  }
+  Budget budget(std::size_t work) const { return {work_for(automaton_, work), solver_.deadline()}; }
 
   LocalMachine finished(Draft draft, Reasoner& reasoner, std::size_t work) const {
-    return finish(reduced(std::move(draft), automaton_, reasoner, budget(work).left()), automaton_, role_);
+    return finish(reduced(std::move(draft), automaton_, reasoner, work), automaton_, role_);
   }
 
   template <class Make>
