@@ -34,7 +34,7 @@ void explain_exclusion(const Automaton& automaton, TransitionId dead, const std:
          transition.interaction->span});
   }
   for (const Term& invariant : invariants) add({fmt::format("in every round, {}", to_string(invariant))});
-  if (notes.size() == 1) add({"no values that are possible here make that true"});
+  if (notes.size() == 1) add({kNoValuesFit});
 }
 
 }  // namespace pavane

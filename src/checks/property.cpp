@@ -64,7 +64,6 @@ void report_ending(Context& context, const Property& property, Ending ending, Ob
   obligation.message += ", as " + listed(loops);
   obligation.method = loops.size() > 1 ? "by ranking functions, checked by plain queries"
                                        : "by a ranking function, checked by plain queries";
-  obligation.notes = std::move(ending.loops);
   std::ranges::move(ending.queries, std::back_inserter(obligation.queries));
 }
 
@@ -136,7 +135,7 @@ Task task_on(Obligation question, const Subject& subject, void (*check)(Context&
 }
 
 void plan_pattern(const Property& property, Plan& plan) {
-  const std::string claim = fmt::format("the property {} holds: {}", property.name, property.text);
+  const std::string claim = fmt::format("the property {} is kept: {}", property.name, property.text);
   plan.push_back(
       task_on(open_question(Kind::Property, property.name, property.span, "", claim), property, check_pattern));
 }

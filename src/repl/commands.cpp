@@ -50,6 +50,8 @@ constexpr ShellCommand kCommands[] = {
      "reach retry where tries = 2", Argument::AnyMessage, run_reach},
     {"always", "A at LABEL", "is A true whenever this message is sent, in every run?", "holds, fails, unknown",
      "always tries <= 3 at retry", Argument::Formula, run_always},
+    {"property", "PATTERN", "does a property hold? The word property may be left out", "holds, fails, unknown",
+     "property ship needs pay", Argument::AnyMessage, run_property},
     {"knows", "ROLE [VAR]", "what does the role know at this point of the protocol, and how?",
      "knows, does not know, unknown", "knows Vendor bill", Argument::Role, run_knows},
     {"equiv", "LABEL ~ LABEL", "are two labels the same up to renaming, or two formulas the same here?",

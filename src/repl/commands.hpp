@@ -62,6 +62,10 @@ void run_equiv(Request& request);
 void run_reach(Request& request);
 void run_always(Request& request);
 void run_knows(Request& request);
+// commands/property.cpp
+void run_property(Request& request);
+// Whether the line is a pattern with no command in front, as `ship needs pay` is.
+bool is_a_bare_property(const Phrase& line);
 // commands/invariant.cpp
 void run_invariant(Request& request);
 // commands/views.cpp

@@ -35,9 +35,10 @@ struct Errand {
 void carry_out(Errand& errand, Style style) {
   try {
     Phrase arguments(errand.line);
-    const Phrase name = arguments.take_word();
+    const bool bare = is_a_bare_property(arguments);
+    const Phrase name = bare ? arguments : arguments.take_word();
     Request request{name, arguments, errand.session, *errand.workshop, style};
-    command_named(name).run(request);
+    bare ? run_property(request) : command_named(name).run(request);
     errand.reply.set_value(std::move(request.reply));
   } catch (...) {
     errand.reply.set_exception(std::current_exception());
@@ -98,7 +99,8 @@ class Shell {
     Phrase arguments(line);
     if (arguments.empty() || arguments.view().starts_with('#') || arguments.view().starts_with("//")) return true;
     try {
-      const ShellCommand& command = command_named(arguments.take_word());
+      const ShellCommand& command =
+          command_named(is_a_bare_property(arguments) ? Phrase("property") : arguments.take_word());
       if (command.name == "quit") return false;
       command.name == "expect" ? expect(line, arguments) : run(line);
       return true;

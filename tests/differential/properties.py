@@ -7,7 +7,7 @@ from pathlib import Path
 
 from claims import Property, shows_fault
 from graphs import TooLarge
-from random_claims import claims_for, text_with
+from random_claims import CLAIM_FAMILIES, claims_for, text_with
 from rules import Rules, uses_in
 from traces import ends_of, events_of
 
@@ -15,6 +15,7 @@ from traces import ends_of, events_of
 SETTINGS = (([], "shared role"), (["--network", "fifo"], "sent by"), (["--no-pass"], "written"))
 BATCH = 300
 MOST_UNKNOWN = 0.01
+LONG_RUN = 600  # protocols of each family
 
 
 def sort_of(claim):
@@ -121,3 +122,14 @@ class PropertyCampaign:
         rows = [f"{'':26}" + "".join(f"{outcome:>10}" for outcome in outcomes)]
         return "\n".join(rows + [f"{sort:26}" + "".join(f"{self.counts[sort, outcome]:10}" for outcome in outcomes)
                                  for sort in sorted({sort for sort, _ in self.counts})])
+
+
+def compare_properties(arguments):
+    """Prints the results, and gives the number of disagreements."""
+    campaign = PropertyCampaign(arguments.pavane, arguments.rules)
+    for family in arguments.family or CLAIM_FAMILIES:
+        campaign.run(family, range(arguments.seed, arguments.seed + (arguments.count or LONG_RUN)))
+    findings = campaign.findings + (campaign.undecided if arguments.show_unknown else [])
+    print(f"properties: {len(findings)} disagreements, {campaign.share_unknown():.2%} unknown\n{campaign.table()}\n",
+          *findings[:arguments.show], sep="\n", flush=True)
+    return len(findings) + (campaign.share_unknown() >= MOST_UNKNOWN)

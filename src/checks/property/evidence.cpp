@@ -138,6 +138,8 @@ void say_where_the_chain_breaks(Context& context, const ReadRun& run, std::size_
                                 const std::set<RoleId>& reached, Obligation& obligation) {
   const Interaction& end = run.interaction(run.last());
   const std::string& sender = context.role(end.sender);
+  const Interaction& first = run.interaction(start);
+  const RoleId teller = first.receiver == end.receiver ? first.sender : first.receiver;
   std::vector<std::string> names;
   names.reserve(reached.size());
   for (const RoleId role : reached) names.push_back(context.role(role));
@@ -149,8 +151,8 @@ void say_where_the_chain_breaks(Context& context, const ReadRun& run, std::size_
                         context.role(end.receiver));
   obligation.notes.push_back(
       {fmt::format("the chain from {} reaches only {}, and {}", run.tag(start), listed(names), why), end.span});
-  obligation.notes.push_back({fmt::format("a message from {} to {} between the two would fix their order",
-                                          context.role(run.interaction(start).receiver), sender)});
+  obligation.notes.push_back(
+      {fmt::format("a message from {} to {} between the two would fix their order", context.role(teller), sender)});
 }
 
 void show_unmet_need(Context& context, const Property& property, ReadRun& run, Obligation& obligation) {

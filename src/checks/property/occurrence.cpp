@@ -32,6 +32,8 @@ void say_what_excludes(Context& context, const Targets& targets, Obligation& obl
     std::ranges::sort(finding.excluded_by);
     explain_exclusion(automaton, targets.last_steps[i].value(), finding.excluded_by, finding.invariants, obligation);
   }
+  // It is the event's own condition that no values meet, and the message has said so.
+  std::erase_if(obligation.notes, [](const Note& note) { return note.text == kNoValuesFit; });
 }
 
 Targets with_values(Targets targets, const Property& property, const Valuation& bound) {
