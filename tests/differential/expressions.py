@@ -3,6 +3,8 @@ import operator
 from functools import lru_cache
 from typing import NamedTuple
 
+from data_values import BINDERS, FIELDS, FORMS, Data, members, show_data
+
 WITNESSES = range(4)  # every generated quantifier is bounded to these
 
 
@@ -51,6 +53,7 @@ BINARY = {
     ">": (4, operator.gt), ">=": (4, operator.ge), "+": (5, operator.add), "-": (5, operator.sub),
     "*": (6, operator.mul), "/": (6, quotient), "%": (6, remainder),
 }
+TIGHTEST = 7
 UNARY = {"!": operator.not_, "len": len}
 QUANTIFIERS = {"exists": any, "forall": all}
 
@@ -65,6 +68,11 @@ def evaluate(expr, values):
         return BINARY[op][1](evaluate(args[0], values), evaluate(args[1], values))
     if op in UNARY:
         return UNARY[op](evaluate(args[0], values))
+    if op in FORMS:
+        return FORMS[op][1](*(evaluate(arg, values) for arg in args))
+    if op in BINDERS:
+        return BINDERS[op][1](evaluate(args[2], {**values, args[0].args[0]: each})
+                              for each in members(evaluate(args[1], values)))
     return QUANTIFIERS[op](evaluate(args[1], {**values, args[0].args[0]: each}) for each in WITNESSES)
 
 
@@ -73,9 +81,17 @@ def free(expr):
     op, args = expr
     if op in ("var", "const"):
         return frozenset(args if op == "var" else ())
-    if op in QUANTIFIERS:
-        return free(args[1]) - free(args[0])
+    if op in QUANTIFIERS or op in BINDERS:
+        return free_in(args[1:-1]) | free(args[-1]) - free(args[0])
     return free_in(args)
+
+
+def reads(expr):
+    """The free variables as terms, each with the field that is taken of it, if one is."""
+    op, args = expr
+    if op == "var" or (op in FIELDS and args[0].op == "var"):
+        return {expr}
+    return {each for arg in (() if op == "const" else args) for each in reads(arg) if free(each) <= free(expr)}
 
 
 def free_in(exprs):
@@ -95,6 +111,8 @@ def show(expr, context=0):
         return f"(!({show(args[0])}))"
     if op in QUANTIFIERS:
         return f"({op} {show(args[0])}: int . {show(args[1])})"
+    if op in FORMS or op in BINDERS:
+        return (FORMS | BINDERS)[op][0].format(*(show(arg, TIGHTEST) for arg in args))
     level = BINARY[op][0]
     chains = op not in ("=>", "=", "!=", "<", "<=", ">", ">=")
     text = f"{show(args[0], level if chains else level + 1)} {op} {show(args[1], level + 1)}"
@@ -102,6 +120,8 @@ def show(expr, context=0):
 
 
 def show_value(value):
+    if isinstance(value, Data):
+        return show_data(value, show_value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str):

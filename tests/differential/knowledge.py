@@ -2,6 +2,7 @@
 from collections import defaultdict
 
 from expectation import Expectation, Place, lines_of, state_lines
+from expressions import evaluate, free, reads, var
 from runs import enter, iterate
 
 
@@ -21,15 +22,16 @@ def confusions(runs, role, possible):
     yield from differing_offers(runs, role, possible)
 
 
-def varies(name, valuations):
-    return len({values[name] for values in valuations}) > 1
+def varies(term, valuations):
+    return len({evaluate(term, values) for values in valuations}) > 1
 
 
 def unknown_in_assertions(automaton, role, state, valuations):
     for edge in automaton.outgoing[state]:
         if edge.involves(role) and (edge.message.sender == role or automaton.receiver_validates):
             entered = [enter(edge, values)[0] for values in valuations]
-            if any(varies(name, entered) for name in edge.message.mentions):
+            needed = {each for part in edge.message.assertion for each in reads(part)}
+            if any(varies(each, entered) for each in needed if free(each) <= edge.message.mentions):
                 yield Place(lines_of([edge]), role)
 
 
@@ -42,7 +44,7 @@ def unknown_parameters(automaton, role, state, valuations):
             entered = [iterate(iteration, values) for values in entered]
             sightings.append((iteration.loop, entered))
     for loop, seen in sightings:
-        if any(role in each.trackers and varies(each.name, seen) for each in loop.parameters):
+        if any(role in each.trackers and varies(var(each.name), seen) for each in loop.parameters):
             yield Place(role=role)
 
 

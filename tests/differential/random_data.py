@@ -2,11 +2,12 @@
 
 A name always has the same sort, and there are few names, so they are often bound again.
 """
+from data_values import NAMES
 from expressions import apply, between, const, join, quantified, var
 from model import Field, Loop, Parameter
 
-PAYLOAD_NAMES = {"int": "xyzuv", "bool": "bc", "string": "st"}
-PARAMETER_NAMES = {"int": "ijkx", "bool": "f", "string": "w"}
+PAYLOAD_NAMES = {"int": "xyzuv", "bool": "bc", "string": "st", **{sort: names[:-1] for sort, names in NAMES.items()}}
+PARAMETER_NAMES = {"int": "ijkx", "bool": "f", "string": "w", **{sort: names[-1:] for sort, names in NAMES.items()}}
 SORT_OF = {name: sort for table in (PAYLOAD_NAMES, PARAMETER_NAMES) for sort in table for name in table[sort]}
 WORDS = ("", "a", "b", "ab")
 COMPARISONS = ("=", "=", "!=", "<", "<=", ">", ">=")

@@ -1,5 +1,6 @@
 """Replays the runs in a report on the enumerated model, and checks that they show what they are said to show."""
 from data_faults import ambiguous_events, broken_iterations, is_stuck
+from data_values import Data, decoded
 from graphs import TooLarge
 from knowledge import confusions
 from model import Label
@@ -9,8 +10,9 @@ SORTS = {int: "int", bool: "bool", str: "string"}
 
 
 def event_of(step):
-    values = tuple(step["payload"].values())
-    return Event(Label(step["from"], step["to"], step["label"], tuple(SORTS[type(each)] for each in values)), values)
+    values = tuple(decoded(step["payload"]).values())
+    sorts = tuple(each.sort if isinstance(each, Data) else SORTS[type(each)] for each in values)
+    return Event(Label(step["from"], step["to"], step["label"], sorts), values)
 
 
 def events_of(trace):
@@ -22,7 +24,7 @@ def ends_of(runs, trace):
     ends, rounds = {runs.initial}, []
     for step in trace:
         if "loop" in step:
-            rounds.append((step["loop"], step["parameters"]))
+            rounds.append((step["loop"], decoded(step["parameters"])))
             continue
         ends = {target for end in ends for source, passed in before_message(runs, end)
                 for move, target in runs.steps[source]
