@@ -243,7 +243,7 @@ ValueChoices likely_values(const Variable& variable, const Term& formula, std::s
 }
 
 Guess guess_solution(const Term& formula) {
-  Term rest = simplify(formula);
+  Term rest = formula;
   std::vector<std::pair<Variable, Term>> chosen;
   std::vector<Variable> helpers;
   const auto is_record = [](const Variable& variable) { return variable.sort.kind == Sort::Record; };

@@ -98,6 +98,15 @@ Range Range::union_of(const std::vector<Range>& ranges) {
 }
 
 Range Range::intersection_of(const std::vector<Range>& ranges) {
+  if (std::ranges::all_of(ranges, [](const Range& range) { return range.intervals_.size() == 1; })) {
+    const Interval* latest = ranges.front().intervals_.data();
+    const Interval* earliest = latest;
+    for (const Range& range : ranges) {
+      if (starts_before(*latest, range.intervals_[0])) latest = range.intervals_.data();
+      if (ends_before(range.intervals_[0], *earliest)) earliest = range.intervals_.data();
+    }
+    return {{{latest->low, earliest->high}}, ranges.front().integral_};
+  }
   std::vector<Range> complements;
   complements.reserve(ranges.size());
   for (const Range& range : ranges) complements.push_back(range.complement());

@@ -14,12 +14,44 @@ namespace {
 
 constexpr std::size_t kWorthRemembering = 32;
 
+// A constraint, with what is asked of it again and again. It stays on the thread that made it.
+class OpenConstraint {
+ public:
+  explicit OpenConstraint(Constraint own) : constraint(std::move(own)) {
+    for (const Summand& s : constraint.sum.summands)
+      sum_hash = mix_hash(sum_hash, s.atom.hash() + s.factor.get_num().get_ui());
+  }
+
+  const Term& term() const { return term_ ? *term_ : term_.emplace(constraint.to_term()); }
+
+  Constraint constraint;
+  std::size_t sum_hash = 0;
+
+ private:
+  mutable std::optional<Term> term_;
+};
+using Open = std::shared_ptr<const OpenConstraint>;
+
 // A simplified formula. Constraints stay open so that their neighbours can merge with them.
-using Piece = std::variant<Term, Constraint>;
+using Piece = std::variant<Term, Open>;
 
 Term piece_term(const Piece& piece) {
-  const auto* constraint = std::get_if<Constraint>(&piece);
-  return constraint != nullptr ? constraint->to_term() : std::get<Term>(piece);
+  const auto* open = std::get_if<Open>(&piece);
+  return open != nullptr ? (*open)->term() : std::get<Term>(piece);
+}
+
+// A proof asks about the same few comparisons in thousands of combinations, and putting one in canonical form costs
+// many times as much as looking it up.
+Open open_comparison(const Term& comparison, bool positive) {
+  constexpr std::size_t kMostRemembered = 8192;
+  thread_local std::array<std::unordered_map<Term, Open>, 2> remembered;
+  auto& known = remembered.at(positive ? 1 : 0);
+  if (const auto found = known.find(comparison); found != known.end()) return found->second;
+  const Term literal = positive ? comparison : Term::make(opposite(comparison.op()), comparison.arguments());
+  Open open = std::make_shared<const OpenConstraint>(Constraint::of(literal).value());
+  if (known.size() == kMostRemembered) known.clear();
+  if (comparison.size() <= kWorthRemembering) known.emplace(comparison, open);
+  return open;
 }
 
 // Strings are ordered by `<` and its negation alone.
@@ -39,8 +71,8 @@ class Junction {
   bool decided() const { return decided_; }
 
   void add(Piece piece) {
-    if (auto* constraint = std::get_if<Constraint>(&piece)) {
-      if (!constraint->sum.summands.empty()) return add_constraint(std::move(*constraint));
+    if (auto* open = std::get_if<Open>(&piece)) {
+      if (!(*open)->constraint.sum.summands.empty()) return add_constraint(std::move(*open));
     }
     const Term term = piece_term(piece);
     if (term.is_constant()) {
@@ -57,9 +89,10 @@ class Junction {
     std::vector<Term> terms;
     for (auto& [piece, more] : operands_) {
       if (!more.empty()) {
-        Range& range = std::get<Constraint>(piece).range;
-        more.push_back(std::move(range));
-        range = conjunctive_ ? Range::intersection_of(more) : Range::union_of(more);
+        const Constraint& first = std::get<Open>(piece)->constraint;
+        more.push_back(first.range);
+        piece = std::make_shared<const OpenConstraint>(
+            Constraint{first.sum, conjunctive_ ? Range::intersection_of(more) : Range::union_of(more)});
       }
       if (operands_.size() == 1) return std::move(piece);
       terms.push_back(piece_term(piece));
@@ -73,17 +106,16 @@ class Junction {
     std::vector<Range> more;  // further ranges for the same sum
   };
 
-  void add_constraint(Constraint constraint) {
-    std::size_t hash = 0;
-    for (const Summand& s : constraint.sum.summands) hash = mix_hash(hash, s.atom.hash() + s.factor.get_num().get_ui());
-    for (auto [entry, end] = by_sum_.equal_range(hash); entry != end; ++entry) {
+  void add_constraint(Open open) {
+    for (auto [entry, end] = by_sum_.equal_range(open->sum_hash); entry != end; ++entry) {
       Operand& operand = operands_[entry->second];
-      if (std::get<Constraint>(operand.piece).sum.summands == constraint.sum.summands) {
-        return operand.more.push_back(std::move(constraint.range));
-      }
+      const Open& known = std::get<Open>(operand.piece);
+      if (known == open) return;
+      if (known->constraint.sum.summands == open->constraint.sum.summands)
+        return operand.more.push_back(open->constraint.range);
     }
-    by_sum_.emplace(hash, operands_.size());
-    operands_.push_back({std::move(constraint), {}});
+    by_sum_.emplace(open->sum_hash, operands_.size());
+    operands_.push_back({std::move(open), {}});
   }
 
   bool conjunctive_;
@@ -144,12 +176,13 @@ class Simplifier {
   }
 
   static Piece reopened(const Term& simplified) {
-    if (auto constraint = Constraint::of(simplified)) return std::move(*constraint);
+    if (simplified.is_comparison() && simplified[0].sort().numeric()) return open_comparison(simplified, true);
+    if (auto constraint = Constraint::of(simplified)) return std::make_shared<const OpenConstraint>(std::move(*constraint));
     return simplified;
   }
 
   Piece comparison(const Term& term, bool positive) {
-    if (auto constraint = Constraint::of(positive ? term : opposite_literal(term))) return std::move(*constraint);
+    if (term[0].sort().numeric()) return open_comparison(term, positive);
     const bool same = (term.op() == Op::Equal) == positive;
     Term left = term[0];
     Term right = term[1];

@@ -1,4 +1,4 @@
-"""Enums, records, collections and functions, and what each operator on them means. It shares nothing with the checker."""
+"""Enums, records, collections and functions, and what each operator on them means, apart from the checker."""
 import math
 import re
 from contextlib import contextmanager

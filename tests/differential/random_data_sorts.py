@@ -1,4 +1,4 @@
-"""Random Scribble over enums, records, collections, strings and functions. Each protocol is mostly about one of them."""
+"""Random Scribble over enums, records, collections, strings and functions. Each protocol has one for its theme."""
 from dataclasses import dataclass
 
 from data_values import COLLECTIONS, DECLARATIONS, LIGHTS, collection, is_map, light, money

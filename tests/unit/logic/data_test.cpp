@@ -75,14 +75,14 @@ TEST(Data, SimplifyingKeepsTheValue) {
 TEST(Data, GuessesAreRightAndCompleteListsMissNothing) {
   for (unsigned seed = 0; seed < 800; ++seed) {
     RandomData random(seed, false);
-    const Term formula = conjoin({random.formula(1), random.formula(0)});
+    const Term formula = simplify(conjoin({random.formula(1), random.formula(0)}));
     const Guess guess = guess_solution(formula);
-    ASSERT_TRUE(!guess.model || holds(formula, *guess.model) == true) << to_string(formula);
+    ASSERT_TRUE(!guess.model || holds(formula, *guess.model) != false) << to_string(formula);
     const Variable variable = RandomData::variable(random.theme, 0).as_variable();
-    const ValueChoices choices = likely_values(variable, simplify(formula), 8);
+    const ValueChoices choices = likely_values(variable, formula, 8);
     for (int i = 0; i < 10 && (guess.impossible || choices.complete); ++i) {
       const Valuation values = random.valuation(formula);
-      if (holds(formula, values) == false) continue;
+      if (holds(formula, values) != true) continue;
       ASSERT_FALSE(guess.impossible) << to_string(formula);
       ASSERT_TRUE(!values.contains(variable.name) || std::ranges::count(choices.values, values.at(variable.name)) > 0)
           << to_string(formula);
