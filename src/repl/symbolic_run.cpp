@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "logic/guess.hpp"
 #include "logic/simplify.hpp"
 
 namespace pavane::repl {
@@ -21,11 +22,13 @@ Term all_of(const std::vector<Fact>& facts) {
 
 std::optional<Value> value_in(const Valuation& model, const Term& term, Solver& solver) {
   Valuation values;
+  values.calls = model.calls;
   for (const Variable& symbol : free_variables(term)) {
     const auto given = model.find(symbol.name);
     values.emplace(symbol.name, given == model.end() ? default_value(symbol.sort) : given->second);
   }
-  return evaluate(term, values, solver.oracle());
+  const Oracle oracle = solver.oracle();
+  return evaluate_choosing(term, values, any_result(values.calls, oracle), oracle);
 }
 
 bool is_open_value_of(std::string_view name, const Term& value) {
@@ -196,6 +199,7 @@ SymbolicRun::Attempt SymbolicRun::perform(const Action& action, Solver& solver) 
 
 std::optional<Trace> SymbolicRun::instance(const Valuation& model, Solver& solver) const {
   Execution execution(*automaton_, solver.oracle());
+  execution.learn(model.calls);
   for (const SymbolicStep& symbolic : steps_) {
     Step step{symbolic.transition, {}};
     for (const Term& term : symbolic.payload) {

@@ -14,6 +14,9 @@ std::string values_text(Request& request, const Term& written, const Valuation& 
     const auto value = value_in(model, request.run().meaning(Term::variable(variable)), request.solver());
     if (value) text += fmt::format("{}{} = {}", text.empty() ? "" : ", ", variable.name, to_string(*value));
   }
+  const CallTable calls = calls_used(request.run().meaning(written), model, request.solver().oracle());
+  for (const auto& call : calls.calls()) text += (text.empty() ? "" : ", ") + to_string(call);
+  for (const Term& assumption : calls.assumptions()) text += (text.empty() ? "" : ", ") + to_string(assumption);
   return text;
 }
 

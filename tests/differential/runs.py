@@ -3,6 +3,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple, Optional
 
+from data_values import Data
 from expressions import evaluate
 from graphs import TooLarge, closure, explore
 from model import Edge, Label
@@ -10,6 +11,7 @@ from model import Edge, Label
 MOST_CONFIGURATIONS = 600
 MOST_VIEWS = 600
 LARGEST_VALUE = 2**53
+LONGEST_VALUE = 12
 
 
 class Event(NamedTuple):
@@ -29,8 +31,14 @@ class Step(NamedTuple):
 
 
 def bounded(value):
-    """A loop that squares a parameter would fill the memory long before it had too many configurations."""
+    """A loop that squares or doubles a parameter would fill the memory long before it had too many configurations."""
     if isinstance(value, int) and abs(value) > LARGEST_VALUE:
+        raise TooLarge()
+    return short(value)
+
+
+def short(value):
+    if isinstance(value, (str, Data)) and len(value if isinstance(value, str) else value.items) > LONGEST_VALUE:
         raise TooLarge()
     return value
 
@@ -58,7 +66,7 @@ def accept(message, values, payload):
 
 def payloads(message, values):
     """A superset of the payloads that the assertion allows."""
-    return product(*(dict.fromkeys(evaluate(each, values) for each in field.candidates) for field in message.fields))
+    return product(*(dict.fromkeys(short(evaluate(each, values)) for each in field.candidates) for field in message.fields))
 
 
 class Runs:
