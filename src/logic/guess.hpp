@@ -13,7 +13,8 @@ struct Guess {
   std::optional<Valuation> model;  // of every free variable; neither is set if the guess failed
 };
 
-// Settles small, simplified formulas without a solver, by giving one variable after another its simplest possible value.
+// Settles small, simplified formulas without a solver, by giving one variable after another its simplest possible
+// value.
 Guess guess_solution(const Term& formula);
 
 struct ValueChoices {

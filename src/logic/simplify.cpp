@@ -177,7 +177,8 @@ class Simplifier {
 
   static Piece reopened(const Term& simplified) {
     if (simplified.is_comparison() && simplified[0].sort().numeric()) return open_comparison(simplified, true);
-    if (auto constraint = Constraint::of(simplified)) return std::make_shared<const OpenConstraint>(std::move(*constraint));
+    if (auto constraint = Constraint::of(simplified))
+      return std::make_shared<const OpenConstraint>(std::move(*constraint));
     return simplified;
   }
 

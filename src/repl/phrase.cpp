@@ -70,7 +70,8 @@ std::vector<std::size_t> Phrase::find_all(std::string_view separator) const {
       if (character == quote) quote = 0;
     } else if (character == '"' || character == '\'') {
       quote = character;
-    } else if (const std::size_t bracket = std::string_view("([{)]}").find(character); bracket != std::string_view::npos) {
+    } else if (const std::size_t bracket = std::string_view("([{)]}").find(character);
+               bracket != std::string_view::npos) {
       depth += bracket < 3 ? 1 : -1;
     } else if (depth == 0 && line_.substr(at, end_ - at).starts_with(separator) &&
                !(word && (joins_name(at - 1) || joins_name(at + separator.size())))) {

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 from campaign import MOST_UNKNOWN, NETWORK_BY_SEED, Setting, check
 from compare import Comparison, Disagreement, describe
 from data_faults import reachable
-from data_values import BINDERS, entries, from_json, interpretations, interpreted, members
+from data_values import BINDERS, entries, from_json, interpretations, interpreted, is_map, members
 from expectation import Expectation
 from expressions import QUANTIFIERS, evaluate
 from families import PATIENCE, enumerate_runs, wishes
@@ -37,8 +37,10 @@ def is_defined(expr, values):
     if op in GUARDED:
         return is_defined(args[0], values) and all(is_defined(arg, values) for arg, when in zip(args[1:], GUARDED[op])
                                                    if evaluate(args[0], values) == when)
-    return all(is_defined(arg, values) for arg in args) and (
-        op != "index" or evaluate(args[1], values) in entries(evaluate(args[0], values)))
+    if not all(is_defined(arg, values) for arg in args):
+        return False
+    needs_index = op == "index" or (op == "store" and not is_map(evaluate(args[0], values).sort))
+    return not needs_index or evaluate(args[1], values) in entries(evaluate(args[0], values))
 
 
 def edge_is_defined(edge, values):

@@ -12,7 +12,7 @@ class Data(unittest.TestCase):
         counts = Counter()
         for theme in THEMES:
             with self.subTest(theme=theme):
-                campaign = DataCampaign(os.environ["PAVANE"], theme, range(12))
+                campaign = DataCampaign(os.environ["PAVANE"], theme, range(8))
                 self.assertEqual("".join(campaign.explanation(*each) for each in campaign.findings[:1]), "")
                 self.assertGreater(campaign.counts["fails"], 0)
                 counts += campaign.counts

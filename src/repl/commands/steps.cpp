@@ -158,7 +158,8 @@ void run_let(Request& request) {
   if (phrase.empty()) phrase.reject("expected a name and a sort here", "as in 'let x: int'");
   for (const Phrase& part : phrase.split(",")) {
     // The comma of `map<K, V>` parts nothing.
-    if (!part.split_first(":") && part.view().find('>') == std::string_view::npos) part.reject("expected a name, a colon and a sort", "as in 'let x: int, y: int'");
+    if (!part.split_first(":") && part.view().find('>') == std::string_view::npos)
+      part.reject("expected a name, a colon and a sort", "as in 'let x: int, y: int'");
   }
   FragmentScope scope{.declarations = run_scope(request.session).declarations};
   for (const auto& [name, value] : request.run().values()) scope.variables.push_back({name, value.sort()});

@@ -77,7 +77,8 @@ std::string SmtAlphabet::expression(const Pattern::Tree& tree) const {
       break;
   }
   if (tree.most == 0) return kNothing;
-  if (tree.most != Pattern::Tree::kUnbounded) return fmt::format("((_ re.loop {} {}) {})", tree.least, tree.most, parts[0]);
+  if (tree.most != Pattern::Tree::kUnbounded)
+    return fmt::format("((_ re.loop {} {}) {})", tree.least, tree.most, parts[0]);
   if (tree.least < 2) return fmt::format("(re.{} {})", tree.least == 0 ? '*' : '+', parts[0]);
   return fmt::format("(let ((part {1})) (re.++ ((_ re.loop {0} {0}) part) (re.* part)))", tree.least, parts[0]);
 }
@@ -86,7 +87,8 @@ std::string SmtAlphabet::notes() const {
   std::string out;
   for (const auto& [code, place] : moved_) {
     if (code != all_characters().back().last)
-      out += fmt::format("; U+{:X} stands for U+{:X}\n", static_cast<std::uint32_t>(place), static_cast<std::uint32_t>(code));
+      out += fmt::format("; U+{:X} stands for U+{:X}\n", static_cast<std::uint32_t>(place),
+                         static_cast<std::uint32_t>(code));
   }
   return out;
 }

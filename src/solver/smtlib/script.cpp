@@ -17,7 +17,9 @@ namespace pavane {
 namespace {
 
 // The sort keeps two variables of one name apart.
-std::string variable_symbol(const Variable& variable) { return smt_symbol("v", variable.name + ":" + variable.sort.name()); }
+std::string variable_symbol(const Variable& variable) {
+  return smt_symbol("v", variable.name + ":" + variable.sort.name());
+}
 
 class SmtWriter {
  public:
@@ -43,7 +45,8 @@ class SmtWriter {
     std::string binders;
     for (const Variable& parameter : function->parameters) {
       arguments.push_back(Term::variable(parameter));
-      binders += fmt::format("({} {})", variable_symbol(parameter), sorts.emplace_back(vocabulary.sort(parameter.sort)));
+      binders +=
+          fmt::format("({} {})", variable_symbol(parameter), sorts.emplace_back(vocabulary.sort(parameter.sort)));
     }
     if (function->body) {
       const std::string body = expression(*function->body, false);
@@ -54,8 +57,9 @@ class SmtWriter {
     const Term call = Term::call(function, arguments);
     const std::string called = expression(call, false);
     const auto promise = [&](const std::string& fact) {
-      definitions += binders.empty() ? fmt::format("(assert {})\n", fact)
-                                     : fmt::format("(assert (forall ({}) (! {} :pattern ({}))))\n", binders, fact, called);
+      definitions += binders.empty()
+                         ? fmt::format("(assert {})\n", fact)
+                         : fmt::format("(assert (forall ({}) (! {} :pattern ({}))))\n", binders, fact, called);
     };
     if (!function->guarantee.is_true()) promise(expression(guarantee_of(call), false));
     for (std::size_t i = 0; function->injective && i < arguments.size(); ++i) {
@@ -162,7 +166,10 @@ class SmtWriter {
       case Op::Divide:
       case Op::Modulo:
         divides = true;
-        return applied(op == Op::Modulo ? "pavane.mod" : first.kind == Sort::Int ? "pavane.div" : "pavane.ratio", parts);
+        return applied(op == Op::Modulo          ? "pavane.mod"
+                       : first.kind == Sort::Int ? "pavane.div"
+                                                 : "pavane.ratio",
+                       parts);
       case Op::Power:
         return with_x(power(std::get<Integer>(term[1].value()), first.kind == Sort::Int ? "1" : "1.0"));
       case Op::BitAnd:
@@ -190,7 +197,8 @@ class SmtWriter {
         return applied(first.is_collection() ? word(first, "len") : std::string(traits(op).smtlib), parts);
       case Op::Concat:
       case Op::Union:
-        return first.is_collection() ? folded(word(first, "join"), parts[0], parts, 1) : applied(traits(op).smtlib, parts);
+        return first.is_collection() ? folded(word(first, "join"), parts[0], parts, 1)
+                                     : applied(traits(op).smtlib, parts);
       case Op::Field:
         return applied(word(first, first.fields()[term.field_index()].name), parts);
       case Op::Record:
@@ -198,7 +206,8 @@ class SmtWriter {
       case Op::List:
       case Op::Set:
       case Op::Map:
-        return folded(word(term.sort(), op == Op::Map ? "put" : "push"), word(term.sort(), "empty"), parts, 0, op == Op::Map ? 2 : 1);
+        return folded(word(term.sort(), op == Op::Map ? "put" : "push"), word(term.sort(), "empty"), parts, 0,
+                      op == Op::Map ? 2 : 1);
       case Op::Range:
         return vocabulary.value(evaluate(term, {}).value(), term.sort());
       case Op::In:
@@ -262,7 +271,8 @@ std::string to_smtlib(const SolverQuery& query) {
   for (const Term& term : terms) std::ranges::copy(free_variables(term), std::inserter(variables, variables.end()));
   for (const Variable& variable : variables) {
     if (variable.sort.kind != Sort::Unit)
-      writer.definitions += fmt::format("(declare-const {} {})\n", variable_symbol(variable), writer.vocabulary.sort(variable.sort));
+      writer.definitions +=
+          fmt::format("(declare-const {} {})\n", variable_symbol(variable), writer.vocabulary.sort(variable.sort));
   }
   for (const auto& function : functions) writer.declare(function);
   std::string assertions;
@@ -270,7 +280,9 @@ std::string to_smtlib(const SolverQuery& query) {
   const bool known = writer.exact && query.expected != Satisfiability::Unknown;
   std::string out = fmt::format("; {}\n{}(set-info :smt-lib-version 2.6)\n(set-logic ALL)\n(set-info :status {})\n",
                                 smt_printable(query.description), alphabet.notes(),
-                                !known ? "unknown" : query.expected == Satisfiability::Sat ? "sat" : "unsat");
+                                !known                                  ? "unknown"
+                                : query.expected == Satisfiability::Sat ? "sat"
+                                                                        : "unsat");
   if (writer.divides) {
     out +=
         "(define-fun pavane.div ((a Int) (b Int)) Int (ite (= b 0) 0 (div a b)))\n"

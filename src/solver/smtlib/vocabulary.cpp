@@ -94,7 +94,8 @@ std::string SmtVocabulary::declare(const Sort& of) {
 std::string SmtVocabulary::filled(std::string_view text, const Sort& of) {
   const Sort keys = Sort::set(of.element());
   const auto take_word = [&](const Sort& owner) {
-    const auto length = static_cast<std::size_t>(std::ranges::find_if_not(text, [](char c) { return std::isalpha(c) != 0; }) - text.begin());
+    const auto length = static_cast<std::size_t>(
+        std::ranges::find_if_not(text, [](char c) { return std::isalpha(c) != 0; }) - text.begin());
     std::string name = word(owner, text.substr(0, length));
     text.remove_prefix(length);
     return name;

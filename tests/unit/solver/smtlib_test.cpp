@@ -22,7 +22,8 @@ std::string answer_of(const std::string& program, const std::string& script) {
   return output;
 }
 
-const std::array<std::string, 2> kOtherSolvers{"z3 rlimit=150000 smt.mbqi=false", "cvc5 --strings-exp --rlimit-per=30000"};
+const std::array<std::string, 2> kOtherSolvers{"z3 rlimit=150000 smt.mbqi=false",
+                                               "cvc5 --strings-exp --rlimit-per=30000"};
 
 // With values for its variables, a formula and its negation are a true and a false statement. The true one may be
 // beyond the other solvers, but if they refute it then an axiom or a translation is wrong.
@@ -38,7 +39,8 @@ TEST(SmtLib, OtherSolversAgreeWithTheEvaluator) {
       const Term claim = substitute(truth == honest ? formula : negate(formula), values);
       const std::string script = to_smtlib({"", {values.calls.formula(), claim}, Satisfiability::Unknown});
       const std::string answer = answer_of(kOtherSolvers.at(seed % 2), script);
-      ASSERT_THAT(answer, testing::AnyOf("unknown\n", honest ? "sat\n" : "unsat\n")) << to_string(claim) << "\n" << script;
+      ASSERT_THAT(answer, testing::AnyOf("unknown\n", honest ? "sat\n" : "unsat\n")) << to_string(claim) << "\n"
+                                                                                     << script;
       refuted += answer == "unsat\n" ? 1 : 0;
     }
   }
@@ -50,7 +52,8 @@ TEST(SmtLib, CharactersBeyondItsAlphabetKeepTheirOrder) {
   const Term between = Term::variable({"s", Sort::String});
   const auto inside = [&](const char* low, const char* high) {
     return conjoin({Term::make(Op::Less, {text(low), between}), Term::make(Op::Less, {between, text(high)}),
-                    equal(Term::make(Op::Length, {between}), Term::integer(1)), negate(equal(between, text("\U0002FFFF")))});
+                    equal(Term::make(Op::Length, {between}), Term::integer(1)),
+                    negate(equal(between, text("\U0002FFFF")))});
   };
   const std::string apart = to_smtlib({"", {inside("\U000E0001", "\U000E0100")}, Satisfiability::Sat});
   const std::string adjacent = to_smtlib({"", {inside("\U000E0001", "\U000E0002")}, Satisfiability::Unsat});
