@@ -28,7 +28,10 @@ struct GenerateArguments {
 
 GenerateOptions generate_options(const Automaton& automaton, const GenerateArguments& arguments) {
   GenerateOptions options{require_role(automaton, arguments.server)};
-  if (arguments.role) options.role = require_role(automaton, *arguments.role);
+  if (arguments.role) {
+    const auto member = automaton.find_role(*arguments.role + "[1]");
+    options.role = member ? *member : require_role(automaton, *arguments.role);
+  }
   if (!arguments.target.empty()) options.platform = arguments.target == "node" ? Platform::Node : Platform::Browser;
   if (options.role == options.server && options.platform == Platform::Browser) {
     throw UsageError(fmt::format("{} is the server, so it runs on Node.js and not in a browser", arguments.server));
@@ -109,6 +112,7 @@ Command generate_command() {
               {"-o,--output", "DIR", &arguments->folder, "The folder to write to", {}, true},
               protocol_option(arguments->load),
               import_option(arguments->load),
+              define_option(arguments->load),
               {"--role", "ROLE", &arguments->role, "Write only this role's endpoint"},
               {"--target", "TARGET", &arguments->target, "Where clients run (default: both)", {"node", "browser"}},
               {"--force", "", &arguments->force, "Go on if the protocol is not verified, and mark the output"},

@@ -2,7 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "automaton/forks.hpp"
 #include "codegen/digest.hpp"
+#include "codegen/modules.hpp"
+#include "codegen/tables/arms.hpp"
 #include "codegen/tables/protocol_table.hpp"
 #include "codegen/tables/role_table.hpp"
 #include "codegen/typescript/embedded.hpp"
@@ -59,124 +64,147 @@ std::string fingerprint_of(const Automaton& automaton) {
 class Generator {
  public:
   Generator(const Automaton& automaton, const GenerateOptions& options, Solver& solver)
-      : automaton_(automaton),
+      : written_(automaton.as_written() ? *automaton.as_written() : automaton),
+        product_(automaton.as_written() ? unowned(automaton) : nullptr),
         options_(options),
         solver_(solver),
         tests_(solver),
-        folders_(role_folders(automaton.roles())),
-        fingerprint_(fingerprint_of(automaton)),
+        heading_(fmt::format("  protocol: {},\n  fingerprint: \"{}\",\n", string_literal(written_.name()), fingerprint_of(written_))),
         code_{automaton.name(), options.verified} {}
 
   GeneratedCode run() && {
-    const auto written = std::make_shared<const Table>(protocol_table(automaton_, tests_));
+    const Automaton& whole = every_arm_has_an_end(written_) ? written_ : product("an arm of a par never ends");
+    const auto table = std::make_shared<const Table>(protocol_table(whole, tests_));
     bool exact = true;
-    for (RoleId role = 0; role < automaton_.roles().size(); ++role) {
-      const auto table = std::make_shared<const RoleTable>(
-          role_table(automaton_, project(automaton_, role, solver_, Precision::Affordable), tests_));
-      exact = exact && table->exact;
-      for (const SuppliedFunction& each : table->functions) functions_.emplace(each.function->name, each);
-      tables_.push_back(table);
+    for (RoleId role = 0; role < whole.roles().size(); ++role) {
+      tables_.push_back(std::make_shared<const RoleTable>(table_for(whole, role)));
+      exact = exact && tables_.back()->exact;
+      for (const SuppliedFunction& each : tables_.back()->functions) functions_.emplace(each.function->name, each);
     }
-    for (const SuppliedFunction& each : written->functions) functions_.emplace(each.function->name, each);
-    for (RoleId role = 0; role < tables_.size(); ++role) add_role(role, tables_[role]);
-    add_server(written, exact);
+    for (const SuppliedFunction& each : table->functions) functions_.emplace(each.function->name, each);
+    const std::vector<Module> modules = modules_for(tables_, options_.server);
+    for (const Module& module : modules) add_module(module);
+    add_server(modules, table, exact);
     for (const auto& file : runtime_files())
       code_.files.push_back({std::string(file.first), [text = file.second] { return std::string(text); }, false});
     code_.warnings = tests_.warnings();
-    if (!exact && automaton_.roles().size() > 3) {
-      code_.warnings.push_back({Severity::Warning, automaton_.span(),
+    if (!exact && whole.roles().size() > 3) {
+      code_.warnings.push_back({Severity::Warning, whole.span(),
                                 "the server will pass messages on only in the order written, even unrelated ones"});
     }
     return std::move(code_);
   }
 
  private:
-  bool wants(RoleId role) const { return options_.role.value_or(role) == role; }
-  bool wants(RoleId role, Platform platform) const {
-    return wants(role) && options_.platform.value_or(platform) == platform;
+  static std::shared_ptr<const Automaton> unowned(const Automaton& automaton) {
+    return {std::shared_ptr<void>(), &automaton};
   }
-  void add(RoleId role, std::string_view name, bool wanted, std::function<std::string()> text) {
-    code_.files.push_back({fmt::format("{}/{}.ts", folders_[role], name), std::move(text), wanted});
+
+  // Every interleaving of the arms, for where they cannot be run apart.
+  const Automaton& product(const std::string& why) {
+    if (!product_) product_ = interleaved(unowned(written_));
+    if (!product_) throw CannotGenerate(written_.span(), why + ", and the arms have too many interleavings to list");
+    tests_.warn(written_.span(), why + ", so the code has a state for each interleaving, and no arms to run apart");
+    return *product_;
   }
-  void add_filled(RoleId role, std::string_view name, bool wanted, const char* form, Blanks blanks) {
-    add(role, name, wanted, [form, blanks = std::move(blanks)] { return fill(form, blanks); });
+
+  RoleTable table_for(const Automaton& whole, RoleId role) {
+    const auto table_of = [&](const Automaton& form) { return role_table(form, project(form, role, solver_, Precision::Affordable), tests_); };
+    const std::optional<Automaton> announced = with_arms_announced(whole, role);
+    if (std::optional<RoleTable> table = table_of(announced ? *announced : whole)) return std::move(*table);
+    const std::string why = whole.roles()[role] + " cannot tell when the arms of a par begin and end, or needs one for another";
+    return table_of(product(why)).value();
   }
-  void add_table(RoleId role, const char* name, bool wanted, Blanks blanks, std::shared_ptr<const Table> table) {
-    add(role, name, wanted, [name, blanks = std::move(blanks), table = std::move(table)] {
-      Blanks all = blanks;
-      add_machine(all, *table);
-      return fill(name, all);
-    });
+
+  bool is_server(const Module& module) const { return module.roles.front() == options_.server; }
+  bool wants(const Module& module) const { return !options_.role || std::ranges::count(module.roles, *options_.role) > 0; }
+  bool wants(const Module& module, Platform platform) const {
+    return wants(module) && options_.platform.value_or(platform) == platform;
+  }
+  void add(const Module& module, std::string_view name, bool wanted, std::function<std::string()> text) {
+    code_.files.push_back({fmt::format("{}/{}.ts", module.folder, name), std::move(text), wanted});
   }
 
   // The server checks every role's messages, so it needs every function.
-  std::vector<SuppliedFunction> functions_of(RoleId role) const {
-    if (role != options_.server) return tables_[role]->functions;
+  std::vector<SuppliedFunction> functions_of(const Module& module) const {
+    if (!is_server(module)) return module.api->functions;
     std::vector<SuppliedFunction> all;
     all.reserve(functions_.size());
     for (const auto& entry : functions_) all.push_back(entry.second);
     return all;
   }
 
-  Blanks blanks(RoleId role, const std::string& functions_type = "Functions") const {
-    const std::string& name = automaton_.roles()[role];
-    Blanks blanks{{"role", name},
-                  {"hook", "use" + pascal_case(name, "Role")},
-                  {"protocol", code_span(automaton_.name())},
+  Blanks blanks(const Module& module, const std::string& functions_type = "Functions") const {
+    Blanks blanks{{"role", module.name},
+                  {"hook", "use" + pascal_case(module.name, "Role")},
+                  {"protocol", code_span(written_.name())},
+                  {"machineImport", module.is_family ? "machineOf" : "machine"},
+                  {"machine", module.is_family ? "machineOf(options.index)" : "machine"},
+                  {"async", module.is_family ? "async " : ""},
+                  {"indexOption", module.is_family ? " & { readonly index: number }" : ""},
                   {"caveat", options_.verified ? "" : "\n *\n * **Unverified:** generated with `--force`."}};
-    if (functions_of(role).empty()) return blanks;
+    if (functions_of(module).empty()) return blanks;
     blanks["functionsImport"] = "Functions, ";
     blanks["functionsOption"] = " & { readonly functions: " + functions_type + " }";
     return blanks;
   }
 
-  void add_role(RoleId role, const std::shared_ptr<const RoleTable>& table) {
-    Blanks machine = blanks(role);
-    machine["protocolName"] = string_literal(automaton_.name());
-    machine["roleName"] = string_literal(table->role);
-    machine["fingerprint"] = fingerprint_;
-    machine["done"] = std::to_string(table->done);
-    add_table(role, "machine", wants(role) || wants(options_.server), std::move(machine), table);
-    add(role, "states", wants(role),
-        [table, functions = functions_of(role)] { return state_types(*table, functions); });
-    if (role == options_.server) return;
-
-    add_filled(role, "node", wants(role, Platform::Node), "client", blanks(role));
-    add(role, "browser", wants(role, Platform::Browser), [table, common = blanks(role, "states.Functions")] {
+  void add_module(const Module& module) {
+    std::vector<std::shared_ptr<const RoleTable>> tables;
+    tables.reserve(module.roles.size());
+    for (const RoleId role : module.roles) tables.push_back(tables_[role]);
+    const char* form = module.is_family ? "family" : "machine";
+    add(module, "machine", wants(module) || options_.role == options_.server, [form, tables, heading = heading_, common = blanks(module)] {
       Blanks all = common;
-      for (const TableState& state : table->states) {
-        all["views"] += fmt::format("  /** {0} */\n  readonly {1}: runtime.View<states.{1}>;\n",
-                                    state_summary(*table, state), state.name);
+      add_machines(all, tables, heading);
+      return fill(form, all);
+    });
+    add(module, "states", wants(module), [api = module.api, functions = functions_of(module)] { return state_types(*api, functions); });
+    if (is_server(module)) return;
+
+    add(module, "node", wants(module, Platform::Node), [all = blanks(module)] { return fill("client", all); });
+    add(module, "browser", wants(module, Platform::Browser), [api = module.api, common = blanks(module, "states.Functions")] {
+      Blanks all = common;
+      for (const TableState& state : api->states) {
+        if (state.fork) continue;
+        all["views"] += fmt::format("  /** {0} */\n  readonly {1}{2}: runtime.View<states.{1}>;\n",
+                                    state_summary(*api, state), state.name, state.ends_arm ? "?" : "");
       }
       return fill("browser", all);
     });
   }
 
-  void add_server(const std::shared_ptr<const Table>& written, bool exact) {
-    Blanks server = blanks(options_.server);
+  void add_server(const std::vector<Module>& modules, const std::shared_ptr<const Table>& table, bool exact) {
+    const Module& own = *std::ranges::find_if(modules, [&](const Module& each) { return is_server(each); });
+    Blanks server = blanks(own);
     std::vector<std::string> machines;
     std::vector<std::string> names;
-    for (RoleId role = 0; role < automaton_.roles().size(); ++role) {
-      if (role == options_.server) continue;
-      machines.push_back(folders_[role] + "Machine");
-      names.push_back(string_literal(automaton_.roles()[role]));
-      server["imports"] +=
-          fmt::format("import {{ machine as {} }} from \"../{}/machine.js\";\n", machines.back(), folders_[role]);
+    for (const Module& module : modules) {
+      if (is_server(module)) continue;
+      const std::string local = module.folder + "Machine";
+      machines.push_back(module.is_family ? "..." + local : local);
+      for (const RoleId role : module.roles) names.push_back(string_literal(written_.roles()[role]));
+      server["imports"] += fmt::format("import {{ machine{} as {} }} from \"../{}/machine.js\";\n",
+                                       module.is_family ? "s" : "", local, module.folder);
     }
     server["clients"] = fmt::format("{}", fmt::join(machines, ", "));
     server["clientNames"] = names.empty() ? "never" : fmt::format("{}", fmt::join(names, " | "));
     server["overtaking"] = options_.verified && exact ? "true" : "false";
-    add_table(options_.server, "protocol", wants(options_.server), server, written);
-    add_filled(options_.server, "node", wants(options_.server), "server", server);
+    add(own, "protocol", wants(own), [server, table] {
+      Blanks all = server;
+      add_machine(all, *table);
+      return fill("protocol", all);
+    });
+    add(own, "node", wants(own), [server] { return fill("server", server); });
   }
 
-  const Automaton& automaton_;
+  const Automaton& written_;
+  std::shared_ptr<const Automaton> product_;
   const GenerateOptions& options_;
   Solver& solver_;
   RuntimeTests tests_;
-  std::vector<std::string> folders_;
-  std::string fingerprint_;
-  std::vector<std::shared_ptr<const RoleTable>> tables_;
+  std::string heading_;
+  std::vector<std::shared_ptr<const RoleTable>> tables_;  // by role
   std::map<std::string, SuppliedFunction> functions_;
   GeneratedCode code_;
 };

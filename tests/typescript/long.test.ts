@@ -5,15 +5,14 @@ import { join } from "node:path";
 import { test } from "node:test";
 import ts from "typescript";
 import { Position, type RoleMachine } from "../../src/codegen/runtime/machine.js";
-import { generate, temporaryFolder } from "./support/pavane.js";
+import { generate, temporaryProject } from "./support/pavane.js";
 
 const LENGTH = 520;
-const folder = temporaryFolder();
+const folder = temporaryProject();
 const name = (index: number): string => `x${String(index)}`;
 const messages = Array.from({ length: LENGTH }, (_, i) => `m${String(i)}(${name(i)}: ${i % 50 ? "int" : "real"})`);
 const body = messages.map((message) => `${message} from A to B;`).join("\n");
 writeFileSync(join(folder, "long.scr"), `global protocol Long(role A, role B) { ${body} }`);
-writeFileSync(join(folder, "package.json"), JSON.stringify({ type: "module" }));
 generate(join(folder, "long.scr"), "A", folder, "--role", "B", "--target", "node");
 
 function latest(count: number): number[] {

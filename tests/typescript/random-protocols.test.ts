@@ -1,10 +1,10 @@
 // Random runs of random protocols. SEEDS sets how many of each family there are, and FIRST_SEED the first.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join, parse } from "node:path";
 import { test } from "node:test";
-import { checkAsync, generate, temporaryFolder, TESTS, TOOLING } from "./support/pavane.js";
+import { checkAsync, generate, temporaryFolder, temporaryProject, TESTS } from "./support/pavane.js";
 import { playRandomly } from "./support/random-runs.js";
 
 const { FIRST_SEED = "0", SEEDS = "12" } = process.env;
@@ -16,9 +16,7 @@ const sources = temporaryFolder();
 execFileSync("python3", ["-B", join(TESTS, "random_protocols.py"), sources, FIRST_SEED, SEEDS]);
 const protocols = checkAsync(sources);
 
-const output = temporaryFolder();
-symlinkSync(join(TOOLING, "node_modules"), join(output, "node_modules"));
-writeFileSync(join(output, "package.json"), JSON.stringify({ type: "module" }));
+const output = temporaryProject();
 
 test("some are verified and some are not", () => {
   assert.equal(new Set(protocols.map(({ verdict }) => verdict === "verified")).size, 2);

@@ -1,7 +1,7 @@
 // A client in a browser, as a React hook.
 import { createElement, Fragment, useEffect, useRef, useState, type ReactNode } from "react";
 import { join, type JoinOptions } from "./client.js";
-import type { Endpoint, Turn } from "./endpoint.js";
+import type { Endpoint, Thread, Turn } from "./endpoint.js";
 import { CancelledError, RefusedError } from "./errors.js";
 import { withFunctions } from "./functions.js";
 import type { RoleMachine } from "./machine.js";
@@ -16,7 +16,9 @@ type Immediate<Sends> = {
 
 /** A state as its view gets it. The hook receives by itself, and a send returns the next state at once. */
 export type Shown<Of> = {
-  readonly [Key in keyof Of as Exclude<Key, "receive">]: Key extends "send" ? Immediate<Of[Key]> : Of[Key];
+  readonly [Key in keyof Of as Exclude<Key, "receive">]: Key extends "send" | "sendAll"
+    ? Immediate<Of[Key]>
+    : Of[Key];
 };
 
 /** Draws one state. It is not a component: return a component to use hooks. */
@@ -34,37 +36,50 @@ export interface HookOptions<Exchanged = Message> extends JoinOptions {
   readonly onMessage?: (message: Exchanged) => void;
 }
 
+/** A visit to a state. In a `par` there is one for each arm. */
+interface Pane {
+  readonly state: State;
+  readonly step: number;
+  readonly endsArm: boolean;
+}
+
 type Screen =
   | { readonly error: CancelledError | RefusedError }
-  | { readonly state: State; readonly conversation: Conversation; readonly step: number };
+  | { readonly panes: readonly Pane[]; readonly conversation: Conversation };
 
 interface Observer {
   readonly show: (screen: Screen) => void;
   readonly exchanged: (message: Message) => void;
 }
 
-/** Receives whatever arrives, and reports each state. */
+/** Receives whatever arrives, closes each `par` whose arms have ended, and reports the states. */
 function follow(endpoint: Endpoint, observer: Observer): void {
   const { conversation } = endpoint;
-  let shown: Turn | undefined;
+  const panes = new WeakMap<Turn, Pane>();
   let step = 0;
-  const take = (): Turn | undefined => {
+  const paneOf = (turn: Turn): Pane => {
+    const known = panes.get(turn);
+    if (known) return known;
+    const pane = { state: shownState(endpoint, turn), step: step++, endsArm: turn.position.state.endsArm ?? false };
+    panes.set(turn, pane);
+    if (turn.last && "payload" in turn.last) observer.exchanged(turn.last);
+    return pane;
+  };
+  const advance = (thread: Thread): Pane[] => {
+    for (;;) {
+      const own = paneOf(thread.turn);
+      const inner = thread.turn.arms.flatMap(advance);
+      if (!(thread.join() ?? endpoint.take(thread))) return inner.length > 0 ? inner : [own];
+    }
+  };
+  endpoint.onChange = () => {
     try {
-      return endpoint.take();
+      observer.show({ panes: advance(endpoint.thread), conversation });
     } catch (error) {
       // One of the application's functions has failed.
       console.error(error);
       conversation.cancel("its code failed");
-      return undefined;
     }
-  };
-  endpoint.onChange = () => {
-    do {
-      if (endpoint.turn === shown) continue;
-      shown = endpoint.turn;
-      observer.show({ state: shownState(endpoint, shown), conversation, step: step++ });
-      if (shown.last && "payload" in shown.last) observer.exchanged(shown.last);
-    } while (take());
     if (endpoint.outcome instanceof CancelledError) observer.show({ error: endpoint.outcome });
   };
   endpoint.onChange();
@@ -96,7 +111,7 @@ export function useRole<Exchanged>(
   views: CommonViews,
 ): ReactNode {
   // Other options may change without starting again: a role can join only once.
-  const seat = JSON.stringify([options.url, options.conversation]);
+  const seat = JSON.stringify([options.url, options.conversation, machine.role]);
   const [current, setCurrent] = useState<{ seat: string; screen: Screen }>();
   const latest = useRef(options);
   useEffect(() => {
@@ -127,8 +142,10 @@ export function useRole<Exchanged>(
   if (current?.seat !== seat) return views.connecting();
   const { screen } = current;
   if ("error" in screen) return views.failed(screen.error);
-  const view = (views as unknown as Partial<Record<string, View<State>>>)[screen.state.name];
-  if (!view) throw new TypeError(`there is no view for the state ${screen.state.name}`);
-  // The key gives each visit to a state new components, so that a form starts empty.
-  return createElement(Fragment, { key: screen.step }, view(screen.state, screen.conversation));
+  return screen.panes.map(({ state, step, endsArm }) => {
+    const view = (views as unknown as Partial<Record<string, View<State>>>)[state.name];
+    if (!view && !endsArm) throw new TypeError(`there is no view for the state ${state.name}`);
+    // The key gives each visit to a state new components, so that a form starts empty.
+    return createElement(Fragment, { key: step }, view?.(state, screen.conversation));
+  });
 }

@@ -39,8 +39,8 @@ export function join(socket: Socket, machine: RoleMachine, options: JoinOptions)
     const endpoint = new Endpoint(machine, conversation, (frame) => {
       socket.send(JSON.stringify(frame));
     });
-    const taken = (): void => {
-      if (!endpoint.outcome) socket.send(JSON.stringify({ type: "taken" } satisfies ClientFrame));
+    const taken = (from: string): void => {
+      if (!endpoint.outcome) socket.send(JSON.stringify({ type: "taken", from } satisfies ClientFrame));
     };
     const fail = (cancellation: Cancellation): void => {
       clearTimeout(timer);

@@ -22,7 +22,7 @@ export class Connection {
   #early: string[] | undefined;
   #earlyBytes = 0;
   /** For a paced client: what to call as it takes each of the messages that it has been sent. */
-  #untaken: (() => void)[] | undefined;
+  #untaken: { from: string | undefined; take: () => void }[] | undefined;
 
   constructor(socket: ServerSocket, limits: Limits, doorkeeper: Doorkeeper) {
     this.#socket = socket;
@@ -61,7 +61,7 @@ export class Connection {
     const arrive = (): void => {
       if (--awaited === 0) gone();
     };
-    this.#untaken.push(arrive);
+    this.#untaken.push({ from: "from" in frame ? frame.from : undefined, take: arrive });
     this.#socket.write(JSON.stringify(frame), arrive);
   }
 
@@ -70,7 +70,7 @@ export class Connection {
       const { room, role } = this.#seat;
       const frame = parseClientFrame(text);
       if (!frame) room.eject({ reason: "breach", role, message: `${role} sent a malformed frame` });
-      else if (frame.type === "taken") this.#untaken?.shift()?.();
+      else if (frame.type === "taken") this.#taken(frame.from);
       else room.receive(role, frame);
     } else if (!this.#socket.accepting) {
       return;
@@ -83,6 +83,12 @@ export class Connection {
       if (this.#earlyBytes <= this.#limits.maxFrameBytes) return;
       this.#refuse({ reason: "malformed", message: "too much came before the join was answered" });
     }
+  }
+
+  /** The arms of a `par` take messages in any order, but each sender's in order. */
+  #taken(sender: string | undefined): void {
+    const index = this.#untaken?.findIndex(({ from }) => from === (sender ?? from)) ?? -1;
+    if (index >= 0) this.#untaken?.splice(index, 1)[0]?.take();
   }
 
   async #join(text: string): Promise<void> {
@@ -128,6 +134,6 @@ export class Connection {
     if (!this.#seat) return;
     const { room, role } = this.#seat;
     room.leave({ reason: "disconnect", role, message: `${role} disconnected` });
-    for (const take of this.#untaken?.splice(0) ?? []) take();
+    for (const { take } of this.#untaken?.splice(0) ?? []) take();
   }
 }

@@ -10,7 +10,39 @@ import { quote, type DeliveryFrame, type RoleFrame, type SendFrame, type ServerF
 export interface Turn {
   readonly position: Position;
   readonly last: Message | End | undefined;
+  readonly thread: Thread;
+  /** At a `par`: a thread for each arm. */
+  readonly arms: readonly Thread[];
   used: boolean;
+}
+
+/** A line of turns: the role's own, or that of one arm of a `par`. */
+export class Thread {
+  turn: Turn;
+  /** Whom an arm hears from. */
+  readonly peers: readonly string[] | undefined;
+
+  constructor(position: Position, peers?: readonly string[]) {
+    this.peers = peers;
+    this.turn = this.#turnAt(position, undefined);
+  }
+
+  enter(position: Position, last: Turn["last"]): Turn {
+    this.turn.used = true;
+    return (this.turn = this.#turnAt(position, last));
+  }
+
+  /** Goes on after its `par`, if every arm has ended. */
+  join(): Turn | undefined {
+    const ends = this.turn.arms.map(({ turn }) => turn.position);
+    if (ends.length === 0 || !ends.every(({ state }) => state.endsArm)) return undefined;
+    return this.enter(this.turn.position.joined(ends), undefined);
+  }
+
+  #turnAt(position: Position, last: Turn["last"]): Turn {
+    const arms = position.arms().map((start, index) => new Thread(start, position.state.fork?.arms[index]?.peers));
+    return { position, last, thread: this, arms, used: false };
+  }
 }
 
 const TOO_SOON: Cancellation = { reason: "breach", message: "the conversation ended while this role had more to do" };
@@ -18,15 +50,15 @@ const TOO_SOON: Cancellation = { reason: "breach", message: "the conversation en
 export class Endpoint {
   readonly machine: RoleMachine;
   readonly conversation: Conversation;
-  /** Called whenever the turn may have changed or there may be something to take. */
+  readonly thread: Thread;
+  /** Called whenever a turn may have changed or there may be something to take. */
   onChange: () => void = () => undefined;
 
-  #turn: Turn;
   #outcome: "completed" | CancelledError | undefined;
   #terms: Terms | undefined;
   #credit = 0;
   #waiters: (() => void)[] = [];
-  readonly #inbox: { frame: DeliveryFrame; taken: (() => void) | undefined }[] = [];
+  readonly #inbox: { frame: DeliveryFrame; taken: ((from: string) => void) | undefined }[] = [];
   readonly #outbox: SendFrame[] = [];
   readonly #abort = new AbortController();
   readonly #transmit: (frame: RoleFrame) => void;
@@ -34,7 +66,7 @@ export class Endpoint {
   constructor(machine: RoleMachine, id: string, transmit: (frame: RoleFrame) => void) {
     this.machine = machine;
     this.#transmit = transmit;
-    this.#turn = { position: Position.start(machine), last: undefined, used: false };
+    this.thread = new Thread(Position.start(machine));
     this.conversation = {
       id,
       signal: this.#abort.signal,
@@ -42,10 +74,6 @@ export class Endpoint {
         this.#leave(why);
       },
     };
-  }
-
-  get turn(): Turn {
-    return this.#turn;
   }
 
   get outcome(): "completed" | CancelledError | undefined {
@@ -63,7 +91,7 @@ export class Endpoint {
   }
 
   /** Handles a frame from the server. `taken` is called once the application has received a message. */
-  accept(frame: ServerFrame, taken?: () => void): void {
+  accept(frame: ServerFrame, taken?: (from: string) => void): void {
     if (this.#outcome) return;
     if (frame.type === "joined") [this.#terms, this.#credit] = [frame, frame.window];
     else if (frame.type === "ack") this.#credit += frame.count;
@@ -81,7 +109,7 @@ export class Endpoint {
   }
 
   /** Moves on to `next`, and sends the message as soon as the server has room for it. */
-  send(offer: Offer, payload: readonly Value[], next: Position): Turn {
+  send(thread: Thread, offer: Offer, payload: readonly Value[], next: Position): Turn {
     if (this.#outcome === "completed") this.#stop(TOO_SOON);
     this.conversation.signal.throwIfAborted();
     const { to, label } = offer;
@@ -90,7 +118,7 @@ export class Endpoint {
     if (new TextEncoder().encode(JSON.stringify(frame)).length > most) {
       throw new ContractError("overflow", `${label} needs a frame of more than ${String(most)} bytes`);
     }
-    const turn = this.#advance(next, offer, payload);
+    const turn = this.#advance(thread, next, offer, payload);
     this.#outbox.push(frame);
     this.#flush();
     this.#notify();
@@ -98,16 +126,17 @@ export class Endpoint {
   }
 
   /** Takes the next message, or the end of the conversation, if it has come. The new turn holds it. */
-  take(): Turn | undefined {
-    const { position } = this.#turn;
+  take(thread: Thread): Turn | undefined {
+    const { position } = thread.turn;
     if (!position.state.offers.some(({ to }) => to === this.machine.role)) return undefined;
-    const delivery = this.#inbox.shift();
+    const index = this.#inbox.findIndex(({ frame }) => thread.peers?.includes(frame.from) ?? true);
+    const [delivery] = index < 0 ? [] : this.#inbox.splice(index, 1);
     if (delivery) {
-      delivery.taken?.();
-      return this.#receive(delivery.frame);
+      delivery.taken?.(delivery.frame.from);
+      return this.#receive(thread, delivery.frame);
     }
     if (this.#outcome !== "completed") return undefined;
-    if (position.state.final) return this.#enter(position.jump(this.machine.done), { label: "$end" });
+    if (position.state.final) return thread.enter(position.jump(this.machine.done), { label: "$end" });
     this.#stop(TOO_SOON);
     return undefined;
   }
@@ -122,14 +151,14 @@ export class Endpoint {
     }
   }
 
-  #receive(frame: DeliveryFrame): Turn | undefined {
-    const { position } = this.#turn;
+  #receive(thread: Thread, frame: DeliveryFrame): Turn | undefined {
+    const { position } = thread.turn;
     const offer = position.find(frame);
     let problem = "it is out of turn";
     try {
       if (offer?.to === this.machine.role) {
         const payload = decodePayload(offer, frame.payload);
-        return this.#advance(position.after(offer, payload), offer, payload);
+        return this.#advance(thread, position.after(offer, payload), offer, payload);
       }
     } catch (error) {
       if (!(error instanceof ContractError)) throw error;
@@ -140,18 +169,12 @@ export class Endpoint {
     return undefined;
   }
 
-  #advance(next: Position, offer: Offer, payload: readonly Value[]): Turn {
+  #advance(thread: Thread, next: Position, offer: Offer, payload: readonly Value[]): Turn {
     const { from, to, label, key = label } = offer;
     // A key names a method when sending, and an overloaded label when receiving.
     const shown = from === this.machine.role ? label : key;
     const fields = shownFields(offer, payload).map(([name, value]) => [name, present(value)] as const);
-    return this.#enter(next, { from, to, label: shown, payload: Object.fromEntries(fields) });
-  }
-
-  #enter(position: Position, last: Message | End): Turn {
-    this.#turn.used = true;
-    this.#turn = { position, last, used: false };
-    return this.#turn;
+    return thread.enter(next, { from, to, label: shown, payload: Object.fromEntries(fields) });
   }
 
   #flush(): void {
@@ -167,7 +190,7 @@ export class Endpoint {
     if (this.#outcome) return;
     const { role } = this.machine;
     this.#transmit({ type: "cancel", message: why.slice(0, 200) });
-    if (this.#turn.position.terminal && this.flushed) this.accept({ type: "end" });
+    if (this.thread.turn.position.terminal && this.flushed) this.accept({ type: "end" });
     else this.fail({ reason: "abandoned", role, message: `${role} gave up: ${quote(why)}` });
   }
 

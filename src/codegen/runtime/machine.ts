@@ -36,7 +36,15 @@ export interface Offer {
   /** A field that repeats a value for a further receiver is also offered under the name of that value. */
   readonly fields: readonly (readonly [name: string, sort: Sort, alias?: string])[];
   readonly assertion?: string;
+  /** How many sends to further receivers follow it, with the same values. */
+  readonly further?: number;
   readonly branches: readonly Branch[];
+}
+
+/** A `par`. A role's arms have no peer in common, so the sender of a message tells which arm it is for. */
+export interface Fork {
+  readonly arms: readonly { readonly start: Branch; readonly peers: readonly string[] }[];
+  readonly join: Branch;
 }
 
 export interface MachineState {
@@ -47,6 +55,9 @@ export interface MachineState {
   readonly readable?: readonly string[];
   /** If it is there, so are those of the state before in the table, but for the first this many. */
   readonly shift?: number;
+  /** A state with either of these has no offers. */
+  readonly fork?: Fork;
+  readonly endsArm?: boolean;
   readonly offers: readonly Offer[];
 }
 
@@ -119,6 +130,10 @@ function assign(machine: Machine, values: Map<string, Value>, assignments: reado
   }
 }
 
+function merged(before: Valuation, arms: readonly Valuation[]): Map<string, Value> {
+  return new Map([...before, ...arms.flatMap((arm) => [...arm].filter(([name, value]) => before.get(name) !== value))]);
+}
+
 function readableIn(machine: Machine, index: number): readonly string[] {
   const { readable = [], shift } = machine.states[index] ?? {};
   return shift === undefined ? readable : [...readableIn(machine, index - 1).slice(shift), ...readable];
@@ -148,7 +163,7 @@ export class Position {
   }
 
   get terminal(): boolean {
-    return this.state.offers.length === 0;
+    return this.state.offers.length === 0 && !this.state.fork && !this.state.endsArm;
   }
 
   find(heading: Heading): Offer | undefined {
@@ -157,6 +172,18 @@ export class Position {
 
   jump(index: number): Position {
     return new Position(this.#machine, index, this.#values, this.readable);
+  }
+
+  /** Where each arm of this state's `par` starts. */
+  arms(): Position[] {
+    return this.state.fork?.arms.map(({ start }) => this.#take(start, new Map(this.#values), this.readable)) ?? [];
+  }
+
+  /** The position after this state's `par`, with all that its arms have set by their `ends`. */
+  joined(ends: readonly Position[]): Position {
+    if (!this.state.fork) throw new TypeError(`the state ${this.state.name} has no arms`);
+    const values = merged(this.#values, ends.map((end) => end.#values));
+    return this.#take(this.state.fork.join, values, merged(this.readable, ends.map(({ readable }) => readable)));
   }
 
   /** The payload of a send, with the fields that were left out and can have only one value worked out. */
@@ -208,9 +235,11 @@ export class Position {
     assign(this.#machine, values, branch.before);
     offer.fields.forEach(([name], index) => values.set(branch.binds?.[index] ?? name, payload[index] ?? null));
     if (branch.test !== undefined && evaluate(branch.test, values, this.#machine.calls) !== true) return undefined;
-    assign(this.#machine, values, branch.after);
-    const revealed = compute(this.#machine, branch.reveals, values);
-    const known = new Map([...this.readable, ...shownFields(offer, payload), ...revealed]);
-    return new Position(this.#machine, branch.target, values, known);
+    return this.#take(branch, values, [...this.readable, ...shownFields(offer, payload)]);
+  }
+
+  #take({ after, reveals, target }: Branch, values: Map<string, Value>, seen: Iterable<[string, Value]>): Position {
+    assign(this.#machine, values, after);
+    return new Position(this.#machine, target, values, new Map([...seen, ...compute(this.#machine, reveals, values)]));
   }
 }

@@ -11,6 +11,7 @@
 import { encode } from "./conversion.js";
 import { CancelledError, ContractError } from "./errors.js";
 import type { Calls } from "./expression.js";
+import { areConcurrent, Front, type Path } from "./front.js";
 import { decodePayload, fits, namePayload, Position, sortsOf } from "./machine.js";
 import type { Heading, Machine, Offer, RoleMachine } from "./machine.js";
 import type { LoggedCall, Step } from "./types.js";
@@ -44,9 +45,9 @@ interface Envelope {
 interface Party {
   readonly role: string;
   /** After all that it has sent, and all that has been passed on to it. */
-  position: Position;
+  position: Front;
   /** Those of the same messages that are not in the log yet, in the role's own order. */
-  readonly unlogged: Envelope[];
+  readonly unlogged: { readonly envelope: Envelope; readonly path: Path }[];
   /** What is held for it, by sender. */
   readonly queues: Map<Party, Envelope[]>;
 }
@@ -84,13 +85,34 @@ function resolve(offers: readonly Offer[], raw: readonly unknown[]): { offer: Of
   throw problem;
 }
 
+/** Takes one of a message's two roles past it. */
+function advance(party: Party, offer: Offer, envelope: Envelope): void {
+  const { position } = party;
+  party.position = blaming(envelope.sender.role, () => position.after(offer, envelope.payload));
+  party.unlogged.push({ envelope, path: position.pathOf(offer) });
+}
+
+function placeOf(envelope: Envelope, { unlogged }: Party): number {
+  return unlogged.findIndex((entry) => entry.envelope === envelope);
+}
+
+/** Whether all that the role has unlogged before the message is in other arms. */
+function isDueFor(party: Party, envelope: Envelope): boolean {
+  const { unlogged, position } = party;
+  if (unlogged.length === 0) return true;
+  const place = placeOf(envelope, party);
+  const offer = place < 0 ? position.find(envelope.heading) : undefined;
+  const path = unlogged[place]?.path ?? (offer ? position.pathOf(offer) : []);
+  return unlogged.slice(0, place < 0 ? Infinity : place).every((earlier) => areConcurrent(earlier.path, path));
+}
+
 export class Monitor {
   readonly #parties = new Map<string, Party>();
   readonly #events: MonitorEvents;
   readonly #overtaking: boolean;
   readonly #maxAhead: number;
   /** The walk in the order written. It is given up if it falls `maxAhead` behind, to keep memory bounded. */
-  #written: Position | undefined;
+  #written: Front | undefined;
   /** How many messages have been passed on and not logged. */
   #ahead = 0;
   /** What the walk has asked of the application's functions since the last step was logged. */
@@ -99,9 +121,9 @@ export class Monitor {
   constructor(protocol: Protocol, maxAhead: number, events: MonitorEvents) {
     for (const machine of [protocol.server, ...protocol.clients]) {
       const { role } = machine;
-      this.#parties.set(role, { role, position: Position.start(machine), unlogged: [], queues: new Map() });
+      this.#parties.set(role, { role, position: Front.at(Position.start(machine)), unlogged: [], queues: new Map() });
     }
-    this.#written = Position.start(this.#noting(protocol.written));
+    this.#written = Front.at(Position.start(this.#noting(protocol.written)));
     this.#overtaking = protocol.overtaking;
     this.#maxAhead = maxAhead;
     this.#events = events;
@@ -115,7 +137,7 @@ export class Monitor {
   /** The roles whose turn it is. */
   get senders(): string[] {
     return [...this.#parties.values()]
-      .filter(({ role, position }) => position.state.offers.some(({ from }) => from === role))
+      .filter(({ role, position }) => position.offers.some(({ from }) => from === role))
       .map(({ role }) => role);
   }
 
@@ -127,7 +149,6 @@ export class Monitor {
   admit(role: string, frame: SendFrame): void {
     const envelope = this.#check(role, frame);
     const { sender, receiver } = envelope;
-    sender.unlogged.push(envelope);
     const queue = receiver.queues.get(sender) ?? [];
     receiver.queues.set(sender, queue);
     queue.push(envelope);
@@ -156,20 +177,24 @@ export class Monitor {
     if (from !== role) throw breach(role, `sent a message in the name of ${quote(from)}`);
     const sender = this.#parties.get(role);
     const receiver = this.#parties.get(to);
-    const offers = sender?.position.state.offers.filter((offer) => fits(offer, { ...frame, from })) ?? [];
+    const offers = sender?.position.offers.filter((offer) => fits(offer, { ...frame, from })) ?? [];
     if (!sender || !receiver || offers.length === 0) {
       throw breach(role, `sent ${quote(label)} to ${quote(to)}, which the protocol does not allow here`);
     }
     const { offer, payload } = blaming(role, () => resolve(offers, frame.payload));
-    sender.position = blaming(role, () => sender.position.after(offer, payload));
-    return { offer, heading: { from, to, label, sorts: sortsOf(offer) }, payload, sender, receiver, delivered: false };
+    const heading = { from, to, label, sorts: sortsOf(offer) };
+    const envelope = { offer, heading, payload, sender, receiver, delivered: false };
+    advance(sender, offer, envelope);
+    return envelope;
   }
 
   /** The messages that neither of their roles has anything unlogged before. */
   #heads(): Envelope[] {
     return [...this.#parties.values()].flatMap((party) => {
-      const [first] = party.unlogged;
-      return first?.sender === party && (first.receiver.unlogged[0] ?? first) === first ? [first] : [];
+      // Nothing can pass a message that is outside every `par`.
+      const barrier = party.unlogged.findIndex(({ path }) => path.length === 0);
+      const candidates = party.unlogged.slice(0, barrier < 0 ? Infinity : barrier + 1).map(({ envelope }) => envelope);
+      return candidates.filter((one) => one.sender === party && isDueFor(party, one) && isDueFor(one.receiver, one));
     });
   }
 
@@ -185,8 +210,7 @@ export class Monitor {
     const walked = written && blaming(sender.role, () => written.after(offer, payload));
     if (!envelope.delivered && !this.#tryDeliver(envelope)) return false;
     this.#written = walked;
-    sender.unlogged.shift();
-    receiver.unlogged.shift();
+    for (const party of [sender, receiver]) party.unlogged.splice(placeOf(envelope, party), 1);
     this.#ahead -= 1;
     const { from, to, label } = heading;
     const calls = [...this.#called.values()];
@@ -212,14 +236,13 @@ export class Monitor {
     const offer = receiver.position.find(heading);
     if (!offer) return false;
     try {
-      receiver.position = blaming(sender.role, () => receiver.position.after(offer, payload));
+      advance(receiver, offer, envelope);
     } catch (error) {
       // With these values the message belongs to a later state of the receiver, which must first hear from another.
       if (error instanceof CancelledError && error.reason === "breach") return false;
       throw error;
     }
     receiver.queues.get(sender)?.shift();
-    receiver.unlogged.push(envelope);
     envelope.delivered = true;
     this.#ahead += 1;
     this.#events.deliver({ type: "message", ...heading, sorts: sortsOf(offer), payload: payload.map(encode) });
@@ -231,9 +254,9 @@ export class Monitor {
     const written = this.#written;
     if (!written) return;
     for (const party of this.#parties.values()) {
-      const [first] = party.unlogged;
+      const first = party.unlogged[0]?.envelope;
       if (first?.sender !== party || written.find(first.heading)) continue;
-      if (written.state.offers.every(({ from, to }) => from === party.role || to === party.role)) {
+      if (written.offers.every(({ from, to }) => from === party.role || to === party.role)) {
         const { label, to } = first.heading;
         throw breach(party.role, `sent ${quote(label)} to ${quote(to)}, which the protocol does not allow here`);
       }

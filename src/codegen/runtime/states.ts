@@ -58,7 +58,24 @@ function send(endpoint: Endpoint, turn: Turn, offer: Offer, fields: Payload): Tu
   } catch (error) {
     throw error instanceof ContractError ? withValues(error, turn.position, offer, payload) : error;
   }
-  return endpoint.send(offer, payload, next);
+  return endpoint.send(turn.thread, offer, payload, next);
+}
+
+/** Sends to the first receiver of a message, and then to each of the others. */
+function sendAll(endpoint: Endpoint, turn: Turn, offer: Offer, fields: Payload): Turn {
+  let next = send(endpoint, turn, offer, fields);
+  for (let left = offer.further ?? 0; left > 0; left--) {
+    for (const copy of next.position.state.offers) next = send(endpoint, next, copy, undefined);
+  }
+  return next;
+}
+
+function join(turn: Turn): Turn {
+  requireUnused(turn);
+  const next = turn.thread.join();
+  if (next) return next;
+  const open = turn.arms.map((arm) => arm.turn.position.state).filter(({ endsArm }) => !endsArm);
+  throw new Error(`${turn.position.state.name} was joined with an arm still in ${open[0]?.name ?? ""}`);
 }
 
 /** A compound is converted only if it is read, since most hold no real. */
@@ -85,6 +102,7 @@ function describe(endpoint: Endpoint, turn: Turn, onSend: (sendNow: () => Turn) 
     exact: exactValues(values),
     can: methods((offer, payload) => allows(position, offer, payload)),
     send: methods((offer, payload) => onSend(() => send(endpoint, turn, offer, payload))),
+    sendAll: methods((offer, payload) => onSend(() => sendAll(endpoint, turn, offer, payload))),
   };
   return state as State;
 }
@@ -104,18 +122,20 @@ function awaitedState(endpoint: Endpoint, turn: Turn): State {
   const receive = async (): Promise<object> => {
     requireUnused(turn);
     turn.used = true;
-    const next = await endpoint.until(() => endpoint.take());
+    const next = await endpoint.until(() => endpoint.take(turn.thread));
     return { ...next.last, next: awaitedState(endpoint, next) };
   };
-  return Object.assign(state, { receive });
+  if (turn.arms.length === 0) return Object.assign(state, { receive });
+  const arms = turn.arms.map((arm) => awaitedState(endpoint, arm.turn));
+  return Object.assign(state, { arms, join: () => awaitedState(endpoint, join(turn)) });
 }
 
 /** Runs a player until the conversation ends. If the player throws or stops early, the conversation is cancelled. */
 export async function play<Start, Done>(endpoint: Endpoint, player: Player<Start, Done>): Promise<Done> {
   const { conversation } = endpoint;
   try {
-    const done = await player(awaitedState(endpoint, endpoint.turn) as Start, conversation);
-    const { position } = endpoint.turn;
+    const done = await player(awaitedState(endpoint, endpoint.thread.turn) as Start, conversation);
+    const { position } = endpoint.thread.turn;
     if (!position.terminal) {
       conversation.signal.throwIfAborted();
       throw new Error(`the code for ${endpoint.machine.role} returned in the state ${position.state.name}, not Done`);

@@ -38,7 +38,7 @@ export interface DeliveryFrame extends SendFrame {
 export type RoleFrame = SendFrame | { readonly type: "cancel"; readonly message: string };
 
 /** What a client may send once it has joined. */
-export type ClientFrame = RoleFrame | { readonly type: "taken" };
+export type ClientFrame = RoleFrame | { readonly type: "taken"; readonly from?: string | undefined };
 
 export type ServerFrame =
   | ({ readonly type: "joined" } & Terms)
@@ -87,7 +87,7 @@ export function parseClientFrame(text: string): ClientFrame | undefined {
 
 function asClientFrame(frame: Partial<Record<string, unknown>>): ClientFrame | undefined {
   const { type, from, to, label, sorts, payload, message } = frame;
-  if (type === "taken") return { type };
+  if (type === "taken") return { type, from: typeof from === "string" ? from : undefined };
   if (type === "cancel" && typeof message === "string") return { type, message };
   if (type !== "message" || typeof to !== "string" || typeof label !== "string") return undefined;
   if (!Array.isArray(payload) || !isOptionalString(from) || !isOptionalStrings(sorts)) return undefined;

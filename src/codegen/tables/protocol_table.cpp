@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <stdexcept>
+
+#include "codegen/tables/arms.hpp"
 
 namespace pavane::codegen {
 namespace {
@@ -52,7 +55,9 @@ class ProtocolTableBuilder {
   // Follows iterations to where the next message is, or the end.
   std::size_t settle(StateId state, std::vector<Assignment>& assignments) {
     while (const Transition* transition = iteration_from(state)) {
-      assignments.push_back(assignment_of(transition->iterations.front()));
+      const Iteration& iteration = transition->iterations.front();
+      const Loop& loop = automaton_.loops()[iteration.loop];
+      if (!loop.parameters.empty() || !loop.invariant.is_true()) assignments.push_back(assignment_of(iteration));
       state = transition->target;
     }
     return index_.at(state);
@@ -92,7 +97,10 @@ class ProtocolTableBuilder {
 }  // namespace
 
 Table protocol_table(const Automaton& automaton, RuntimeTests& tests) {
-  return ProtocolTableBuilder(automaton, tests).build();
+  const std::optional<Automaton> announced = with_arms_announced(automaton, std::nullopt);
+  Table table = ProtocolTableBuilder(announced ? *announced : automaton, tests).build();
+  if (announced && !fold_arms(table, "")) throw std::logic_error("an arm of a par has no single end");
+  return table;
 }
 
 }  // namespace pavane::codegen

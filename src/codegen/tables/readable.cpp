@@ -39,6 +39,8 @@ class ReadableFinder {
       for (const Offer& offer : state.offers) {
         for (const Branch& branch : offer.branches) arrive(branch.target, after(held, offer, branch));
       }
+      if (state.fork) open_arms(work_.front());
+      for (const std::size_t fork : state.ends_arm ? forks_ending_at_[work_.front()] : std::set<std::size_t>()) join_arms(fork);
       // The others may have gone round a loop again before they ended.
       std::erase_if(held, [&](ValueId id) { return id < parameters_; });
       if (table_.may_end(state)) arrive(table_.done, held);
@@ -84,7 +86,8 @@ class ReadableFinder {
     for (std::size_t i = 0; i < offer.fields.size(); ++i) {
       const Variable& field = offer.fields[i];
       if (const std::string* alias = offer.alias_of(field)) hold(held, {*alias, field.sort});
-      if (field.name != "_" + std::to_string(i + 1)) hold(held, field);
+      const bool is_members_copy = has_index(field.name) && field.name.ends_with("_" + offer.to);
+      if (field.name != "_" + std::to_string(i + 1) && !is_members_copy) hold(held, field);
     }
     for (const LoopId loop : loops_passed(branch)) {
       for (const LoopParameter& parameter : automaton_.loops()[loop].parameters) forget(held, parameter.variable.name);
@@ -95,6 +98,31 @@ class ReadableFinder {
       held.erase(std::ranges::find_if(held, is_field));
     }
     return held;
+  }
+
+  void open_arms(std::size_t state) {
+    const Held held = table_.states[state].readable;
+    for (const Fork::Arm& arm : table_.states[state].fork->arms) {
+      forks_ending_at_[arm.end].insert(state);
+      arrive(arm.start.target, after(held, {}, arm.start));
+    }
+    join_arms(state);
+  }
+
+  // It holds what no arm has lost, and what just one arm has gained.
+  void join_arms(std::size_t state) {
+    const Fork& fork = *table_.states[state].fork;
+    if (!std::ranges::all_of(fork.arms, [&](const Fork::Arm& arm) -> bool { return reached_[arm.end]; })) return;
+    Held held = table_.states[state].readable;
+    std::map<ValueId, std::size_t> arms_with;
+    for (const Fork::Arm& arm : fork.arms) {
+      for (const ValueId id : table_.states[arm.end].readable) ++arms_with[id];
+    }
+    std::erase_if(held, [&](ValueId id) { return std::exchange(arms_with[id], 0) < fork.arms.size(); });
+    for (const auto& [id, count] : arms_with) {
+      if (count == 1) hold(held, Variable(table_.values[id]));
+    }
+    arrive(fork.join.target, after(held, {}, fork.join));
   }
 
   void arrive(std::size_t state, const Held& held) {
@@ -115,6 +143,7 @@ class ReadableFinder {
   std::size_t parameters_ = 0;                                 // loop parameters have the first ids
   std::vector<bool> reached_;
   std::deque<std::size_t> work_;
+  std::map<std::size_t, std::set<std::size_t>> forks_ending_at_;
   std::map<const Branch*, std::set<LoopId>> loops_passed_;
 };
 

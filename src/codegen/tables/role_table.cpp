@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
+#include "codegen/tables/arms.hpp"
 #include "codegen/tables/readable.hpp"
 #include "codegen/typescript/names.hpp"
 #include "logic/eliminate.hpp"
@@ -14,7 +16,7 @@ namespace {
 
 using LikeTransitions = std::vector<const LocalTransition*>;
 
-// `m(x: int) from A to B, C` reaches C as `m(x_C: int{x_C = x})`.
+// `m(x: int) from A to B, C` reaches C as `m(x_C: int{x_C = x})`. A field `v[2]` is also `v`.
 std::vector<std::pair<std::string, std::string>> aliases_in(const Interaction& interaction,
                                                             const std::string& receiver) {
   std::vector<std::pair<std::string, std::string>> aliases;
@@ -27,6 +29,12 @@ std::vector<std::pair<std::string, std::string>> aliases_in(const Interaction& i
     const bool is_copy =
         part[0].name().starts_with(stem) && part[0].name().find_first_not_of('_', stem.size()) == std::string::npos;
     if (is_copy && is_field(part[0]) && !is_field(part[1])) aliases.emplace_back(part[0].name(), part[1].name());
+  }
+  for (const Variable& field : interaction.payload) {
+    const auto is_namesake = [&](const Variable& other) { return without_index(other.name) == without_index(field.name); };
+    const bool named = std::ranges::count(aliases, field.name, &std::pair<std::string, std::string>::first) > 0;
+    if (has_index(field.name) && !named && std::ranges::count_if(interaction.payload, is_namesake) == 1)
+      aliases.emplace_back(field.name, without_index(field.name));
   }
   return aliases;
 }
@@ -56,7 +64,7 @@ class RoleTableBuilder {
     }
   }
 
-  RoleTable build() && {
+  std::optional<RoleTable> build() && {
     table_.role = machine_.role;
     table_.done = std::ranges::count_if(outgoing_, [](const auto& offers) { return !offers.empty(); });
     std::size_t next = 0;
@@ -69,6 +77,9 @@ class RoleTableBuilder {
       if (!outgoing_[state].empty()) table_.states.push_back(state_of(state));
     }
     table_.states.push_back({.final = true});
+    table_.functions = tests_.take_functions();
+    if (automaton_.find_role(kPhantom) && !fold_announced_arms()) return std::nullopt;
+    note_multicasts();
 
     for (const std::string& approximation : machine_.approximations) {
       table_.exact = false;
@@ -76,7 +87,6 @@ class RoleTableBuilder {
                                                  "will enforce: {}",
                                                  machine_.role, approximation));
     }
-    table_.functions = tests_.take_functions();
     name_states_and_offers(table_);
     find_readable(automaton_, table_, tests_.deadline());
     return std::move(table_);
@@ -107,7 +117,7 @@ class RoleTableBuilder {
                 first.tag,           first.payload,         written_assertion(automaton_, origins)};
     offer.aliases = aliases_in(first, offer.to);
     for (const LocalTransition* transition : like) {
-      const RuntimeTests::Test check = tests_.test(transition->assertion, first.span);
+      const RuntimeTests::Test check = tests_.test(offer.from == kPhantom ? Term() : transition->assertion, first.span);
       offer.checked = offer.checked && check.skipped.empty();
       offer.branches.push_back(
           {.binds = transition->payload,
@@ -124,6 +134,68 @@ class RoleTableBuilder {
       warn_unchecked(offer, first.span);
     }
     return offer;
+  }
+
+  // A role can open a `par` if the others might only go on for ever without it, but not if they might finish.
+  bool fold_announced_arms() {
+    const RoleId role = automaton_.find_role(table_.role).value();
+    std::vector<bool> may_finish(automaton_.states().size());
+    std::vector<StateId> pending;
+    for (StateId state = 0; state < may_finish.size(); ++state) {
+      if (automaton_.outgoing(state).empty()) pending.push_back(state);
+    }
+    while (!pending.empty()) {
+      const StateId state = pending.back();
+      pending.pop_back();
+      if (may_finish[state]) continue;
+      may_finish[state] = true;
+      for (const TransitionId id : automaton_.incoming(state)) {
+        if (!automaton_.transition(id).involves(role)) pending.push_back(automaton_.transition(id).source);
+      }
+    }
+    std::vector<bool> finishing(table_.states.size());
+    finishing[table_.initial] = may_finish[automaton_.initial()];
+    for (const LocalTransition& transition : machine_.transitions) {
+      const auto leads_there = [&](TransitionId id) -> bool { return may_finish[automaton_.transition(id).target]; };
+      if (std::ranges::any_of(transition.origins, leads_there)) finishing[index_[transition.target]] = true;
+    }
+    for (std::size_t i = 0; i < table_.done; ++i) table_.states[i].final = table_.states[i].final && finishing[i];
+    return fold_arms(table_, table_.role);
+  }
+
+  // The send that must follow, if it is the same written message for another receiver.
+  const Offer* copy_after(const Offer& offer) const {
+    if (!table_.sends(offer) || offer.branches.size() != 1) return nullptr;
+    const std::vector<Offer>& offers = table_.states[offer.branches[0].target].offers;
+    if (offers.size() != 1 || offers[0].branches.size() != 1 || !table_.sends(offers[0])) return nullptr;
+    const Offer& next = offers[0];
+    const TransitionId own = offer.branches[0].origins.front();
+    const TransitionId other = next.branches[0].origins.front();
+    const Span& here = automaton_.interaction(own).span;
+    const Span& there = automaton_.interaction(other).span;
+    if (next.to == offer.to || automaton_.transition(own).target != automaton_.transition(other).source ||
+        std::tie(here.line, here.column, here.called_from) != std::tie(there.line, there.column, there.called_from))
+      return nullptr;
+    for (std::size_t i = 0; i < next.fields.size(); ++i) {
+      if (!next.is_optional(i)) return nullptr;
+    }
+    return &next;
+  }
+
+  void note_multicasts() {
+    std::set<const Offer*> copies;
+    for (const TableState& state : table_.states) {
+      for (const Offer& offer : state.offers) copies.insert(copy_after(offer));
+    }
+    for (TableState& state : table_.states) {
+      for (Offer& first : state.offers) {
+        if (copies.contains(&first)) continue;
+        for (const Offer* copy = copy_after(first); copy != nullptr && first.further < automaton_.roles().size(); copy = copy_after(*copy)) {
+          ++first.further;
+          first.after_all = copy->branches[0].target;
+        }
+      }
+    }
   }
 
   void warn_unchecked(const Offer& offer, const Span& span) {
@@ -181,7 +253,7 @@ class RoleTableBuilder {
 
 }  // namespace
 
-RoleTable role_table(const Automaton& automaton, const LocalMachine& machine, RuntimeTests& tests) {
+std::optional<RoleTable> role_table(const Automaton& automaton, const LocalMachine& machine, RuntimeTests& tests) {
   return RoleTableBuilder(automaton, machine, tests).build();
 }
 

@@ -1,6 +1,7 @@
 // The machines as generated code holds them. runtime/machine.ts has the same shapes, and runs them.
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -38,9 +39,23 @@ struct Offer {
   // The name of each field that repeats a value for a further receiver, and the name of that value.
   std::vector<std::pair<std::string, std::string>> aliases;
 
+  // Of a message to several receivers, at the first: how many more there are, and the state after the last.
+  std::size_t further = 0;
+  std::size_t after_all = 0;
+
   const std::string* alias_of(const Variable& field) const;
   // Whether the sender may leave out the field at this index.
   bool is_optional(std::size_t field) const;
+};
+
+struct Fork {
+  struct Arm {
+    Branch start;
+    std::size_t end = 0;
+    std::vector<std::string> peers;  // of a role's arm
+  };
+  std::vector<Arm> arms;
+  Branch join;
 };
 
 using ValueId = std::uint32_t;  // an index into Table::values
@@ -50,6 +65,9 @@ struct TableState {
   bool final = false;
   std::vector<ValueId> readable;  // the oldest first
   std::vector<Offer> offers;
+  // A state with either of these has no offers.
+  std::shared_ptr<const Fork> fork;
+  bool ends_arm = false;
 };
 
 // A function without a body, which the application supplies.
@@ -69,13 +87,17 @@ struct Table {
 
 struct RoleTable : Table {
   std::string role;
-  std::size_t done = 0;  // the one state without offers
+  std::size_t done = 0;  // the state in which it has nothing left to do
   bool exact = true;     // it allows just the role's views
 
   bool sends(const Offer& offer) const { return offer.from == role; }
   // Whether the role, waiting here, may be told that the conversation is over.
   bool may_end(const TableState& state) const;
 };
+
+// Of a role or a variable, such as `P[2]`.
+inline bool has_index(std::string_view name) { return name.ends_with(']'); }
+inline std::string without_index(const std::string& name) { return name.substr(0, name.rfind('[')); }
 
 // The written assertions of like transitions as one formula, over the payload names of the first.
 Term written_assertion(const Automaton& automaton, const std::vector<TransitionId>& like);

@@ -17,16 +17,19 @@ std::string formula_text(const Term& formula) { return string_literal(with_escap
 
 class MachineWriter {
  public:
-  explicit MachineWriter(const Table& table) : table_(table) {}
+  void add(const Table& table, const std::string& heading) {
+    table_ = &table;
+    text_ += (text_.empty() ? "{\n" : ", {\n") + heading;
+    if (!table.functions.empty()) text_ += "  functions: [\n" + signatures() + "  ],\n";
+    if (!table.before.empty()) text_ += "  before: " + assignments(table.before) + ",\n";
+    if (!table.reveals.empty()) text_ += "  reveals: " + updates(table.reveals) + ",\n";
+    text_ += fmt::format("  initial: {},\n  states: [\n", table.initial);
+    for (std::size_t i = 0; i < table.states.size(); ++i) add_state(i);
+    text_ += "  ],\n}";
+  }
 
-  void write(Blanks& blanks) {
-    if (!table_.functions.empty()) text_ += "  functions: [\n" + signatures() + "  ],\n";
-    if (!table_.before.empty()) text_ += "  before: " + assignments(table_.before) + ",\n";
-    if (!table_.reveals.empty()) text_ += "  reveals: " + updates(table_.reveals) + ",\n";
-    text_ += fmt::format("  initial: {},\n  states: [\n", table_.initial);
-    for (std::size_t i = 0; i < table_.states.size(); ++i) add_state(i);
-    text_ += "  ],\n";
-    blanks["table"] = std::move(text_);
+  void finish(Blanks& blanks) {
+    blanks["machines"] = std::move(text_);
     blanks["imports"] += terms_.imports();
     blanks["constants"] = terms_.constants();
   }
@@ -38,7 +41,7 @@ class MachineWriter {
 
   std::string signatures() {
     std::string text;
-    for (const auto& [function, test] : table_.functions) {
+    for (const auto& [function, test] : table_->functions) {
       text += fmt::format("    {{ name: {}, parameters: {}, result: {}{} }},\n", string_literal(function->name),
                           list_of(function->parameters, name_text), terms_.sort(function->result),
                           test.is_true() ? "" : ", guarantee: " + condition(guarantee_of_it(*function), test));
@@ -88,35 +91,56 @@ class MachineWriter {
     // An assertion written as `true` can still be narrowed by what came before it.
     const Term assertion = offer.assertion.is_true() ? offer_condition(offer) : offer.assertion;
     if (!assertion.is_true()) add("assertion", formula_text(assertion));
+    if (offer.further > 0) add("further", std::to_string(offer.further));
     add("branches", list_of(offer.branches, [&](const Branch& branch) { return branch_text(offer, branch); }));
     text_ += "        },\n";
   }
 
   std::string names(std::span<const ValueId> ids) const {
-    return list_of(ids, [&](ValueId id) { return name_text(table_.values[id]); });
+    return list_of(ids, [&](ValueId id) { return name_text(table_->values[id]); });
+  }
+
+  void add_fork(const Fork& fork) {
+    text_ += "      fork: {\n        arms: [\n";
+    for (const Fork::Arm& arm : fork.arms)
+      text_ += fmt::format("          {{ start: {}, peers: {} }},\n", branch_text({}, arm.start), list_of(arm.peers, string_literal));
+    text_ += "        ],\n        join: " + branch_text({}, fork.join) + ",\n      },\n";
   }
 
   void add_state(std::size_t index) {
-    const TableState& state = table_.states[index];
+    const TableState& state = table_->states[index];
     text_ += fmt::format("    {{\n      name: {}, // {}\n", string_literal(state.name), index);
     if (state.final) text_ += "      final: true,\n";
-    if (const auto shift = readable_shift(table_, index)) {
+    if (const auto shift = readable_shift(*table_, index)) {
       text_ += fmt::format("      shift: {},\n      readable: {},\n", shift->dropped.size(), names(shift->added));
     } else if (!state.readable.empty()) {
       text_ += "      readable: " + names(state.readable) + ",\n";
     }
+    if (state.fork) add_fork(*state.fork);
+    if (state.ends_arm) text_ += "      endsArm: true,\n";
     text_ += state.offers.empty() ? "      offers: [" : "      offers: [\n";
     for (const Offer& offer : state.offers) add_offer(offer);
     text_ += state.offers.empty() ? "],\n    },\n" : "      ],\n    },\n";
   }
 
-  const Table& table_;
+  const Table* table_ = nullptr;
   ExpressionWriter terms_;
   std::string text_;
 };
 
 }  // namespace
 
-void add_machine(Blanks& blanks, const Table& table) { MachineWriter(table).write(blanks); }
+void add_machine(Blanks& blanks, const Table& table) {
+  MachineWriter writer;
+  writer.add(table, "");
+  writer.finish(blanks);
+}
+
+void add_machines(Blanks& blanks, const std::vector<std::shared_ptr<const RoleTable>>& tables, const std::string& heading) {
+  MachineWriter writer;
+  for (const auto& table : tables)
+    writer.add(*table, fmt::format("{}  role: {},\n  done: {},\n", heading, string_literal(table->role), table->done));
+  writer.finish(blanks);
+}
 
 }  // namespace pavane::codegen

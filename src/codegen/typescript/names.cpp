@@ -21,7 +21,7 @@ std::string lower_case(std::string text) {
 }
 
 std::string state_name(const RoleTable& table, const TableState& state) {
-  if (state.offers.empty()) return "Done";
+  if (state.offers.empty()) return state.fork ? "Fork" : state.ends_arm ? "ArmDone" : "Done";
   std::vector<std::string> labels;
   for (const Offer& offer : state.offers) {
     if (labels.size() > kMostLabelsInName) break;
@@ -98,6 +98,7 @@ std::vector<std::string> role_folders(const std::vector<std::string>& roles) {
   }
   std::vector<std::string> folders;
   for (std::string name : roles) {
+    if (has_index(name)) name.pop_back();
     std::ranges::replace_if(name, std::not_fn(is_alphanumeric), '_');
     if (name.empty() || std::isdigit(static_cast<unsigned char>(name.front())) != 0) name.insert(0, 1, '_');
     folders.push_back(name + taken.take(lower_case(name)).substr(name.size()));

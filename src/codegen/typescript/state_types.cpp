@@ -42,6 +42,12 @@ class Union {
   std::vector<std::string> types_;
 };
 
+// In a family's module, its members are `P[i]` and `P[j]`.
+std::string role_type(const std::string& role) {
+  const bool any_member = role.ends_with("[i]") || role.ends_with("[j]");
+  return any_member ? "`" + without_index(role) + "[${number}]`" : string_literal(role);
+}
+
 std::string message_type_name(const std::string& label) {
   const std::string name = pascal_case(label, "Unlabelled");
   return std::isdigit(static_cast<unsigned char>(name.front())) != 0 ? "Message" + name : name + "Message";
@@ -130,8 +136,10 @@ class StateTypeWriter {
     std::string text = "{\n";
     for (std::size_t i = 0; i < offer.fields.size(); ++i) {
       const Variable& field = offer.fields[i];
-      const bool optional = use == Use::Sent && (offer.is_optional(i) || offer.alias_of(field) != nullptr);
-      for (const std::string* name : {offer.alias_of(field), &field.name}) {
+      const std::string* alias = offer.alias_of(field);
+      const std::string* own = alias != nullptr && has_index(field.name) ? nullptr : &field.name;
+      const bool optional = use == Use::Sent && (offer.is_optional(i) || (alias != nullptr && own != nullptr));
+      for (const std::string* name : {alias, own}) {
         if (name == nullptr) continue;
         text += doc_comment(field_notes(offer, field), indent + 2);
         text += fmt::format("{:{}}readonly {}{}: {};\n", "", indent + 2, property_name(*name), optional ? "?" : "",
@@ -145,7 +153,7 @@ class StateTypeWriter {
     for (const Offer& offer : state.offers) {
       const std::string& label = table_.sends(offer) ? offer.label : offer.key;
       const std::string type =
-          fmt::format("{}<{}, {}, {}, {}>", imported("Message"), string_literal(offer.from), string_literal(offer.to),
+          fmt::format("{}<{}, {}, {}, {}>", imported("Message"), role_type(offer.from), role_type(offer.to),
                       string_literal(label), payload_type(offer, Use::Read, 0));
       const auto [entry, fresh] = message_names_.try_emplace(type);
       if (fresh) {
@@ -157,6 +165,9 @@ class StateTypeWriter {
       for (const Branch& branch : offer.branches) arrivals_[branch.target].add(entry->second);
     }
     if (table_.may_end(state)) arrivals_[table_.done].add(imported("End"));
+    if (!state.fork) return;
+    for (const Fork::Arm& arm : state.fork->arms) arrivals_[arm.start.target].add("undefined");
+    arrivals_[state.fork->join.target].add("undefined");
   }
 
   std::string targets_of(const Offer& offer) const {
@@ -177,29 +188,46 @@ class StateTypeWriter {
     return notes;
   }
 
-  std::string send_text(const TableState& state, const Offer& offer) {
-    std::vector<std::string> lines{fmt::format("Sends {} to {}.", code_span(offer.label), offer.to)};
-    std::ranges::move(contract_notes(table_, state, offer, "Requires"), std::back_inserter(lines));
-    std::ranges::move(branch_notes(offer), std::back_inserter(lines));
+  std::string method_text(const Offer& offer, const std::vector<std::string>& lines, const std::string& next) {
     const bool empty = std::ranges::all_of(offer.fields, [](const Variable& f) { return f.sort.kind == Sort::Unit; });
     bool optional = true;
     for (std::size_t i = 0; i < offer.fields.size(); ++i) optional = optional && offer.is_optional(i);
     return fmt::format("{}    readonly {}: ({}) => Promise<{}>;\n", doc_comment(lines, 4), property_name(offer.key),
-                       empty ? "" : (optional ? "payload?: " : "payload: ") + payload_type(offer, Use::Sent, 4),
-                       targets_of(offer));
+                       empty ? "" : (optional ? "payload?: " : "payload: ") + payload_type(offer, Use::Sent, 4), next);
   }
 
   std::string sends_text(const TableState& state) {
     std::string sends;
+    std::string to_all;
     for (const Offer& offer : state.offers) {
-      if (table_.sends(offer)) sends += send_text(state, offer);
+      if (!table_.sends(offer)) continue;
+      std::vector<std::string> lines{fmt::format("Sends {} to {}.", code_span(offer.label), offer.to)};
+      std::ranges::move(contract_notes(table_, state, offer, "Requires"), std::back_inserter(lines));
+      std::ranges::move(branch_notes(offer), std::back_inserter(lines));
+      sends += method_text(offer, lines, targets_of(offer));
+      if (offer.further == 0) continue;
+      lines.front() = fmt::format("Sends {} to each of its {} receivers.", code_span(offer.label), offer.further + 1);
+      to_all += method_text(offer, lines, table_.states[offer.after_all].name);
     }
     if (sends.empty()) return "";
     return fmt::format(
-        "  readonly send: {{\n{}  }};\n"
+        "  readonly send: {{\n{}  }};\n{}"
         "  /** Whether a message could be sent with a payload. Asking does not use the state up. */\n"
         "  readonly can: {}<{}[\"send\"]>;\n",
-        sends, imported("Can"), state.name);
+        sends, to_all.empty() ? "" : "  readonly sendAll: {\n" + to_all + "  };\n", imported("Can"), state.name);
+  }
+
+  std::string fork_text(const Fork& fork) const {
+    std::vector<std::string> starts;
+    Union ends;
+    for (const Fork::Arm& arm : fork.arms) {
+      starts.push_back(table_.states[arm.start.target].name);
+      ends.add(table_.states[arm.end].name);
+    }
+    return fmt::format(
+        "  /** The first state of each. */\n  readonly arms: readonly [{}];\n"
+        "  /** Goes on, once every arm is at its end. */\n  readonly join: (ends: readonly ({})[]) => {};\n",
+        fmt::join(starts, ", "), ends.on_one_line(), table_.states[fork.join.target].name);
   }
 
   std::string receive_text(const TableState& state) {
@@ -267,6 +295,7 @@ class StateTypeWriter {
     text += doc_comment({"The message that led here."}, 2) + "  readonly last:" + arrivals.fitted(4) + ";\n";
     text += values_text(index);
     text += sends_text(state);
+    if (state.fork) text += fork_text(*state.fork);
     return text + receive_text(state) + "}\n";
   }
 
@@ -288,6 +317,8 @@ std::string state_types(const RoleTable& table, const std::vector<SuppliedFuncti
 }
 
 std::string state_summary(const RoleTable& table, const TableState& state) {
+  if (state.fork) return fmt::format("{} runs {} arms of a `par`, in any order or all at once.", table.role, state.fork->arms.size());
+  if (state.ends_arm) return table.role + " has nothing left to do in this arm.";
   if (state.offers.empty()) return table.role + " has nothing left to do.";
   std::string text = table.role;
   const std::size_t shown = std::min(state.offers.size(), kMostInSummary);

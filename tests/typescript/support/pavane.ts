@@ -1,7 +1,7 @@
 // Runs the program that $PAVANE names, or else build/pavane.
 import assert from "node:assert/strict";
 import { spawnSync, type SpawnSyncReturns } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -12,7 +12,7 @@ export const TOOLING = join(ROOT, "typescript");
 export const GENERATED = join(TESTS, "generated");
 export const PAVANE = resolve(process.env["PAVANE"] ?? join(ROOT, "build/pavane"));
 
-/** What generate.ts has written to GENERATED/name. The first role is the server. */
+/** What generate.ts has written to GENERATED/name. The server is the first role, or as `// server:` says. */
 export interface Generated {
   readonly name: string;
   readonly file: string;
@@ -49,6 +49,14 @@ process.on("exit", () => {
 /** It is removed when the process ends. */
 export function temporaryFolder(): string {
   return mkdtempSync(join(TEMPORARY, "folder-"));
+}
+
+/** The same, where generated code can be imported. */
+export function temporaryProject(): string {
+  const folder = temporaryFolder();
+  symlinkSync(join(TOOLING, "node_modules"), join(folder, "node_modules"));
+  writeFileSync(join(folder, "package.json"), JSON.stringify({ type: "module" }));
+  return folder;
 }
 
 export function assertReplays(protocol: string, log: string): void {

@@ -13,6 +13,8 @@ export interface LooseState {
   readonly values: Payload;
   readonly send: Partial<Record<string, (payload: Payload) => Promise<LooseState>>>;
   readonly can: Partial<Record<string, (payload: Payload) => boolean>>;
+  readonly arms?: readonly LooseState[];
+  readonly join: (ends: readonly LooseState[]) => LooseState;
   readonly receive: () => Promise<{ readonly label: string; readonly next: LooseState }>;
 }
 
@@ -44,7 +46,11 @@ export class RandomPlayer {
 
   async play(start: LooseState, conversation: Conversation): Promise<LooseState> {
     let state = start;
-    while (state.name !== "Done") {
+    while (!/^(Arm)?Done/.test(state.name)) {
+      if (state.arms) {
+        state = state.join(await Promise.all(state.arms.map((arm) => this.play(arm, conversation))));
+        continue;
+      }
       this.readings.push(state.values);
       if (this.view.length >= MOST_MESSAGES) conversation.cancel(ENOUGH);
       if (this.#random.below(3) === 0) await sleep(this.#random.below(4));
@@ -65,7 +71,8 @@ export class RandomPlayer {
   }
 
   #isAlias({ to, payload }: Message, name: string): boolean {
-    return Object.keys(payload).some((other) => other.replace(/_*$/, "") === `${name}_${to}`);
+    const isCopy = (other: string): boolean => other.replace(/_*$/, "") === `${name}_${to}`;
+    return Object.keys(payload).some((other) => isCopy(other) || other.startsWith(`${name}[`));
   }
 
   #compound(sort: Exclude<Sort, string>): unknown {
@@ -89,6 +96,7 @@ export class RandomPlayer {
   /** Picks every field at random but the last, which an assertion often fixes, and searches for that one. */
   #findPayload({ fields }: Offer, can: (payload: Payload) => boolean, attempts: number): Payload | undefined {
     const last = fields.at(-1);
+    if (last && can({})) return {};
     if (!last) return can({}) ? {} : undefined;
     const [name, sort] = last;
     const options = this.#random.shuffled(this.#candidates(sort));

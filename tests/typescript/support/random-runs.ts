@@ -16,17 +16,19 @@ import { Random } from "./random.js";
 interface RoleModule {
   readonly folder: string;
   readonly machine: RoleMachine;
+  readonly index?: number;
   readonly serve?: (options: ServeOptions, player: Player<LooseState, LooseState>) => Promise<Server>;
   readonly connect?: (options: ConnectOptions, player: Player<LooseState, LooseState>) => Promise<LooseState>;
 }
 
 export async function loadRoles(folder: string): Promise<RoleModule[]> {
-  const load = async (path: string): Promise<RoleModule> => {
+  const load = async (path: string): Promise<RoleModule[]> => {
     const modules = await Promise.all(["machine.ts", "node.ts"].map((name) => import(join(path, name))));
-    return Object.assign({ folder: path }, ...(modules as object[])) as RoleModule;
+    const own = Object.assign({ folder: path }, ...(modules as object[])) as RoleModule & { machines?: RoleMachine[] };
+    return own.machines?.map((machine, index) => ({ ...own, machine, index: index + 1 })) ?? [own];
   };
   const paths = readdirSync(folder).flatMap((name) => (name === "runtime" ? [] : [join(folder, name)]));
-  return Promise.all(paths.filter((path) => existsSync(join(path, "states.ts"))).map(load));
+  return (await Promise.all(paths.filter((path) => existsSync(join(path, "states.ts"))).map(load))).flat();
 }
 
 export function readLog(path: string): Message[] {
@@ -80,9 +82,10 @@ export async function playRandomly(file: string, folder: string, count: number, 
   };
   const server = await host.serve(options, playerFor(host.machine));
   const ids = Array.from({ length: count }, (_, index) => `run${String(index)}`);
-  const joinLate = async ({ machine, connect }: RoleModule, id: string): Promise<void> => {
+  const joinLate = async ({ machine, index, connect }: RoleModule, id: string): Promise<void> => {
     await sleep(new Random(`${id} ${machine.role} joins`).below(60));
-    await connect?.({ url: server.url, conversation: id }, playerFor(machine)).catch((error: unknown) => {
+    const seat = { url: server.url, conversation: id, index };
+    await connect?.(seat, playerFor(machine)).catch((error: unknown) => {
       if (!(error instanceof Error && error.name === "CancelledError")) errors.push(error);
     });
   };
@@ -100,6 +103,7 @@ export async function playRandomly(file: string, folder: string, count: number, 
   for (const log of distinct.values()) assertReplays(file, log);
 
   const { protocol } = (await import(join(host.folder, "protocol.ts"))) as { protocol: Protocol };
+  const hasArms = /\bpar\b/.test(source);
   return ids.map((id) => {
     const [outcome, log] = [outcomes.get(id), readLog(logOf(id))];
     assert.ok(outcome);
@@ -107,8 +111,13 @@ export async function playRandomly(file: string, folder: string, count: number, 
     const players = played.filter((each) => each.id === id);
     assert.equal(players.length, roles.length);
     for (const { role, player } of verified ? players : []) {
-      assertSaw(player.view, log.filter(({ from, to }) => from === role || to === role), outcome.completed);
-      assertParametersRead(protocol.written, log, role, player.readings);
+      // The arms of a `par` keep only the order of the messages between two roles.
+      for (const peers of hasArms ? roles.map(({ machine }) => [machine.role]) : [undefined]) {
+        const concerns = ({ from, to }: Message): boolean =>
+          (from === role && (peers?.includes(to) ?? true)) || (to === role && (peers?.includes(from) ?? true));
+        assertSaw(player.view.filter(concerns), log.filter(concerns), outcome.completed);
+      }
+      if (!hasArms) assertParametersRead(protocol.written, log, role, player.readings);
     }
     return { outcome, log };
   });
