@@ -69,7 +69,8 @@ class Generator {
         options_(options),
         solver_(solver),
         tests_(solver),
-        heading_(fmt::format("  protocol: {},\n  fingerprint: \"{}\",\n", string_literal(written_.name()), fingerprint_of(written_))),
+        heading_(fmt::format("  protocol: {},\n  fingerprint: \"{}\",\n", string_literal(written_.name()),
+                             fingerprint_of(written_))),
         code_{automaton.name(), options.verified} {}
 
   GeneratedCode run() && {
@@ -109,15 +110,20 @@ class Generator {
   }
 
   RoleTable table_for(const Automaton& whole, RoleId role) {
-    const auto table_of = [&](const Automaton& form) { return role_table(form, project(form, role, solver_, Precision::Affordable), tests_); };
+    const auto table_of = [&](const Automaton& form) {
+      return role_table(form, project(form, role, solver_, Precision::Affordable), tests_);
+    };
     const std::optional<Automaton> announced = with_arms_announced(whole, role);
     if (std::optional<RoleTable> table = table_of(announced ? *announced : whole)) return std::move(*table);
-    const std::string why = whole.roles()[role] + " cannot tell when the arms of a par begin and end, or needs one for another";
+    const std::string why =
+        whole.roles()[role] + " cannot tell when the arms of a par begin and end, or needs one for another";
     return table_of(product(why)).value();
   }
 
   bool is_server(const Module& module) const { return module.roles.front() == options_.server; }
-  bool wants(const Module& module) const { return !options_.role || std::ranges::count(module.roles, *options_.role) > 0; }
+  bool wants(const Module& module) const {
+    return !options_.role || std::ranges::count(module.roles, *options_.role) > 0;
+  }
   bool wants(const Module& module, Platform platform) const {
     return wants(module) && options_.platform.value_or(platform) == platform;
   }
@@ -154,24 +160,27 @@ class Generator {
     tables.reserve(module.roles.size());
     for (const RoleId role : module.roles) tables.push_back(tables_[role]);
     const char* form = module.is_family ? "family" : "machine";
-    add(module, "machine", wants(module) || options_.role == options_.server, [form, tables, heading = heading_, common = blanks(module)] {
-      Blanks all = common;
-      add_machines(all, tables, heading);
-      return fill(form, all);
-    });
-    add(module, "states", wants(module), [api = module.api, functions = functions_of(module)] { return state_types(*api, functions); });
+    add(module, "machine", wants(module) || options_.role == options_.server,
+        [form, tables, heading = heading_, common = blanks(module)] {
+          Blanks all = common;
+          add_machines(all, tables, heading);
+          return fill(form, all);
+        });
+    add(module, "states", wants(module),
+        [api = module.api, functions = functions_of(module)] { return state_types(*api, functions); });
     if (is_server(module)) return;
 
     add(module, "node", wants(module, Platform::Node), [all = blanks(module)] { return fill("client", all); });
-    add(module, "browser", wants(module, Platform::Browser), [api = module.api, common = blanks(module, "states.Functions")] {
-      Blanks all = common;
-      for (const TableState& state : api->states) {
-        if (state.fork) continue;
-        all["views"] += fmt::format("  /** {0} */\n  readonly {1}{2}: runtime.View<states.{1}>;\n",
-                                    state_summary(*api, state), state.name, state.ends_arm ? "?" : "");
-      }
-      return fill("browser", all);
-    });
+    add(module, "browser", wants(module, Platform::Browser),
+        [api = module.api, common = blanks(module, "states.Functions")] {
+          Blanks all = common;
+          for (const TableState& state : api->states) {
+            if (state.fork) continue;
+            all["views"] += fmt::format("  /** {0} */\n  readonly {1}{2}: runtime.View<states.{1}>;\n",
+                                        state_summary(*api, state), state.name, state.ends_arm ? "?" : "");
+          }
+          return fill("browser", all);
+        });
   }
 
   void add_server(const std::vector<Module>& modules, const std::shared_ptr<const Table>& table, bool exact) {

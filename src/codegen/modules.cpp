@@ -56,7 +56,8 @@ std::vector<Module> modules_for(const std::vector<std::shared_ptr<const RoleTabl
     if (family == families.end()) {
       modules.push_back({name, {role}, tables[role]});
     } else if (family->second.front() == role) {
-      modules.push_back({family->first, family->second, std::make_shared<const RoleTable>(for_any_member(*tables[role])), true});
+      modules.push_back(
+          {family->first, family->second, std::make_shared<const RoleTable>(for_any_member(*tables[role])), true});
     }
   }
   std::ranges::transform(modules, std::back_inserter(names), &Module::name);

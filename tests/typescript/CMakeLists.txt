@@ -9,6 +9,11 @@ function(pavane_typescript_test name)
   endif()
 endfunction()
 
+add_executable(random_evaluations random_evaluations.cpp)
+pavane_compile_settings(random_evaluations)
+target_include_directories(random_evaluations PRIVATE ../unit)
+target_link_libraries(random_evaluations PRIVATE pavane_codegen)
+
 foreach(script generate typecheck eslint)
   pavane_typescript_test(${script} npm run --silent ${script})
 endforeach()

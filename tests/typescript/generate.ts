@@ -1,14 +1,17 @@
 // Generates the code that the tests and the examples import.
-import { rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
 import { checkAsync, generate, GENERATED, ROOT, TESTS, type Generated } from "./support/pavane.js";
 
 const all = checkAsync(join(ROOT, "protocols"), join(TESTS, "protocols"))
   .filter(({ verdict }) => verdict === "verified")
-  .map(({ file, roles }): Generated => ({ name: parse(file).name, file, roles }));
+  .map(({ file, roles }): Generated => ({ name: (file.includes("/real/") ? "real-" : "") + parse(file).name, file, roles }));
 
 rmSync(GENERATED, { recursive: true, force: true });
-for (const { name, file, roles } of all) generate(file, roles[0] ?? "", join(GENERATED, name));
+for (const { name, file, roles } of all) {
+  const [, server = roles[0] ?? ""] = /^\/\/ server: (\S+)/m.exec(readFileSync(file, "utf8")) ?? [];
+  generate(file, server, join(GENERATED, name));
+}
 generate(join(TESTS, "unverified/blind-bid.scr"), "House", join(GENERATED, "blind-bid"), "--force");
 const wallet = join(ROOT, "protocols/online-wallet.scr");
 generate(wallet, "Wallet", join(GENERATED, "only-node"), "--role", "Wallet");

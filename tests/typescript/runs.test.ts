@@ -6,19 +6,25 @@ import { allows, GENERATED, ROOT, TESTS, type Generated } from "./support/pavane
 import { loadRoles, playRandomly } from "./support/random-runs.js";
 
 const CONVERSATIONS = 25;
+const REAL = join(ROOT, "protocols/real");
 const all = JSON.parse(readFileSync(join(GENERATED, "index.json"), "utf8")) as Generated[];
 
 test("every protocol that is meant to be verified and async-safe was generated", () => {
   for (const folder of [join(ROOT, "protocols"), join(TESTS, "protocols")]) {
-    for (const name of readdirSync(folder).filter((entry) => /\.(scr|dot)$/.test(entry))) {
+    const names = readdirSync(folder, { recursive: true, encoding: "utf8" });
+    for (const name of names.filter((entry) => /^(?!broken).*\.(scr|dot)$/.test(entry))) {
       const file = join(folder, name);
-      const meant = folder.startsWith(TESTS) || /^\/\/ flags:.*--async/m.test(readFileSync(file, "utf8"));
+      const always = file.startsWith(TESTS) || file.startsWith(REAL);
+      const meant = always || /^\/\/ flags:.*--async/m.test(readFileSync(file, "utf8"));
       assert.ok(!meant || all.some((generated) => generated.file === file), `${file} was not generated`);
     }
   }
 });
 
-for (const { name, file } of all) {
+// A random player would not find a hash, or a string that matches. All of them are compiled and linted, though.
+const playable = all.filter(({ file }) => !file.startsWith(REAL) && !readFileSync(file, "utf8").includes("function "));
+
+for (const { name, file } of playable) {
   test(`random runs of ${name} finish, and pavane replay accepts their logs`, async () => {
     const runs = await playRandomly(file, join(GENERATED, name), CONVERSATIONS);
     const logs = runs.filter(({ outcome }) => outcome.completed).map(({ log }) => log);

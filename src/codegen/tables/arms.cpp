@@ -133,10 +133,13 @@ class ArmFolder {
     if (ends.size() != 1) return std::nullopt;
     if (role_.empty()) return Fork::Arm{signalled(state), *ends.begin(), {}};
     // The arm does not show the parameters of earlier ones, which it now runs beside.
-    const auto is_of_another = [&](const Variable& each) { return writers.contains(each.name) && !writes.contains(each.name); };
+    const auto is_of_another = [&](const Variable& each) {
+      return writers.contains(each.name) && !writes.contains(each.name);
+    };
     Variables reads;
     for (Branch* branch : branches) {
-      std::erase_if(branch->reveals, [&](const Update& each) { return std::ranges::any_of(free_variables(each.value), is_of_another); });
+      std::erase_if(branch->reveals,
+                    [&](const Update& each) { return std::ranges::any_of(free_variables(each.value), is_of_another); });
       reads.merge(effect_of(*branch).reads);
     }
     for (const std::string& name : reads) {

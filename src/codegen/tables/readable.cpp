@@ -40,7 +40,8 @@ class ReadableFinder {
         for (const Branch& branch : offer.branches) arrive(branch.target, after(held, offer, branch));
       }
       if (state.fork) open_arms(work_.front());
-      for (const std::size_t fork : state.ends_arm ? forks_ending_at_[work_.front()] : std::set<std::size_t>()) join_arms(fork);
+      for (const std::size_t fork : state.ends_arm ? forks_ending_at_[work_.front()] : std::set<std::size_t>())
+        join_arms(fork);
       // The others may have gone round a loop again before they ended.
       std::erase_if(held, [&](ValueId id) { return id < parameters_; });
       if (table_.may_end(state)) arrive(table_.done, held);

@@ -31,7 +31,9 @@ std::vector<std::pair<std::string, std::string>> aliases_in(const Interaction& i
     if (is_copy && is_field(part[0]) && !is_field(part[1])) aliases.emplace_back(part[0].name(), part[1].name());
   }
   for (const Variable& field : interaction.payload) {
-    const auto is_namesake = [&](const Variable& other) { return without_index(other.name) == without_index(field.name); };
+    const auto is_namesake = [&](const Variable& other) {
+      return without_index(other.name) == without_index(field.name);
+    };
     const bool named = std::ranges::count(aliases, field.name, &std::pair<std::string, std::string>::first) > 0;
     if (has_index(field.name) && !named && std::ranges::count_if(interaction.payload, is_namesake) == 1)
       aliases.emplace_back(field.name, without_index(field.name));
@@ -190,7 +192,8 @@ class RoleTableBuilder {
     for (TableState& state : table_.states) {
       for (Offer& first : state.offers) {
         if (copies.contains(&first)) continue;
-        for (const Offer* copy = copy_after(first); copy != nullptr && first.further < automaton_.roles().size(); copy = copy_after(*copy)) {
+        for (const Offer* copy = copy_after(first); copy != nullptr && first.further < automaton_.roles().size();
+             copy = copy_after(*copy)) {
           ++first.further;
           first.after_all = copy->branches[0].target;
         }

@@ -103,7 +103,8 @@ class MachineWriter {
   void add_fork(const Fork& fork) {
     text_ += "      fork: {\n        arms: [\n";
     for (const Fork::Arm& arm : fork.arms)
-      text_ += fmt::format("          {{ start: {}, peers: {} }},\n", branch_text({}, arm.start), list_of(arm.peers, string_literal));
+      text_ += fmt::format("          {{ start: {}, peers: {} }},\n", branch_text({}, arm.start),
+                           list_of(arm.peers, string_literal));
     text_ += "        ],\n        join: " + branch_text({}, fork.join) + ",\n      },\n";
   }
 
@@ -136,7 +137,8 @@ void add_machine(Blanks& blanks, const Table& table) {
   writer.finish(blanks);
 }
 
-void add_machines(Blanks& blanks, const std::vector<std::shared_ptr<const RoleTable>>& tables, const std::string& heading) {
+void add_machines(Blanks& blanks, const std::vector<std::shared_ptr<const RoleTable>>& tables,
+                  const std::string& heading) {
   MachineWriter writer;
   for (const auto& table : tables)
     writer.add(*table, fmt::format("{}  role: {},\n  done: {},\n", heading, string_literal(table->role), table->done));

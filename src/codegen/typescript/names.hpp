@@ -27,7 +27,8 @@ std::string parameter_name(const std::string& name);
 // Names that differ even where the file system ignores case.
 std::vector<std::string> role_folders(const std::vector<std::string>& roles);
 
-// A state is Done, Fork or ArmDone, or is named after its messages: SendPin, AwaitPayOrDecline. No such name is a word of TypeScript's.
+// A state is Done, Fork or ArmDone, or is named after its messages: SendPin, AwaitPayOrDecline. No such name is a word
+// of TypeScript's.
 void name_states_and_offers(RoleTable& table);
 
 }  // namespace pavane::codegen

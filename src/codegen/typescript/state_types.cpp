@@ -317,7 +317,8 @@ std::string state_types(const RoleTable& table, const std::vector<SuppliedFuncti
 }
 
 std::string state_summary(const RoleTable& table, const TableState& state) {
-  if (state.fork) return fmt::format("{} runs {} arms of a `par`, in any order or all at once.", table.role, state.fork->arms.size());
+  if (state.fork)
+    return fmt::format("{} runs {} arms of a `par`, in any order or all at once.", table.role, state.fork->arms.size());
   if (state.ends_arm) return table.role + " has nothing left to do in this arm.";
   if (state.offers.empty()) return table.role + " has nothing left to do.";
   std::string text = table.role;
