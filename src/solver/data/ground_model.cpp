@@ -88,7 +88,7 @@ Value GroundModel::set_or_map_of(const Sort& sort, const Observed& collection, s
   }
   const Value filler = entries.empty() ? default_value(sort.mapped()) : entries.rbegin()->second;
   const Integer least = sort.element() == Sort::Int && !entries.empty() ? std::get<Integer>(entries.begin()->first) : 0;
-  for (std::size_t n = 0; entries.size() < size; ++n) {
+  for (std::size_t n = 0; entries.size() < size && !too_large_; ++n) {
     const auto key = sort.element() == Sort::Int ? Value(Integer(least + n)) : nth_value(sort.element(), n);
     if (!key) break;
     if (!observed_keys.contains(*key)) entries[*key] = filler;

@@ -188,13 +188,29 @@ class Refinement {
     return cannot_refute(universal);
   }
 
+  // Over a collection, it is enough to try each item.
+  Answer counterexample(const Term& universal, const Term& failure) {
+    const std::string& name = universal[0].name();
+    Valuation values = model_;
+    values.erase(name);
+    const auto bounded = bounded_form(universal);
+    const auto domain = bounded ? evaluate(bounded->domain, values) : std::nullopt;
+    bool decided = domain.has_value();
+    for (std::size_t i = 0; decided && i < std::get<CompoundValue>(*domain).items().size(); ++i) {
+      values[name] = std::get<CompoundValue>(*domain).items()[i];
+      const auto met = solver_.deadline().passed() ? std::nullopt : holds(bounded->body, values, oracle_);
+      if (met == false) return {Satisfiability::Sat, std::move(values)};
+      decided = met.has_value();
+    }
+    values.erase(name);
+    return decided ? Answer{Satisfiability::Unsat} : solver_.check(substitute(failure, values), model_.calls);
+  }
+
   // False unless the quantifier is true. The case that is learnt is a term if one serves, as that rules out the most.
   bool cannot_refute(const Term& universal) {
     const Variable& variable = universal[0].as_variable();
     const Term failure = simplify(negate(universal[1]));
-    Valuation outer = model_;
-    outer.erase(variable.name);
-    const Answer answer = solver_.check(substitute(failure, outer), model_.calls);
+    const Answer answer = counterexample(universal, failure);
     if (!answer.model) return answer.unsat();
     std::vector<Term> candidates = grounding_.points_for(universal);
     std::ranges::copy(witness_candidates(variable, failure), std::back_inserter(candidates));

@@ -20,7 +20,7 @@ constexpr std::chrono::milliseconds kDeafness(200);
 
 // Characters of a string, or items of a collection, in a solution that is written down.
 constexpr std::size_t kModelString = 10'000'000;
-constexpr std::size_t kModelItems = 100'000;
+constexpr std::size_t kModelItems = 4096;
 
 // Solutions that are tried and found wanting, for one question about data or quantifiers. Most need one or two.
 constexpr int kQuickRefinements = 12;
