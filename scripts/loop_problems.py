@@ -109,7 +109,8 @@ PROBLEMS = {
                                 any_time(always("x -= 1; z -= 1"), always("y -= 1; z += 1"))], "x <> y || z = 0"),
     "bounce-three": Problem("", "a = 0, b = 0, c = 0, s = 0", [
         any_time(always("a += 1; s += 1"), always("b += 1; s -= 1"), always("c += 1; s += 2")),
-        during("a > 0", "a -= 1; s -= 1"), during("b > 0", "b -= 1; s += 1"), during("c > 0", "c -= 1; s -= 2")], "s = 0"),
+        during("a > 0", "a -= 1; s -= 1"), during("b > 0", "b -= 1; s += 1"), during("c > 0", "c -= 1; s -= 2")],
+        "s = 0"),
     "three-stages": Problem(N, XY, [during("x < n", "x += 1; y += 1"), during("x < 2 * n", "x += 1; y += 2"),
                                     during("x < 3 * n", "x += 1; y += 3")], "y = 6 * n"),
     "thousands": Problem("", XY, [during("x < 1000", "x += 1; y += 5"), during("x < 3000", "x += 2; y -= 3"),
@@ -153,9 +154,9 @@ PROBLEMS = {
         during("x < 700", *either("x < y", "x += 1", "x += 1; y += 1"))],
                         "y = 700"),
     "saturating": Problem("", XY, [any_time(*either("y < 300", "x += 1; y += 1", "x += 1"))], "x < 300 || y = 300"),
-    "two-thresholds": Problem("", XYZ, [
-        during("x < 900", Branch("x < 300", "x += 1"), Branch("x >= 300 && y < 300", "x += 1; y += 1"),
-                                               Branch("y >= 300", "x += 1; z += 2"))], "z = 600"),
+    "two-thresholds": Problem("", XYZ, [during(
+        "x < 900", Branch("x < 300", "x += 1"), Branch("x >= 300 && y < 300", "x += 1; y += 1"),
+        Branch("y >= 300", "x += 1; z += 2"))], "z = 600"),
     "sawtooth": Problem(M, XY, [any_time(*either("x < m", "x += 1; y += 2", "x = 0; y = 0"))], "y <= 2 * m"),
     "down-then-up": Problem(N, "x = n, y = 0, up = false", [Loop([
         Branch("!up && x > 0", "x -= 1; y += 1"), Branch("!up && x = 0", "up = true"),
@@ -190,7 +191,8 @@ PROBLEMS = {
         during("x < 2 * n", "x += 2; y += 1"), during("y > 0", "y -= 1; x -= 2")], "x = 0"),
     "wrapping": Problem("", XY, [any_time(always("x = (x + 1) % 1000; y = (y + 1) % 1000"))], "x = y && x < 1000"),
     "ring-buffer": Problem("", "r = 0, w = 0, k = 0", [any_time(
-        Branch("k < 63", "w = (w + 1) % 64; k += 1"), Branch("k > 0", "r = (r + 1) % 64; k -= 1"))], "(r = w) = (k = 0)"),
+        Branch("k < 63", "w = (w + 1) % 64; k += 1"), Branch("k > 0", "r = (r + 1) % 64; k -= 1"))],
+        "(r = w) = (k = 0)"),
     # Sums that grow as squares, and products.
     "gauss": Problem(N, XY, [during("x < n", "x += 1; y += x + 1")], "2 * y = n * n + n"),
     "sum-and-refund": Problem("", XY, [
@@ -208,7 +210,8 @@ PROBLEMS = {
                                "0 <= y && y <= m"),
     "refill": Problem(f"{N}, {M}", "t = 0, left = n, spent = 0", [any_time(
         Branch(updates="t += d; left += d * m", pick="d: int{d > 0}"), Branch("left > n", "left = n"),
-        Branch(updates="left -= k; spent += k", guard="left > 0", pick="k: int{0 < k <= left}"))], "spent <= n + m * t"),
+        Branch(updates="left -= k; spent += k", guard="left > 0", pick="k: int{0 < k <= left}"))],
+        "spent <= n + m * t"),
 }
 
 if __name__ == "__main__":

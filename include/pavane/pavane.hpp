@@ -79,6 +79,10 @@ struct Step {
   std::string loop;
   std::vector<Binding> values;
   Location location;
+  // In a run too long to write out: the last so many messages, up to this one, come `repeat_times` more often, and
+  // each number goes on changing as it did since the round before.
+  std::size_t repeat_messages = 0;
+  std::string repeat_times;  // in decimal
 };
 
 struct Trace {

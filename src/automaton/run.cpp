@@ -107,7 +107,7 @@ Execution::Outcome Execution::take(const Step& step) {
   tentative.keep();
   record();
   state_ = transition.target;
-  return Outcome::Taken;
+  return step.repeat ? repeat(*step.repeat) : Outcome::Taken;
 }
 
 std::optional<Execution> execute(const Automaton& automaton, const Run& run, const Oracle& oracle) {
@@ -125,6 +125,7 @@ MessageEvent message_event(const Automaton& automaton, const Step& step) {
       roles[interaction.sender], roles[interaction.receiver], interaction.tag, {}, interaction.span, step.transition};
   for (std::size_t i = 0; i < step.payload.size(); ++i)
     event.payload.push_back({interaction.payload[i].name, step.payload[i]});
+  event.repeat = step.repeat;
   return event;
 }
 

@@ -10,10 +10,18 @@
 
 namespace pavane {
 
+// On a message: the last so many messages, up to this one, are a round that then comes `times` more often. Each number
+// goes on changing as it did since the round before. See repeats.hpp.
+struct Repeat {
+  std::size_t messages = 0;
+  Integer times;
+};
+
 struct Step {
   TransitionId transition = 0;
   std::vector<Value> payload;
   CallTable calls;  // the results of functions without a body: all that the run needs by now, and perhaps more
+  std::optional<Repeat> repeat;
 };
 
 // A path from the initial state, with values.
@@ -34,6 +42,7 @@ struct MessageEvent {
   CallTable calls;                         // those that its assertion relies on
   std::string mark;                        // why it matters to a property, in a few words; mostly empty
   bool opens_cycle = false;                // the events from here to the end of the trace repeat for ever
+  std::optional<Repeat> repeat;
 };
 
 struct LoopEvent {
@@ -56,7 +65,8 @@ class Execution {
   Execution(const Automaton& automaton, StateId state, Valuation values, Oracle oracle = {});
 
   enum class Outcome : std::uint8_t { Taken, NotOffered, InvariantBroken, AssertionBroken, Undecided };
-  // Nothing changes unless the step is Taken, except that the trace gains the iteration that broke an invariant.
+  // Nothing changes unless the step is Taken, except that the trace gains the iteration that broke an invariant,
+  // and that a message stands even if its repeat cannot be confirmed.
   Outcome take(const Step& step);
 
   // For calls that no step brings, such as those of a condition at the end. False if they contradict the run's.
@@ -67,6 +77,8 @@ class Execution {
   const Trace& trace() const { return trace_; }
 
  private:
+  Outcome repeat(const Repeat& repeat);
+
   const Automaton* automaton_;
   Oracle oracle_;
   StateId state_;

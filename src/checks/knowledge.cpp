@@ -163,8 +163,8 @@ ViewValues* Knowledge::values(RoleId role, ViewValues::Equations equations) {
 ViewAnswer Knowledge::compare_runs(RoleId role, StateId state, std::function<std::vector<Aim>(StateId)> aims) {
   if (!track_) track_ = whole_track(automaton_);
   const auto aims_in = [&](const Situation& situation) { return aims(situation.believed[0]); };
-  return search_views(automaton_, {*track_, {role}, {node_on_whole_track(automaton_, state)}, aims_in}, solver_,
-                      record_queries_);
+  return comparisons_.try_emplace(role, automaton_, *track_, role, solver_, record_queries_)
+      .first->second.search(node_on_whole_track(automaton_, state), aims_in);
 }
 
 KnowledgeAnswer Knowledge::knows(RoleId role, StateId state, const Term& value) {

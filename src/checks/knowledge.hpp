@@ -70,6 +70,7 @@ class Knowledge {
   Views views_;
   std::optional<VariableUses> uses_;
   std::optional<Track> track_;
+  std::map<RoleId, ViewComparison> comparisons_;
   std::unordered_map<std::string, std::vector<TransitionId>> binders_;
   std::map<std::pair<RoleId, std::string>, bool> always_seen_;
   std::map<std::pair<RoleId, std::string>, std::unordered_set<StateId>> seen_at_;

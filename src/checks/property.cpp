@@ -18,11 +18,20 @@ namespace {
 // Every state with a way on has an open one after every run, so a complete run stops only at an end.
 const ConditionalRule kStopsOnlyAtEnds{"stops-only-at-ends", {Kind::TemporallySatisfiable, Kind::Invariant}};
 
+// Only the run's last step matters, so it may be folded, if that can be confirmed.
+Finding reach_last_step(Context& context, const Targets& targets) {
+  SharedAnalysis& shared = context.shared_analysis();
+  Finding finding = shared.engine().reach(targets.goals, Engine::Runs::MayBeFolded);
+  if (finding.folds.empty()) return finding;
+  const Run run = witness_of(context.automaton, shared.automaton_alone(), targets, finding).run;
+  return execute(context.automaton, run, context.solver.oracle()) ? finding : shared.engine().reach(targets.goals);
+}
+
 void check_assert(Context& context, const Assert& claim, Obligation& obligation) {
   const Automaton& automaton = context.automaton;
   SharedAnalysis& shared = context.shared_analysis();
   const Targets targets = breaking(automaton, claim);
-  Finding finding = shared.engine().reach(targets.goals);
+  Finding finding = reach_last_step(context, targets);
   if (!found_bad_run(obligation, finding)) return;
 
   const Assert::Site& site = claim.sites[finding.goal];
@@ -70,7 +79,7 @@ void report_ending(Context& context, const Property& property, Ending ending, Ob
 void check_never(Context& context, const Property& property, Obligation& obligation) {
   SharedAnalysis& shared = context.shared_analysis();
   const Targets targets = sending(context.automaton, property, property.first);
-  Finding finding = shared.engine().reach(targets.goals);
+  Finding finding = reach_last_step(context, targets);
   if (found_bad_run(obligation, finding))
     show_finite_fault(context, property, witness_of(context.automaton, shared.automaton_alone(), targets, finding),
                       obligation);

@@ -162,12 +162,13 @@ class Scheduler {
 
   void run_stage(std::vector<Entry> stage, bool advice) {
     if (stage.empty()) return;
-    const bool halves = large_ || effort_ != Effort::Quick;
+    if (stage[0].group->lane == Lane::Either && effort_ == Effort::Quick) begin_alone(stage);
+    if (stage.empty()) return share_findings();
     for (auto first = stage.begin(); first != stage.end();) {
       const auto last = std::find_if(first, stage.end(), [&](const Entry& e) { return e.group != first->group; });
       // The later half needs more of what the engine infers, so it goes to the lane that asks the engine most.
       const Lane lane = first->group->lane;
-      const auto middle = lane == Lane::Either && halves  ? first + (last - first) / 2
+      const auto middle = lane == Lane::Either            ? first + (last - first) / 2
                           : lane == Lane::Views && large_ ? last
                                                           : first;
       lanes_[1].entries.insert(lanes_[1].entries.end(), first, middle);
@@ -178,6 +179,16 @@ class Scheduler {
       lanes_[lanes_[0].entries.empty() ? 0 : 1].checks_shape = wants_shape();
     run_lanes();
     share_findings();
+  }
+
+  // A second engine repeats some work of the first, which pays only where Z3 turns out to have much to do.
+  void begin_alone(std::vector<Entry>& stage) {
+    const std::size_t enough = solver(0).statistics().z3_queries + limits::checks::kQueriesForTwoLanes;
+    auto next = stage.begin();
+    for (; next != stage.end() && !deadline().passed() && (!large_ || solver(0).statistics().z3_queries < enough);
+         ++next)
+      decide(0, *next);
+    stage.erase(stage.begin(), next);
   }
 
   void run_lanes() {

@@ -2,6 +2,7 @@
 #include <pavane/pavane.hpp>
 
 #include "automaton/load.hpp"
+#include "automaton/repeats.hpp"
 #include "checks/check.hpp"
 #include "projection/local_machine.hpp"
 #include "report/json_report.hpp"
@@ -56,7 +57,14 @@ Loaded loaded_from(const LoadedFile& file) {
 Step step_of(const Event& event) {
   const auto binding_of = [](const NamedValue& named) { return Binding{named.name, to_string(named.value)}; };
   if (const auto* sent = std::get_if<MessageEvent>(&event)) {
-    return {sent->from, sent->to, sent->label, "", converted(sent->payload, binding_of), location_of(sent->span)};
+    return {sent->from,
+            sent->to,
+            sent->label,
+            "",
+            converted(sent->payload, binding_of),
+            location_of(sent->span),
+            sent->repeat ? sent->repeat->messages : 0,
+            sent->repeat ? sent->repeat->times.get_str() : ""};
   }
   const auto& round = std::get<LoopEvent>(event);
   return {.loop = round.loop, .values = converted(round.parameters, binding_of), .location = location_of(round.span)};
@@ -64,7 +72,8 @@ Step step_of(const Event& event) {
 
 Obligation obligation_of(const pavane::Obligation& obligation) {
   const auto trace_of = [](const Evidence& evidence) {
-    return Trace{evidence.title, converted(evidence.trace, step_of)};
+    const auto whole = unfolded(evidence.trace);
+    return Trace{evidence.title, converted(whole ? *whole : evidence.trace, step_of)};
   };
   const auto verdict = obligation.verdict == pavane::Verdict::Holds   ? Obligation::Verdict::Holds
                        : obligation.verdict == pavane::Verdict::Fails ? Obligation::Verdict::Fails
@@ -122,7 +131,8 @@ Report check(const Protocol& protocol, const CheckOptions& options) {
     const auto& automaton = ProtocolAccess::automaton(protocol);
     pavane::Report whole{{automaton->span().file}};
     const ProtocolReport& report = whole.front().protocols.emplace_back(
-        Checker().check(automaton, {options.strict, options.async, options.pass}, time_limit(options.timeout_seconds)));
+        Checker().check(automaton, {.strict = options.strict, .async = options.async, .pass = options.pass},
+                        time_limit(options.timeout_seconds)));
     return Report{verdict_of(report.verdict()), converted(report.obligations, obligation_of), text_report(whole, {}),
                   json_report(whole)};
   });

@@ -91,7 +91,7 @@ class FaultTracer {
       if (offered.tag != message.label || automaton_.roles()[offered.sender] != message.from ||
           automaton_.roles()[offered.receiver] != message.to)
         continue;
-      steps.push_back({id, {}});
+      steps.push_back({.transition = id, .repeat = message.repeat});
       for (const NamedValue& field : message.payload) steps.back().payload.push_back(field.value);
     }
     return steps;

@@ -1,5 +1,6 @@
 #include "report/json_report.hpp"
 
+#include "automaton/repeats.hpp"
 namespace pavane {
 namespace {
 
@@ -82,6 +83,10 @@ void write_message(JsonWriter& json, const MessageEvent& message) {
   write_calls(json, message.calls);
   if (!message.mark.empty()) json.key("mark").string(message.mark);
   if (message.opens_cycle) json.key("cycle").boolean(true);
+  if (!message.repeat) return;
+  write_value(json.key("repeat").object().key("messages").count(message.repeat->messages).key("times"),
+              message.repeat->times);
+  json.end();
 }
 
 void write_schedule(JsonWriter& json, const std::vector<NetworkStep>& schedule) {
@@ -96,8 +101,9 @@ void write_schedule(JsonWriter& json, const std::vector<NetworkStep>& schedule) 
 }
 
 void write_trace(JsonWriter& json, const Trace& trace) {
+  const std::optional<Trace> whole = unfolded(trace);
   json.array();
-  for (const Event& event : trace) {
+  for (const Event& event : whole ? *whole : trace) {
     json.object(kOneLine);
     if (const auto* message = std::get_if<MessageEvent>(&event)) {
       write_message(json, *message);

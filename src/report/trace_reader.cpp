@@ -88,6 +88,18 @@ std::string text_in(const JsonNode& object, std::string_view name) {
   return node == nullptr ? "" : node->text;
 }
 
+Repeat repeat_in(const JsonNode& node) {
+  const auto count_in = [&](std::string_view name) {
+    const JsonNode* member = node.member(name);
+    const auto count = member == nullptr ? std::nullopt : coerce(value_of(*member), Sort::Int);
+    if (count && std::get<Integer>(*count) > 0) return std::get<Integer>(*count);
+    throw JsonError(node.offset, R"(a repeat has two positive whole numbers, as in {"messages": 2, "times": 1000})");
+  };
+  const Integer messages = count_in("messages");
+  if (!messages.fits_uint_p()) throw JsonError(node.offset, "no trace has so many messages");
+  return {messages.get_ui(), count_in("times")};
+}
+
 const std::vector<JsonNode>& elements_of(const JsonNode* array, const JsonNode& owner, std::string_view what) {
   if (array != nullptr && array->type == JsonType::Array) return array->children;
   throw JsonError(array == nullptr ? owner.offset : array->offset, fmt::format("an array of {} is needed here", what));
@@ -199,6 +211,9 @@ class TraceReader {
                          span};
     message.mark = text_in(step, "mark");
     message.opens_cycle = text_in(step, "cycle") == "true";
+    // Other programs' logs may use the word for something else.
+    if (const JsonNode* repeat = step.member("repeat"); repeat != nullptr && repeat->type == JsonType::Object)
+      message.repeat = repeat_in(*repeat);
     return message;
   }
 

@@ -148,15 +148,32 @@ std::vector<TraceRow> folded(std::vector<TraceRow> rows) {
   return rows.size() <= kRowsNeverFolded ? std::move(rows) : without_middle(RoundFolder(rows).folded());
 }
 
+// A folded round becomes a gap along with its repeats, since the iterations that follow it are those after the last.
+void fold_last_round(std::vector<TraceRow>& rows, const Repeat& repeat, std::size_t& number) {
+  const std::size_t first = number + 1 - repeat.messages;
+  const Integer last = Integer(number) + repeat.times * repeat.messages;
+  rows.resize(rows.size() - repeat.messages);
+  rows.push_back({.gap = fmt::format("steps {} to {} are {} more rounds like the one before", first, last.get_str(),
+                                     Integer(repeat.times + 1).get_str())});
+  // Past the range of a number, the rows that follow are counted as if nothing were left out.
+  if (Integer(2 * last).fits_ulong_p()) number = last.get_ui();
+}
+
 void add_rows(std::vector<TraceRow>& rows, const Trace& trace) {
+  std::size_t number = rows.empty() ? 0 : rows.back().number;
+  std::size_t since_gap = 0;
   for (const Event& event : trace) {
     if (const auto* message = std::get_if<MessageEvent>(&event)) {
-      const std::size_t number = rows.empty() ? 1 : rows.back().number + 1;
       rows.push_back(
-          {.number = number, .message = message, .mark = message->mark, .opens_cycle = message->opens_cycle});
+          {.number = ++number, .message = message, .mark = message->mark, .opens_cycle = message->opens_cycle});
+      ++since_gap;
+      if (!message->repeat || since_gap < 2 * message->repeat->messages) continue;
+      // A trace that ends here has been refused at this message, which must then be seen.
+      if (&event != &trace.back()) fold_last_round(rows, *message->repeat, number);
+      since_gap = 0;
     } else {
       if (rows.empty()) rows.emplace_back();
-      rows.back().loops.push_back(&std::get<LoopEvent>(event));
+      if (rows.back().gap.empty()) rows.back().loops.push_back(&std::get<LoopEvent>(event));
     }
   }
 }

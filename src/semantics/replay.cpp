@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "automaton/offers.hpp"
+#include "automaton/repeats.hpp"
 #include "semantics/replay/early_messages.hpp"
 #include "semantics/replay/repetition.hpp"
 
@@ -25,6 +27,7 @@ class Replayer {
       : automaton_(automaton), trace_(trace), reorder_(reorder), oracle_(oracle), log_{&trace} {
     log_.events_of.resize(automaton.roles().size());
     for (RoleId role = 0; role < automaton.roles().size(); ++role) roles_.emplace(automaton.roles()[role], role);
+    find_repeated_messages();
     fronts_.push_back({automaton.initial(), {}, std::vector<std::size_t>(automaton.roles().size())});
   }
 
@@ -113,7 +116,49 @@ class Replayer {
     for (Front& front : before) advance(std::move(front), *sender, *receiver, shown);
     in_cycle_ = in_cycle_ || message.opens_cycle;
     cycle_reordered_ = cycle_reordered_ || (in_cycle_ && out_of_order_);
+    if (message.repeat) std::erase_if(fronts_, [&](Front& front) { return !take_repeat(front, *message.repeat); });
     if (fronts_.size() > 1) merge_fronts();
+  }
+
+  void find_repeated_messages() {
+    std::size_t wanted = 0;
+    repeated_.resize(trace_.size());
+    for (std::size_t event = trace_.size(); event-- > 0;) {
+      const auto* message = std::get_if<MessageEvent>(&trace_[event]);
+      if (message == nullptr) continue;
+      if (message->repeat) wanted = 2 * message->repeat->messages;
+      repeated_[event] = wanted > 0;
+      wanted -= wanted > 0 ? 1 : 0;
+    }
+  }
+
+  bool take_repeat(Front& front, const Repeat& repeat) {
+    const Run rounds = std::exchange(front.rounds, {});
+    const auto stop = [&](Refusal::Cause cause, std::string reason, const Span& span) {
+      refuse({cause, std::move(reason), span});
+      return false;
+    };
+    if (out_of_order_ || front.overtakers > 0 || front.turn)
+      return stop(Refusal::Cause::Undecided, "a repeat is followed only in the order as written, and not in a cycle",
+                  place(front));
+    if (rounds.size() != 2 * repeat.messages)
+      return stop(Refusal::Cause::Undecided, "a repeat must come after two whole rounds, in the order as written",
+                  place(front));
+    Repeated repeated = after_repeating(automaton_, rounds, repeat.times, front.values, oracle_);
+    if (repeated.outcome == Repeated::Outcome::Confirmed) {
+      front.values = std::move(repeated.values);
+      return true;
+    }
+    // Where a message fits two branches, a later round might take the other.
+    const auto has_namesake = [&](const Step& step) {
+      return offered_at(automaton_, automaton_.transition(step.transition).source, automaton_.label(step.transition))
+                 .size() > 1;
+    };
+    if (repeated.outcome == Repeated::Outcome::Refused && std::ranges::none_of(rounds, has_namesake))
+      return stop(Refusal::Cause::Loop,
+                  fmt::format("this is false in one of the {} rounds that repeat", repeat.times.get_str()),
+                  automaton_.transition(repeated.transition).span());
+    return stop(Refusal::Cause::Undecided, "the rounds that repeat could not be confirmed by induction", place(front));
   }
 
   void advance(Front front, RoleId sender, RoleId receiver, ShownLoops shown) {
@@ -224,6 +269,11 @@ class Replayer {
     std::vector<Front> after(fitting.size() - 1, front);
     after.push_back(std::move(front));
     for (std::size_t i = 0; i < after.size(); ++i) commit(after[i], fitting[i].first, fitting[i].second);
+    for (std::size_t i = 0; i < after.size() && repeated_[event] && event == event_; ++i) {
+      Step& step = after[i].rounds.emplace_back(Step{fitting[i].first, {}});
+      for (const Variable& field : automaton_.interaction(step.transition).payload)
+        step.payload.push_back(after[i].values.at(field.name));
+    }
     return after;
   }
 
@@ -265,7 +315,8 @@ class Replayer {
     std::vector<Front> distinct;
     for (Front& front : fronts_) {
       std::erase_if(front.values, [&](const auto& entry) { return !uses().is_live(entry.first, front.state); });
-      if (seen.emplace(front.state, front.values, front.placed, front.barred).second || front.turn) {
+      if (seen.emplace(front.state, front.values, front.placed, front.barred).second || front.turn ||
+          !front.rounds.empty()) {
         distinct.push_back(std::move(front));
       }
     }
@@ -285,6 +336,7 @@ class Replayer {
   std::optional<VariableUses> uses_;
   std::optional<EarlyMessages> early_;
   std::vector<Front> fronts_;
+  std::vector<bool> repeated_;  // for each event, whether it is in the two rounds before a repeat
   std::size_t event_ = 0;
   bool out_of_order_ = false;  // the last message overtook, or was overtaken
   bool in_cycle_ = false;

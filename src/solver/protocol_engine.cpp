@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "automaton/repeats.hpp"
+
 namespace pavane {
 namespace {
 
-RunSearch as_run_search(Finding finding) {
+RunSearch as_run_search(const Automaton& automaton, Finding finding) {
   RunSearch search{finding.status,
                    {},
                    std::move(finding.method),
@@ -14,7 +16,13 @@ RunSearch as_run_search(Finding finding) {
                    std::move(finding.queries),
                    std::move(finding.inputs),
                    finding.calls};
-  for (Move& move : finding.moves) search.run.push_back({move.edge, std::move(move.inputs), finding.calls});
+  auto fold = finding.folds.begin();
+  for (Move& move : finding.moves) {
+    search.run.push_back({move.edge, std::move(move.inputs), finding.calls});
+    if (fold == finding.folds.end() || fold->end != search.run.size()) continue;
+    mark_repeat(automaton, search.run, fold->period, fold->times);
+    ++fold;
+  }
   std::ranges::sort(search.excluded_by);
   search.excluded_by.erase(std::unique(search.excluded_by.begin(), search.excluded_by.end()), search.excluded_by.end());
   return search;
@@ -66,7 +74,7 @@ Engine& ProtocolEngine::engine() {
 RunSearch ProtocolEngine::confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition,
                                     const std::vector<Variable>& inputs) {
   if (finding.status == Reachability::Reachable && last) finding.moves.push_back({*last, finding.inputs});
-  RunSearch search = as_run_search(std::move(finding));
+  RunSearch search = as_run_search(automaton_, std::move(finding));
   if (search.status != Reachability::Reachable) return search;
   auto execution = execute(automaton_, search.run, solver_.oracle());
   if (execution && execution->learn(search.calls)) {
@@ -77,20 +85,33 @@ RunSearch ProtocolEngine::confirmed(Finding finding, std::optional<TransitionId>
   return {Reachability::Unknown, {}, "a run was found, but could not be confirmed by evaluating it"};
 }
 
+// A folded run cannot be confirmed if a value that nothing reads does more than count, but it may be short enough to
+// write out.
+RunSearch ProtocolEngine::search(const Goal& goal, std::optional<TransitionId> last, const Term& condition,
+                                 const std::vector<Variable>& inputs) {
+  Finding finding = engine().reach({goal}, Engine::Runs::MayBeFolded);
+  const bool folded = !finding.folds.empty();
+  RunSearch found = confirmed(std::move(finding), last, condition, inputs);
+  return folded && found.status == Reachability::Unknown ? confirmed(engine().reach({goal}), last, condition, inputs)
+                                                         : found;
+}
+
 RunSearch ProtocolEngine::reach(StateId state, const Term& condition, const std::vector<Variable>& inputs) {
   if (condition.is_false()) return {Reachability::Unreachable, {}, "without a solver"};
-  return confirmed(engine().reach({{state, inputs, condition}}), std::nullopt, condition, inputs);
+  return search({state, inputs, condition}, std::nullopt, condition, inputs);
 }
 
 RunSearch ProtocolEngine::take(TransitionId transition, const Term& condition) {
   const Edge edge = edge_for(automaton_, transition);
   Substitution after;
   for (const auto& [variable, value] : edge.updates) after[variable.name] = value;
-  return confirmed(engine().reach({{edge.source, edge.inputs, conjoin({edge.guard, substitute(condition, after)})}}),
-                   transition, condition);
+  return search({edge.source, edge.inputs, conjoin({edge.guard, substitute(condition, after)})}, transition, condition,
+                {});
 }
 
-RunSearch ProtocolEngine::can_take(TransitionId transition) { return as_run_search(engine().can_take(transition)); }
+RunSearch ProtocolEngine::can_take(TransitionId transition) {
+  return as_run_search(automaton_, engine().can_take(transition));
+}
 
 Term ProtocolEngine::inferred_invariant(StateId state) {
   std::vector<Variable> parameters;

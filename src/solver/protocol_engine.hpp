@@ -11,7 +11,7 @@ namespace pavane {
 
 struct RunSearch {
   Reachability status = Reachability::Unknown;
-  Run run;             // when Reachable
+  Run run;             // when Reachable; a long one may be folded
   std::string method;  // how it was decided, or why it was not
   // When Unreachable: the transitions whose assertions or invariants the proof needs (from `can_take`).
   std::vector<TransitionId> excluded_by;
@@ -39,6 +39,8 @@ class ProtocolEngine {
 
  private:
   Engine& engine();
+  RunSearch search(const Goal& goal, std::optional<TransitionId> last, const Term& condition,
+                   const std::vector<Variable>& inputs);
   RunSearch confirmed(Finding finding, std::optional<TransitionId> last, const Term& condition,
                       const std::vector<Variable>& inputs = {});
 

@@ -1,9 +1,11 @@
 """Each protocol in tests/cases, protocols/ and the manual states its own result, in comments:
 
     // expect: verified | violated KIND... | error LINE      and then any of      ; warns KIND...   ; holds KIND...
+    //                                                                           ; cautions LINE...
     // flags: OPTIONS
 
 A kind after `violated` must fail as an error, and one after `warns` as a warning. Other kinds may fail as well.
+`cautions` is a warning about the input on that line.
 """
 import re
 
@@ -27,6 +29,8 @@ class StatedResultTest(PavaneTest):
             for detail in details:
                 if word == "error":
                     self.assertIn(int(detail), [error["line"] for error in report["errors"]])
+                elif word == "cautions":
+                    self.assertIn(int(detail), [warning["line"] for warning in report["warnings"]])
                 else:
                     self.assertTrue(obligations(report, kind=detail, **OUTCOME_OF[word]), f"{word} {detail}")
 
@@ -39,6 +43,9 @@ class StatedResultTest(PavaneTest):
 
     def test_cases(self):
         self.assert_all_as_stated(CASES)
+
+    def test_models_of_real_protocols(self):
+        self.assert_all_as_stated(ROOT / "tests" / "models")
 
     def test_protocols_to_learn_from(self):
         self.assert_all_as_stated(PROTOCOLS)

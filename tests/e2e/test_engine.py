@@ -1,9 +1,14 @@
 """Questions about unbounded values and long loops, which the enumeration in tests/differential cannot reach."""
 import itertools
+import json
 import random
+import runpy
 import unittest
 
-from support import PavaneTest, obligations
+from support import ROOT, PavaneTest, obligations
+
+PROBLEMS = runpy.run_path(ROOT / "scripts" / "loop_problems.py")["PROBLEMS"]
+FAMILIES = runpy.run_path(ROOT / "scripts" / "workloads.py")["FAMILIES"]
 
 AB, BA = "from A to B;", "from B to A;"
 
@@ -68,6 +73,21 @@ GOING_WRONG = {
 }
 
 
+# Faults after about 10^9 rounds, with the loop's parameters at the end of the run.
+FAR = 10**9
+FAR_AWAY = {
+    "a counter": (loop("x: int = 0", (f"x < {FAR}", "x + 1"), f"x <> {FAR}"), {"x": FAR}),
+    "a wrap-around": (f"rec L [x: int{{x > 0}} = 1] {{ m(n: int{{n = x}}) {AB} continue L [(x + 1) % {2**32}]; }}",
+                      {"x": 0}),
+    "a flag that flips": (loop("x: int = 0, up: bool = true", (f"up && x < {FAR}", "x + 3, false"),
+                               ("!up", "x - 1, true")), {"x": FAR, "up": True}),
+    "a clock": (f"""rec L [last: int = 0, n: int{{n < {FAR}}} = 0] {{
+        tick(now: int{{now > last}}) {AB} tock() {BA} continue L [now, n + 1]; }}""", {"n": FAR}),
+    "two loops": (f"""rec K [a: int = 0] {{ choice at A {{ up() {AB} @"a < {FAR}" continue K [a + 1]; }} or {{
+        turn() {AB} @"a = {FAR}" {loop("x: real = a", ("x > 0", "x - 0.5"))} }} }}""", {"x": 0}),
+}
+
+
 def accumulating(seed):
     """A loop that adds up n terms and then claims a closed form, right or not, and whether small runs bear it out."""
     draw = random.Random(seed)
@@ -106,10 +126,71 @@ class EngineTest(PavaneTest):
             with self.subTest(body):
                 self.assertEqual(self.report(body)["verdict"], "verified" if right else "violated")
 
-    def test_a_run_too_long_to_replay_is_not_claimed(self):
-        report = self.report(loop("x: int = 0", (f"x < {10**9}", "x + 1"), f"x <> {10**9}"))
-        self.assertEqual(report["verdict"], "unknown")
-        self.assertIn("too many to replay", obligations(report, verdict="unknown")[0]["method"])
+    def test_loop_problems(self):
+        for name, problem in PROBLEMS.items():
+            self.write(f"{name}.scr", problem.text())
+        report = self.check_json(".")
+        self.assertEqual(len(report["protocols"]), len(PROBLEMS))
+        self.assertEqual([each["file"] for each in report["protocols"] if each["verdict"] != "verified"], [])
+
+    def test_the_opposite_claims_fail(self):
+        for name, problem in PROBLEMS.items():
+            self.write(f"{name}.scr", problem.text(f"!({problem.claim})"))
+        report = self.check_json(".")
+        self.assertEqual([each["file"] for each in report["protocols"] if each["verdict"] != "violated"], [])
+
+    def replayed(self, body, trace):
+        protocol = self.write("p.scr", f"global protocol P(role A, role B) {{ {body} }}")
+        done = self.pavane("replay", "--format", "json", protocol, self.write("trace.json", json.dumps(trace)))
+        return json.loads(done.stdout)["verdict"]
+
+    def test_a_far_fault_stays_folded(self):
+        for name, (body, parameters) in FAR_AWAY.items():
+            with self.subTest(name):
+                fault = obligations(self.report(body), verdict="fails")[0]
+                run = fault["traces"][0]
+                self.assertLess(len(run), 100)
+                self.assertLessEqual(parameters.items(), run[-1]["parameters"].items())
+                # The last event of a broken invariant is the round that breaks it.
+                self.assertEqual(self.replayed(body, run[:-1]), "allowed")
+                self.assertEqual(self.replayed(body, run), "refused" if fault["kind"] == "invariant" else "allowed")
+                next(step for step in run if "repeat" in step)["repeat"]["times"] += 5
+                self.assertIn(self.replayed(body, run), ("refused", "undecided"))
+
+    def test_a_repeat_is_checked_in_every_round(self):
+        body = f"rec L [x: int = 0] {{ m(n: int{{n = x && n <> 700}}) {AB} continue L [x + 7]; }}"
+        steps = [{"from": "A", "to": "B", "label": "m", "payload": {"n": n}} for n in (0, 7)]
+        for messages, times, verdict in ((1, 98, "allowed"), (1, 99, "refused"), (1, 10**30, "refused"),
+                                         (2, 5, "undecided"), (0, 5, "error"), (1, -1, "error"), (1, 0.5, "error")):
+            with self.subTest(messages=messages, times=times):
+                steps[1]["repeat"] = {"messages": messages, "times": times}
+                self.assertEqual(self.replayed(body, steps), verdict)
+
+    def test_a_run_that_can_be_written_out_is(self):
+        body = f"""rec L [i: int{{i < 6000}} = 0, s: int = 0] {{
+            a(n: int{{n = 2 * i}}) {AB} b() {BA} continue L [i + 1, s + STEP]; }}"""
+        for step, total in (("3", lambda i: 3 * i), ("i", lambda i: i * (i - 1) // 2)):
+            with self.subTest(step):
+                run = obligations(self.report(body.replace("STEP", step)), verdict="fails")[0]["traces"][0]
+                self.assertEqual([each["payload"]["n"] for each in run if each.get("label") == "a"],
+                                 list(range(0, 12000, 2)))
+                self.assertEqual([each["parameters"] for each in run if "loop" in each],
+                                 [{"i": i, "s": total(i)} for i in range(6001)])
+
+    def test_a_hard_question_does_not_starve_a_shallow_fault(self):
+        collatz = loop("x: int = n", ("x > 1 && x % 2 = 0", "x / 2"), ("x > 1 && x % 2 = 1", "3 * x + 1"),
+                       "x <> 1 || n * n * n <> 33 + a * a * a + b * b * b")
+        body = f"""choice at A {{ hard(n: int{{n > 0}}, a: int, b: int) {AB} {collatz} }}
+            or {{ easy(k: int) {AB} rec M [j: int{{j > 0}} = k] {{ last() {BA} }} }}"""
+        report = self.check_json("-", "--timeout", "4", stdin=f"global protocol P(role A, role B) {{ {body} }}")
+        self.assertTrue(obligations(report, kind="invariant", verdict="fails"))
+        self.assertTrue(obligations(report, id="reachable:A -> B: hard", verdict="holds"))
+
+    def test_the_second_core_changes_nothing(self):
+        stuck = FAMILIES["window"](300).replace("}\n", f"x(v: int{{v < 0 && v > x7}}) {AB} }}\n")
+        for text in (FAMILIES["strides"](50), FAMILIES["guarded"](100), stuck):
+            reports = [self.check_json("-", "-j", jobs, stdin=text) for jobs in (1, 2)]
+            self.assertEqual(*reports)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 #include "checks/property/monitored.hpp"
 
+#include "automaton/repeats.hpp"
 #include "solver/protocol_engine.hpp"
 
 namespace pavane::property {
@@ -72,7 +73,13 @@ void append_moves(Witness& witness, const Automaton& automaton, const Monitored&
 Witness witness_of(const Automaton& automaton, const Monitored& monitored, const Targets& targets,
                    const Finding& finding) {
   Witness witness;
-  append_moves(witness, automaton, monitored, finding.moves, finding.calls);
+  auto next = finding.moves.begin();
+  for (const Fold& fold : finding.folds) {
+    const auto end = finding.moves.begin() + static_cast<std::ptrdiff_t>(fold.end);
+    append_moves(witness, automaton, monitored, {std::exchange(next, end), end}, finding.calls);
+    mark_repeat(automaton, witness.run, fold.period, fold.times);
+  }
+  append_moves(witness, automaton, monitored, {next, finding.moves.end()}, finding.calls);
   append_step(witness, automaton, targets.last_steps[finding.goal], targets.goals[finding.goal].inputs, finding.inputs,
               finding.calls);
   return witness;

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "automaton/offers.hpp"
+#include "automaton/repeats.hpp"
 #include "checks/system/projected_system.hpp"
 #include "support/limits/checks.hpp"
 
@@ -21,7 +22,7 @@ class Playout {
 
   std::optional<Stall> from(const Run& start) {
     questions_left_ = limits::checks::kMostQuestionsInAPlayout;
-    if (start.size() > limits::checks::kMostPlayoutCost / 8) return std::nullopt;
+    if (start.size() > limits::checks::kMostPlayoutCost / 8 || is_folded(start)) return std::nullopt;
     Run messages = start;
     Position position(automaton_.roles().size());
     for (const Step& message : messages) position = after(position, automaton_.label(message.transition)).value();

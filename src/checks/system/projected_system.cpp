@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "automaton/offers.hpp"
 #include "checks/network/play.hpp"
@@ -89,8 +90,21 @@ Trace trace_of_messages(const Automaton& automaton, const Run& messages) {
 
 ViewState view_after(Context& context, RoleId role, const Run& messages) {
   ViewState view = 0;
-  for (const Step& message : messages_of(context.automaton, messages, role))
-    view = context.views().of(role).after(view, context.automaton.label(message.transition)).value();
+  const auto see = [&](const Step& message) {
+    if (context.automaton.transition(message.transition).involves(role))
+      view = context.views().of(role).after(view, context.automaton.label(message.transition)).value();
+  };
+  for (auto message = messages.begin(); message != messages.end(); ++message) {
+    see(*message);
+    if (!message->repeat) continue;
+    // The view automaton is finite, so the rounds soon bring it back to where it has been.
+    std::map<ViewState, Integer> left_at;
+    for (Integer left = message->repeat->times; left > 0; --left) {
+      if (const auto [earlier, fresh] = left_at.try_emplace(view, left); !fresh)
+        left = (left - 1) % (earlier->second - left) + 1;
+      std::for_each(message + 1 - static_cast<std::ptrdiff_t>(message->repeat->messages), message + 1, see);
+    }
+  }
   return view;
 }
 

@@ -2,15 +2,18 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 #include "automaton/offers.hpp"
 #include "semantics/numbering.hpp"
 #include "solver/protocol_engine.hpp"
+#include "support/limits/engine.hpp"
 
 namespace pavane {
 namespace {
 
 constexpr std::size_t kMostProductEdges = 400'000;
+constexpr const char* kByComparing = "by comparing the assertions of runs that look alike";
 constexpr std::uint32_t kStandsStill = UINT32_MAX;
 
 Variable believed_variable(const Variable& variable, std::size_t observer) {
@@ -32,16 +35,33 @@ class ProductBuilder {
     for (const std::uint32_t node : question.ends) is_end_[node] = true;
   }
 
-  ViewAnswer search(bool record_queries) {
+  // Whether it has no more links than that.
+  bool build(std::size_t most_links) {
     places_.number({0, automaton_.initial(), automaton_.initial(), 0});
-    for (Location at = 0; at < places_.size(); ++at) {
+    for (Location at = 0; at < places_.size() && links_.size() <= most_links; ++at) {
       solver_.deadline().throw_if_passed();
-      if (links_.size() > kMostProductEdges)
-        return {Reachability::Unknown, "there are too many pairs of runs that look alike", {}, links_.size()};
       expand(at);
     }
-    if (goals_.empty())
-      return {Reachability::Unreachable, "by comparing the assertions of runs that look alike", {}, links_.size()};
+    return links_.size() <= most_links;
+  }
+
+  // For many questions, which are asked one by one of the product as it was built.
+  ViewAnswer search_again(std::uint32_t end, const std::function<std::vector<Aim>(const Situation&)>& aims,
+                          bool record_queries) {
+    if (!engine_)
+      engine_.emplace(observing_guards(system_of(std::vector(places_.size(), true))), solver_, record_queries);
+    goals_.clear();
+    purposes_.clear();
+    for (Location at = 0; at < places_.size(); ++at) {
+      if (places_[at][0] == end) add_goals(at, aims);
+    }
+    return goals_.empty() ? ViewAnswer{Reachability::Unreachable, kByComparing} : decoded(engine_->reach(goals_));
+  }
+
+  ViewAnswer search(bool record_queries) {
+    if (!build(kMostProductEdges))
+      return {Reachability::Unknown, "there are too many pairs of runs that look alike", {}, links_.size()};
+    if (goals_.empty()) return {Reachability::Unreachable, kByComparing, {}, links_.size()};
     const std::size_t cost = links_.size();
     Engine engine(trimmed_system(), solver_, record_queries);
     ViewAnswer answer = decoded(engine.reach(goals_));
@@ -85,7 +105,12 @@ class ProductBuilder {
     if ((may_catch_up & 2) != 0 && observers() == 2 && (first_is_ready || (place[kCatchingUp] & 1) == 0))
       catch_up(at, 1);
     if (!is_end_[place[0]] || (observers() == 2 && !first_is_ready)) return;
-    for (Aim& aim : question_.aims(situation_at(place))) {
+    add_goals(at, question_.aims);
+  }
+
+  void add_goals(Location at, const std::function<std::vector<Aim>(const Situation&)>& aims) {
+    const Place place = places_[at];
+    for (Aim& aim : aims(situation_at(place))) {
       if (aim.condition.is_false()) continue;
       goals_.push_back({at, std::move(aim.inputs), aim.condition});
       purposes_.emplace_back(situation_at(place), aim.tag);
@@ -173,7 +198,24 @@ class ProductBuilder {
     std::vector<Location> targets;
     targets.reserve(goals_.size());
     for (const Goal& goal : goals_) targets.push_back(goal.location);
-    const std::vector<bool> useful = nodes_leading_to(places_.size(), links_, targets);
+    return system_of(nodes_leading_to(places_.size(), links_, targets));
+  }
+
+  // The engine starts afresh when a goal mentions a variable that it has dropped, so it is told of the likely ones.
+  TransitionSystem observing_guards(TransitionSystem system) const {
+    for (Location at = 0; at < places_.size(); ++at) {
+      const StateId state = track_.states[places_[at][0]];
+      if (state != places_[at][1]) continue;
+      for (const TransitionId id : automaton_.outgoing(state)) {
+        for (const Variable& variable : state_variables(automaton_.guard(id)))
+          system.places[at].observed.insert(system.places[at].observed.end(),
+                                            {variable, believed_variable(variable, 0)});
+      }
+    }
+    return system;
+  }
+
+  TransitionSystem system_of(const std::vector<bool>& useful) {
     std::erase_if(links_, [&](const Link& link) { return !useful[link.target]; });
     const bool keeps_invariants = std::ranges::all_of(
         track_.steps, [](const Track::Step& step) { return step.demand == Track::Demand::Everything; });
@@ -234,12 +276,47 @@ class ProductBuilder {
   std::vector<std::pair<Situation, std::uint32_t>> purposes_;  // of each goal
   std::map<std::pair<TransitionId, std::size_t>, Edge> believed_edges_;
   std::map<std::pair<TransitionId, TransitionId>, bool> agreements_;
+  std::optional<Engine> engine_;
 };
 
 }  // namespace
 
 ViewAnswer search_views(const Automaton& automaton, const ViewQuestion& question, Solver& solver, bool record_queries) {
   return ProductBuilder(automaton, question, solver).search(record_queries);
+}
+
+struct ViewComparison::Shared {
+  Shared(const Automaton& automaton, const Track& track, RoleId role, Solver& solver)
+      : question{track, {role}, all_nodes(track), [](const Situation&) { return std::vector<Aim>(); }},
+        product(automaton, question, solver),
+        is_small(product.build(limits::engine::kSharedProductEdges)) {}
+
+  static std::vector<std::uint32_t> all_nodes(const Track& track) {
+    std::vector<std::uint32_t> nodes(track.states.size());
+    std::iota(nodes.begin(), nodes.end(), 0);
+    return nodes;
+  }
+
+  ViewQuestion question;
+  ProductBuilder product;
+  bool is_small;
+};
+
+ViewComparison::ViewComparison(const Automaton& automaton, const Track& track, RoleId role, Solver& solver,
+                               bool record_queries)
+    : automaton_(automaton), track_(track), role_(role), solver_(solver), record_queries_(record_queries) {}
+ViewComparison::~ViewComparison() = default;
+
+ViewAnswer ViewComparison::search(std::uint32_t end, const std::function<std::vector<Aim>(const Situation&)>& aims) {
+  // Only a proof is shared, since a run is shortest on a product that has nothing else. Loops are what makes one dear.
+  const bool shares = !missed_ && solver_.effort() == Effort::Quick && !automaton_.loops().empty();
+  if (shares && !shared_) shared_ = std::make_unique<Shared>(automaton_, track_, role_, solver_);
+  if (shares && shared_->is_small) {
+    ViewAnswer answer = shared_->product.search_again(end, aims, record_queries_);
+    if (answer.status == Reachability::Unreachable) return answer;
+    missed_ = true;
+  }
+  return search_views(automaton_, {track_, {role_}, {end}, aims}, solver_, record_queries_);
 }
 
 Term as_believed(const Term& term, std::size_t observer) {

@@ -73,6 +73,26 @@ struct ViewAnswer {
 // together they meet an aim? This asks the engine about the product of the track with copies of the automaton.
 ViewAnswer search_views(const Automaton& automaton, const ViewQuestion& question, Solver& solver, bool record_queries);
 
+// Asks the same of one role on one track, many times over. The questions share the invariants of one product.
+class ViewComparison {
+ public:
+  ViewComparison(const Automaton& automaton, const Track& track, RoleId role, Solver& solver, bool record_queries);
+  ~ViewComparison();
+
+  ViewAnswer search(std::uint32_t end, const std::function<std::vector<Aim>(const Situation&)>& aims);
+
+ private:
+  struct Shared;
+
+  const Automaton& automaton_;
+  const Track& track_;
+  RoleId role_;
+  Solver& solver_;
+  bool record_queries_;
+  std::unique_ptr<Shared> shared_;
+  bool missed_ = false;  // the shared product once had no proof, and would only double the cost of the next miss
+};
+
 // A term about the values at a state, as one about the values that an observer believes in.
 Term as_believed(const Term& term, std::size_t observer);
 // The variable that keeps one field of the positional payload of the last step to be remembered.

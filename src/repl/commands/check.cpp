@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "automaton/repeats.hpp"
 #include "repl/commands.hpp"
 #include "repl/names.hpp"
 #include "repl/reading.hpp"
@@ -64,8 +65,14 @@ bool follow_message(Request& request, SymbolicRun& run, const MessageEvent& mess
 
 void stand_after(Request& request, const Trace& trace) {
   const std::shared_ptr<SymbolicRun> run = fresh_run(request);
-  for (const Event& event : trace) {
+  const std::optional<Trace> whole = unfolded(trace);
+  for (const Event& event : whole ? *whole : trace) {
     const auto* message = std::get_if<MessageEvent>(&event);
+    if (message != nullptr && message->repeat) {
+      request.say(fmt::format("stopped before step {}, since the run is too long to follow", run->length() + 1),
+                  Ink::Yellow);
+      break;
+    }
     if (message == nullptr || follow_message(request, *run, *message)) continue;
     request.say(fmt::format("stopped before step {}, {}, which the protocol as written does not allow there",
                             run->length() + 1, describe(*message)),

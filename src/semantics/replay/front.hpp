@@ -42,6 +42,7 @@ struct Front {
   // For a role that has run ahead, where its last message was found.
   std::map<RoleId, std::shared_ptr<const Bookmark>> bookmarks;
   std::optional<Turn> turn;
+  Run rounds;  // its latest messages, if a repeat is about to refer to them
 };
 
 }  // namespace pavane

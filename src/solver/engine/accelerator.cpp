@@ -238,14 +238,27 @@ Integer Accelerator::length(const Move& move) const {
   return legs == legs_.end() ? Integer(1) : Integer(std::get<Integer>(move.inputs[0]) * legs->second.size());
 }
 
-bool Accelerator::spell_out(const Move& move, Valuation values, Solver& solver, std::vector<Move>& moves) const {
+bool Accelerator::spell_out(const Move& move, Valuation values, Solver& solver, std::vector<Move>& moves,
+                            std::vector<Fold>* folds) const {
   const auto legs = legs_.find(move.edge);
   if (legs == legs_.end()) {
     moves.push_back(move);
     return true;
   }
   const std::vector<Variable>& inputs = graph_.edge(move.edge).inputs;
-  for (Integer left = std::get<Integer>(move.inputs[0]); left > 0; --left) {
+  // The first round may begin unlike the others, and the next two show how the values change.
+  constexpr int kRoundsBeforeFold = 3;
+  const auto& rounds = std::get<Integer>(move.inputs[0]);
+  for (Integer left = rounds; left > 0; --left) {
+    if (folds != nullptr && left == rounds - kRoundsBeforeFold && left > limits::engine::kShortRun) {
+      Move skip = move;
+      skip.inputs[0] = folds->emplace_back(Fold{moves.size(), legs->second.size(), left - 1}).times;
+      bool decided = true;
+      auto after = values_after(graph_, skip, std::move(values), solver, decided);
+      if (!after) return false;
+      values = std::move(*after);
+      left = 1;
+    }
     solver.deadline().throw_if_passed();
     Valuation at_start = values;
     for (std::size_t i = 0; i < inputs.size(); ++i) at_start[inputs[i].name] = move.inputs[i];

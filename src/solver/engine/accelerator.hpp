@@ -19,8 +19,10 @@ class Accelerator {
   const std::vector<EdgeId>& shortcuts(Location head);
   // How many plain moves a move stands for.
   Integer length(const Move& move) const;
-  // Appends those moves, taken from `values`; false if the evaluator rejects one.
-  bool spell_out(const Move& move, Valuation values, Solver& solver, std::vector<Move>& moves) const;
+  // Appends those moves, taken from `values`; false if the evaluator rejects one. With `folds`, only the first
+  // rounds and the last are written out.
+  bool spell_out(const Move& move, Valuation values, Solver& solver, std::vector<Move>& moves,
+                 std::vector<Fold>* folds) const;
 
   // One edge of a cycle, with its inputs in terms of the values as the round begins and the shortcut's own inputs.
   struct Leg {

@@ -70,8 +70,8 @@ Engine::Analysis& Engine::analysis_observing(const std::vector<Goal>& goals) {
   return *analysis_;
 }
 
-Finding Engine::reach(const std::vector<Goal>& goals) {
-  return at_current_effort([&] { return Search(*this, goals, Expected::Proof).run(); });
+Finding Engine::reach(const std::vector<Goal>& goals, Runs runs) {
+  return at_current_effort([&] { return Search(*this, goals, Expected::Proof).run(runs); });
 }
 
 Finding Engine::can_take(EdgeId edge) {

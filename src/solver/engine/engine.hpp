@@ -22,6 +22,7 @@ struct Finding {
   // When Reachable.
   std::size_t goal = 0;
   std::vector<Move> moves;
+  std::vector<Fold> folds;  // only if they were allowed; the asker is to confirm them
   std::vector<Value> inputs;
   CallTable calls;  // all that the run and the goal rely on
 
@@ -40,7 +41,8 @@ class Engine {
   ~Engine();
 
   const TransitionSystem& system() const { return system_; }
-  Finding reach(const std::vector<Goal>& goals);
+  enum class Runs : std::uint8_t { WrittenOut, MayBeFolded };
+  Finding reach(const std::vector<Goal>& goals, Runs runs = Runs::WrittenOut);
   // Expects a yes, and leaves the moves out.
   Finding can_take(EdgeId edge);
   // What can be inferred about `variables` at a location on a cycle.

@@ -5,6 +5,7 @@
 #include <unordered_set>
 
 #include "support/budget.hpp"
+#include "support/components.hpp"
 #include "support/limits/engine.hpp"
 
 namespace pavane {
@@ -50,24 +51,23 @@ void FlowGraph::find_order(Location initial) {
   std::ranges::reverse(order_);
 }
 
-// Kosaraju's second pass; then the order is regrouped by component.
+// They are numbered by their first members; then the order is regrouped by component.
 void FlowGraph::find_components() {
-  for (const Location root : order_) {
-    if (component(root) != kNowhere) continue;
-    nodes_[root].component = static_cast<std::uint32_t>(components_.size());
-    components_.emplace_back();
-    for (std::vector<Location> pending{root}; !pending.empty();) {
-      const Location at = pending.back();
-      pending.pop_back();
-      for (const EdgeId id : incoming(at)) {
-        Node& before = nodes_[edge(id).source];
-        if (before.component != kNowhere) continue;
-        before.component = component(root);
-        pending.push_back(edge(id).source);
-      }
-    }
+  std::vector<Arc> arcs;
+  arcs.reserve(edges_.size());
+  for (const Location at : order_) {
+    for (const EdgeId id : outgoing(at)) arcs.emplace_back(at, edge(id).target);
   }
-  for (const Location at : order_) components_[component(at)].push_back(at);
+  const std::vector<std::uint32_t> found = strong_components(size(), arcs);
+  std::vector<std::uint32_t> numbers(size(), kNowhere);
+  for (const Location at : order_) {
+    if (numbers[found[at]] == kNowhere) {
+      numbers[found[at]] = static_cast<std::uint32_t>(components_.size());
+      components_.emplace_back();
+    }
+    nodes_[at].component = numbers[found[at]];
+    components_[component(at)].push_back(at);
+  }
   order_.clear();
   for (const auto& members : components_) order_.insert(order_.end(), members.begin(), members.end());
   for (std::uint32_t rank = 0; rank < order_.size(); ++rank) nodes_[order_[rank]].rank = rank;

@@ -126,7 +126,7 @@ Valuation RunFinder::with_least(const Term& total, const Term& formula, WitnessI
   };
   Integer low = 0;
   Integer high = total_in(model);
-  for (Integer bound = high - 1; low < high; bound = (low + high) / 2) {
+  for (Integer bound = high - 1; low < high && trouble_.empty(); bound = (low + high) / 2) {
     if (auto better = solve(conjoin({formula, Term::make(Op::LessEqual, {total, Term::integer(bound)})}), from)) {
       model = std::move(*better);
       high = std::min(bound, total_in(model));
@@ -171,7 +171,12 @@ std::optional<Hit> RunFinder::by_unrolling(const std::vector<Goal>& goals, Witne
   if (reach.fewest_rounds) model = with_least(paths.skipped_rounds(), conjoin(parts), from, std::move(*model));
   for (std::size_t i = 0; i < endings.size(); ++i) {
     const auto [point, goal] = endings[i];
-    if (holds(chosen[i], *model) == true) return arrive(goals, goal, from, paths.moves_to(point, *model), *model);
+    if (holds(chosen[i], *model) != true) continue;
+    auto hit = arrive(goals, goal, from, paths.moves_to(point, *model), *model);
+    if (hit)
+      hit->has_fewest_rounds =
+          reach.fewest_rounds && reach.shortcuts && length_of_run(hit->witness) > limits::engine::kUnfoldedRunSteps;
+    return hit;
   }
   return std::nullopt;
 }
@@ -182,13 +187,13 @@ Integer RunFinder::length_of_run(WitnessId end) const {
   return length;
 }
 
-std::optional<std::vector<Move>> RunFinder::run_to(WitnessId end) {
+std::optional<std::vector<Move>> RunFinder::run_to(WitnessId end, std::vector<Fold>* folds) {
   std::vector<WitnessId> ids;
   for (; end != 0; end = explorer_.witness(end).parent) ids.push_back(end);
   std::vector<Move> moves;
   for (auto id = ids.rbegin(); id != ids.rend(); ++id) {
     const Witness& witness = explorer_.witness(*id);
-    if (!accelerator_.spell_out(witness.move, explorer_.witness(witness.parent).values, solver_, moves))
+    if (!accelerator_.spell_out(witness.move, explorer_.witness(witness.parent).values, solver_, moves, folds))
       return std::nullopt;
   }
   return moves;

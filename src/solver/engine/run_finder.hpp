@@ -15,6 +15,7 @@ struct Hit {
   WitnessId witness = 0;
   std::vector<Value> inputs;
   CallTable calls;  // of the run and the goal
+  bool has_fewest_rounds = false;
 };
 
 // The ways to look for a run to one of several goals. Whatever a solver proposes, the explorer evaluates.
@@ -42,7 +43,8 @@ class RunFinder {
   std::optional<Hit> by_unrolling(const std::vector<Goal>& goals, WitnessId from, const Reach& reach);
 
   Integer length_of_run(WitnessId end) const;
-  std::optional<std::vector<Move>> run_to(WitnessId end);
+  // With `folds`, the many rounds of a shortcut are left folded.
+  std::optional<std::vector<Move>> run_to(WitnessId end, std::vector<Fold>* folds);
 
  private:
   std::optional<Hit> judge(const std::vector<Goal>& goals, std::size_t goal, WitnessId id, bool& decided);

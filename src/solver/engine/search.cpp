@@ -59,7 +59,7 @@ bool Search::close_goals(Test is_impossible) {
   return open_.empty();
 }
 
-Finding Search::run() {
+Finding Search::run(Engine::Runs runs) {
   const auto is_cut_off = [&](const Goal& goal) { return !graph().connected(goal.location); };
   if (!open_.empty()) {
     analysis_ = &engine_.analysis_observing(open_);
@@ -69,7 +69,7 @@ Finding Search::run() {
     return {Reachability::Unknown,
             trouble_.empty() ? "no invariant was found that rules it out, and no run that shows it" : trouble_};
   }
-  if (hit_) return reached();
+  if (hit_) return reached(runs);
   PAVANE_ASSERT(open_.empty());
   finding_.status = Reachability::Unreachable;
   return std::move(finding_);
@@ -171,7 +171,9 @@ bool Search::unroll_nearby() {
 
 bool Search::prove(std::size_t facts) {
   return kContradictingFacts.is_on() && close_goals([&](const Goal& goal) {
-           auto refutation = solver_is_coping() ? prover().refute(goal, facts) : std::nullopt;
+           // No variable leads from such a goal to any fact.
+           const bool blind = goal.condition.is_true() && facts == limits::engine::kManyFacts;
+           auto refutation = solver_is_coping() ? prover().refute(goal, blind ? Facts::kAll : facts) : std::nullopt;
            note(prover().take_trouble());
            if (refutation) accept(*refutation, goal);
            return refutation.has_value();
@@ -262,6 +264,7 @@ void Search::shorten() {
   if (length <= limits::engine::kShortRun || length <= graph().rank(goal[0].location)) return;
   for (const RunFinder::Reach reach :
        {RunFinder::Reach{0, false, true}, {1, false, true}, {2, false, true}, {3, true, true}}) {
+    if (reach.shortcuts && hit_->has_fewest_rounds) return;
     auto shorter = finder().by_unrolling(goal, 0, reach);
     if (!finder().take_trouble().empty()) return;
     if (!shorter) continue;
@@ -296,7 +299,7 @@ bool Search::settle_calls(Finding& finding) const {
   return met;
 }
 
-Finding Search::reached() {
+Finding Search::reached(Engine::Runs runs) {
   constexpr const char* kUnconfirmed = "the run that Z3 found could not be confirmed by evaluating it";
   if (expected_ == Expected::Proof) shorten();
   Finding finding{Reachability::Reachable, finding_.method, finding_.attempt};
@@ -305,14 +308,15 @@ Finding Search::reached() {
   finding.calls = hit_->calls;
   if (expected_ == Expected::Run) return finding;
   const Integer length = finder().length_of_run(hit_->witness);
-  if (length > limits::engine::kRunSteps)
+  const bool folded = runs == Engine::Runs::MayBeFolded && length > limits::engine::kUnfoldedRunSteps;
+  if (!folded && length > limits::engine::kRunSteps)
     return {Reachability::Unknown,
             "Z3 finds a run that shows it, but its " + length.get_str() + " steps are too many to replay"};
-  auto moves = finder().run_to(hit_->witness);
+  auto moves = finder().run_to(hit_->witness, folded ? &finding.folds : nullptr);
   if (!moves) return {Reachability::Unknown, kUnconfirmed};
   finding.moves = std::move(*moves);
   const Term& asked = asked_[finding.goal].condition;
-  if ((engine_.calls_functions_ || asked.has_uninterpreted_call()) && !settle_calls(finding))
+  if ((engine_.calls_functions_ || asked.has_uninterpreted_call()) && finding.folds.empty() && !settle_calls(finding))
     return {Reachability::Unknown, kUnconfirmed};
   if (engine_.record_queries_) {
     const Term condition = substitute(asked, finder().explorer().witness(hit_->witness).values);

@@ -34,7 +34,7 @@ class Search {
  public:
   Search(Engine& engine, const std::vector<Goal>& goals, Expected expected);
 
-  Finding run();
+  Finding run(Engine::Runs runs = Engine::Runs::WrittenOut);
   const std::optional<Hit>& hit() const { return hit_; }
 
   enum class Region : std::uint8_t { OwnLoops, AllBefore };
@@ -70,7 +70,7 @@ class Search {
   void explain(const Refutation& refutation, const std::vector<Location>& heads);
   void shorten();
   bool settle_calls(Finding& finding) const;
-  Finding reached();
+  Finding reached(Engine::Runs runs);
 
   Engine& engine_;
   Solver& solver_;

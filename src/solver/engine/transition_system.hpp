@@ -49,6 +49,14 @@ struct Move {
   CallTable calls;  // what it settles about the functions that have no body
 };
 
+// In a list of moves: the `period` before `end` are a round that then comes `times` more often, with its inputs
+// changing as they did since the round before.
+struct Fold {
+  std::size_t end = 0;
+  std::size_t period = 0;
+  Integer times;
+};
+
 inline bool calls_functions(const Edge& edge) {
   return edge.guard.has_uninterpreted_call() ||
          std::ranges::any_of(edge.updates, &Term::has_uninterpreted_call, &Assignment::value);

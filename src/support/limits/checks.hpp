@@ -45,6 +45,9 @@ inline constexpr std::size_t kMostNetworkPlayCost = 2'000'000;
 inline constexpr std::size_t kArmAnalysisSteps = 60'000'000;
 
 // From this size on, a second solver and context pay for themselves by using a second core.
-constexpr std::size_t kTransitionsForTwoLanes = 200;
+inline constexpr std::size_t kTransitionsForTwoLanes = 200;
+// Its independent tasks are shared out once they have taken this many queries to Z3, as long as a context takes to
+// start.
+inline constexpr std::size_t kQueriesForTwoLanes = 60;
 
 }  // namespace pavane::limits::checks

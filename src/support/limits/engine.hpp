@@ -14,8 +14,13 @@ constexpr std::size_t kLiveEntries = 100'000'000;
 constexpr int kSetbacks = 3;
 // Steps of a run that is written out. Each takes about 300 bytes in a trace, and as many in a report.
 constexpr std::size_t kRunSteps = 500'000;
+// A longer run keeps its counted rounds folded, since following it step by step would cost more than finding it.
+constexpr std::size_t kUnfoldedRunSteps = 10'000;
 // A run of this many steps is easy to read as it is, so no shorter one is sought.
 constexpr std::size_t kShortRun = 8;
+
+// Edges in a product that serves all the questions about one role. A larger one costs more than those cut to each.
+constexpr std::size_t kSharedProductEdges = 1500;
 
 // Stepping on concrete values.
 

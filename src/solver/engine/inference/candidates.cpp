@@ -50,7 +50,9 @@ std::vector<Quantity> quantities_for(const LoopClues& clues, const Vocabulary& w
   };
   const std::vector<Term>& measures = words.numbers;
   for (std::size_t i = 0; i < measures.size(); ++i) {
-    add(Linear::of(measures[i]), clues.constants);
+    // To refute a bound on a collection's size takes a collection of that size, so it gets none that is not its own.
+    const bool is_size = measures[i].op() == Op::Length && measures[i][0].sort().is_collection();
+    add(Linear::of(measures[i]), is_size ? std::vector<Rational>() : clues.constants);
     for (std::size_t j = 0; j < i && measures.size() <= limits::engine::kPairedNumbers; ++j) {
       add(Constraint::of(Term::make(Op::Less, {measures[j], measures[i]}))->sum, {});
     }

@@ -254,7 +254,7 @@ bool Invariants::strengthen(std::vector<Candidates> loop, std::size_t fact_limit
   if (std::ranges::none_of(loop, is_stronger)) return false;
   const Component component = graph_.component(loop[0].head);
   for (Proof& proof : proofs) {
-    std::ranges::move(proof.queries, std::back_inserter(proofs_[component].queries));
+    std::ranges::move(proof.steps, std::back_inserter(proofs_[component].steps));
     std::ranges::copy(proof.premises, std::back_inserter(proofs_[component].premises));
   }
   ++gains_[component];
@@ -296,11 +296,9 @@ bool Invariants::drop_broken(Candidates& candidates, EdgeId id, std::size_t fact
   };
   dropped = keep_implied(candidates.guesses, {conjoin({all_of(facts), taken}), after, guess_again}, check) || dropped;
   if (dropped) publish(candidates);
-  const Term claim = simplify(conjoin(candidates.guesses));
+  const Term claim = conjoin(candidates.guesses);
   if (claim.is_true()) return dropped;
-  const char* when =
-      graph_.goes_back(id) ? "each round keeps the invariant " : "the loop is entered with the invariant ";
-  proof.queries.push_back({when + to_string(claim), {all_of(facts), taken, negate(after(claim))}});
+  proof.steps.push_back({id, claim, all_of(facts)});
   for (const Fact& fact : facts) std::ranges::copy(fact.heads, std::back_inserter(proof.premises));
   return dropped;
 }
@@ -313,8 +311,18 @@ std::vector<SolverQuery> Invariants::certificate(std::vector<Location> heads) {
     if (components.insert(component).second) std::ranges::copy(proofs_[component].premises, std::back_inserter(heads));
   }
   std::vector<SolverQuery> queries;
-  for (const Component component : components)
-    std::ranges::copy(proofs_[component].queries, std::back_inserter(queries));
+  for (const Component component : components) {
+    for (const Proof::Step& proved : proofs_[component].steps) {
+      const SymbolicStep step = facts_.step(proved.edge);
+      const Term claim = simplify(proved.claim);
+      if (claim.is_true()) continue;
+      const char* when =
+          graph_.goes_back(proved.edge) ? "each round keeps the invariant " : "the loop is entered with the invariant ";
+      queries.push_back(
+          {when + to_string(claim),
+           {proved.facts, conjoin({step.guard, conjoin(step.definitions)}), negate(substitute(claim, step.after))}});
+    }
+  }
   return queries;
 }
 

@@ -51,7 +51,12 @@ class Invariants {
   };
 
   struct Proof {
-    std::vector<SolverQuery> queries;
+    struct Step {
+      EdgeId edge;
+      Term claim;  // that it keeps
+      Term facts;
+    };
+    std::vector<Step> steps;
     std::vector<Location> premises;
   };
 

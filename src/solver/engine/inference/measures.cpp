@@ -36,6 +36,10 @@ void collect_measures(const Term& term, std::vector<Term>& found) {
     for (const Term& part : term.arguments()) collect_measures(part, found);
   } else if (term.sort() == Sort::Bool) {
     found.push_back(tested_by(term).first);
+    // Whether a collection is empty may follow from a count of its items.
+    for (std::size_t side = 0; side < 2 && term.is_comparison() && term[0].sort().is_collection(); ++side) {
+      if (term[1 - side].is_constant()) collect_measures(simplify(Term::make(Op::Length, {term[side]})), found);
+    }
   }
 }
 
@@ -100,11 +104,7 @@ Measures::Measures(const FlowGraph& graph, const Deadline& deadline)
         if (!changed.empty()) suggest_products(at, solved(id), changed);
         if (is_plain(edge.guard) && std::ranges::all_of(edge.updates, is_plain, &Assignment::value)) continue;
         add(at, solved(id).guard, SIZE_MAX);
-        for (const auto& [variable, value] : solved(id).updates) {
-          add(at, value, SIZE_MAX);
-          if (variable.sort.is_collection() && !changed.empty())
-            add(edge.target, Term::make(Op::Length, {Term::variable(variable)}), SIZE_MAX);
-        }
+        for (const Assignment& update : solved(id).updates) add(at, update.value, SIZE_MAX);
         if (changed.empty()) suggest_products(at, solved(id), changed);
       }
     }
