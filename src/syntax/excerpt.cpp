@@ -67,7 +67,7 @@ Excerpt Excerpt::as_label() const {
     std::string shown(1, written[at]);
     std::size_t size = 1;
     const std::string_view pair = written.substr(at, 2);
-    if (const auto entity = leading_entity(written.substr(at)); entity && !literal.inside()) {
+    if (const auto entity = leading_entity(written.substr(at))) {
       shown = utf8_of(entity->code);
       size = entity->size;
     } else if (pair == "\\\\") {

@@ -12,12 +12,23 @@ std::string listed_variables(const std::vector<Variable>& variables) {
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
+std::string braced(const Term& refinement) { return refinement.is_true() ? "" : "{" + to_string(refinement) + "}"; }
+
 std::string function_line(const Function& function) {
   std::string line = fmt::format("{}function {}({}): {}", function.injective ? "injective " : "", function.name,
                                  listed_variables(function.parameters), function.result.name());
   const Substitution as_it{{function.result_variable().name, Term::variable({"it", function.result})}};
-  if (!function.guarantee.is_true()) line += "{" + to_string(substitute(function.guarantee, as_it)) + "}";
+  line += braced(substitute(function.guarantee, as_it));
   return line + (function.body ? " = " + to_string(*function.body) : "") + ";";
+}
+
+// The refinement, in terms of the fields, stands on the last of them.
+std::string record_line(const Type& type, bool refined) {
+  const Term whole = Term::variable({Type::kValue, type.sort});
+  const Term by_fields = !refined ? Term() : rewrite(type.refinement, [&](const Term& part) {
+    return part.op() == Op::Field && part[0] == whole ? Term::variable(type.sort.fields()[part.field_index()]) : part;
+  });
+  return fmt::format("record {} {{ {}{} }}", type.sort.name(), listed_variables(type.sort.fields()), braced(by_fields));
 }
 
 }  // namespace
@@ -87,20 +98,25 @@ std::vector<std::string> Namespace::all(Declared::Kind kind) const {
   return names;
 }
 
-std::vector<std::string> Declarations::lines() const {
+std::vector<std::string> Declarations::lines(bool with_refinements) const {
   std::vector<std::string> lines;
   for (const Declared& declared : all) {
     const Sort& sort = declared.type.sort;
+    const Term& value = declared.value;
     if (declared.kind == Declared::OfFunction) {
       lines.push_back(function_line(*declared.function));
     } else if (declared.kind == Declared::OfConstant) {
-      if (!declared.value.is_constant() || declared.value.name().empty()) continue;
-      lines.push_back(fmt::format("const {}: {} = {};", declared.name, declared.value.sort().name(),
-                                  to_string(declared.value.value())));
+      lines.push_back(value.is_constant() ? fmt::format("const {}: {} = {};", declared.name, value.sort().name(),
+                                                        to_string(value.value()))
+                                          : fmt::format("const {} = {};", declared.name, to_string(value)));
     } else if (sort.kind == Sort::Enum && sort.name() == declared.name) {
       lines.push_back(fmt::format("enum {} {{ {} }}", declared.name, fmt::join(sort.members(), ", ")));
     } else if (sort.kind == Sort::Record && sort.name() == declared.name) {
-      lines.push_back(fmt::format("record {} {{ {} }}", declared.name, listed_variables(sort.fields())));
+      lines.push_back(record_line(declared.type, with_refinements));
+    } else if (with_refinements && sort.name() != declared.name) {
+      const Substitution as_it{{Type::kValue, Term::variable({"it", sort})}};
+      lines.push_back(fmt::format("type {} = {}{};", declared.name, sort.name(),
+                                  braced(substitute(declared.type.refinement, as_it))));
     }
   }
   return lines;

@@ -86,8 +86,8 @@ struct Declarations {
   // Each declaration by the name that it is shown by, so that whatever is printed reads back.
   Namespace shown;
 
-  // The enums, records, constants and functions, one to a line. Refinements are left out, as terms carry them.
-  std::vector<std::string> lines() const;
+  // As they would be written in one file, one to a line. Terms carry their refinements, and read back without them.
+  std::vector<std::string> lines(bool with_refinements) const;
 };
 
 }  // namespace pavane

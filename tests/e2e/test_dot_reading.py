@@ -82,6 +82,24 @@ class GraphvizTest(PavaneTest):
                               for t in automaton["transitions"]}, {tuple(edge[1:]) for edge in edges}, text)
             self.assertEqual(automaton["roles"], re.findall(r"\w", heading[1] or "A, B"), text)
 
+    def test_a_label_is_the_text_that_graphviz_draws(self):
+        pieces = ["a", " ", "<", "é", "&lt;", "&amp;", "&amp;lt;", "&#60;", "&#x3c;", "&#233;", "&eacute;", "&le;",
+                  "&Omega;", "&#8594;", "&nosuch;", "&", '&l" + "t;', "\\\n", "\\n"]
+        generator = random.Random(1)
+        literals = [quote + "".join(generator.choices(pieces, k=4)) + quote
+                    for quote in ("'", '\\"', "&quot;", "&#39;") for _ in range(25)]
+        text = "digraph {\n" + "".join(f'{i} -> {i + 1} [label="A -&#62; B: m(s: string) {{ s &#61; {literal} }}"]\n'
+                                       for i, literal in enumerate(literals)) + "}"
+        drawn = json.loads(subprocess.run(["dot", "-Tjson"], input=text, capture_output=True, encoding="utf-8",
+                                          check=True).stdout)["edges"]
+        transitions = self.automaton(text)["transitions"]
+        self.assertEqual(len(transitions), len(literals))
+        for literal, edge, transition in zip(literals, drawn, transitions):
+            shown = "\n".join(line["text"] for line in edge["_ldraw_"] if line["op"] == "T")
+            # Graphviz draws nothing for an empty line.
+            read = re.sub("\n+", "\n", json.loads(transition["assertion"].removeprefix("s = ")))
+            self.assertEqual(read, shown[len("A -> B: m(s: string) { s = '"):-len("' }")], literal)
+
     def test_node_defaults(self):
         automaton = self.automaton("""digraph { a; subgraph s { node [rec="L [n: int]"] }; c; subgraph s { b }
             { a c } [rec="M [k: int]"]; a -> b [label="continue L [0]"]; b -> c [label="A -> B: m"] }""")

@@ -16,8 +16,9 @@ COMMANDS = [("graph",), ("project", "--role", "B")]
 
 
 def outcomes(report):
+    """A drawing writes a map's type out as a formula, whose index is one more that holds."""
     return Counter((each["kind"], each["verdict"], each["severity"], each.get("role"))
-                   for each in report["obligations"])
+                   for each in report["obligations"] if (each["kind"], each["verdict"]) != ("well-defined", "holds"))
 
 
 def drawn(svg, kind):

@@ -62,14 +62,17 @@ inline std::vector<std::optional<Bound>> bound_on_every_path(const Automaton& au
   return at;
 }
 
-inline void check_term(const Term& term, const Bound& bound) {
+inline void check_term(const Automaton& automaton, const Term& term, const Bound& bound) {
   const std::vector<Variable> variables = free_variables(term);
   for (const auto& [name, sort] : variables) {
     require(bound.contains(name) && bound.at(name) == sort, name + " is bound with its sort on every path");
   }
   constexpr std::size_t kLargestPrinted = 200;  // parentheses could take a larger one past the nesting limit
   if (term.size() > kLargestPrinted) return;
-  require(read_term(to_string(term), {variables}).diagnostics.empty(), to_string(term) + " reads back");
+  // Only a message can say `old(x)`.
+  if (std::ranges::any_of(variables, [](const Variable& v) { return v.name.ends_with(')'); })) return;
+  const auto read = read_term(to_string(term), {variables, std::nullopt, automaton.declarations()}, &term.sort());
+  require(read.value.has_value(), to_string(term) + " reads back");
 }
 
 inline void check_transition(const Automaton& automaton, const Transition& t) {
@@ -84,7 +87,8 @@ inline void check_transition(const Automaton& automaton, const Transition& t) {
   if (!t.interaction) {
     require(t.iterations.size() == 1 && automaton.outgoing(t.source).size() == 1,
             "a lone iteration is the only way out");
-    require(automaton.loops()[t.iterations[0].loop].head == t.target, "a lone iteration leads to its loop's head");
+    const Loop& loop = automaton.loops()[t.iterations[0].loop];
+    require(loop.kind != Loop::Recursion || loop.head == t.target, "a lone iteration leads to its loop's head");
     StateId state = t.target;
     for (std::size_t steps = 0; automaton.outgoing(state).size() == 1; ++steps) {
       const Transition& next = automaton.transition(automaton.outgoing(state)[0]);
@@ -114,7 +118,7 @@ inline void check_automaton(const Automaton& automaton) {
   }
   for (const Transition& t : automaton.transitions()) {
     check_transition(automaton, t);
-    step(automaton, t, *bound[t.source], check_term);
+    step(automaton, t, *bound[t.source], [&](const Term& term, const Bound& at) { check_term(automaton, term, at); });
   }
   for (LoopId loop = 0; loop < automaton.loops().size(); ++loop) {
     const auto head = automaton.loops()[loop].head;

@@ -6,6 +6,7 @@
 
 #include "report/characters.hpp"
 #include "report/drawing/picture.hpp"
+#include "syntax/entities.hpp"
 
 namespace pavane::drawing {
 namespace {
@@ -41,7 +42,27 @@ std::string dot_quoted(std::string_view escaped) {
   return text + '"';
 }
 
-std::string dot_string(std::string_view text) { return dot_quoted(dot_escaped(with_escapes(text))); }
+// Text that is to be read back. Graphviz, and so our reader, would decode what looks like an entity.
+std::string to_be_read(std::string_view text) {
+  std::string plain;
+  for (std::size_t at = 0; at < text.size(); ++at)
+    plain += leading_entity(text.substr(at)) ? "&amp;" : text.substr(at, 1);
+  return with_escapes(plain);
+}
+
+std::string dot_string(std::string_view text) { return dot_quoted(dot_escaped(to_be_read(text))); }
+
+// In a name, a backslash stays, with the character after it. Only one that would take the quote's is doubled.
+std::string dot_quoted_name(std::string_view name) {
+  std::string escaped;
+  bool after_backslash = false;
+  for (const char c : with_escapes(name)) {
+    if (c == '"') escaped += after_backslash ? "\\\\" : "\\";
+    escaped += c;
+    after_backslash = c == '\\' && !after_backslash;
+  }
+  return dot_quoted(after_backslash ? escaped + '\\' : escaped);
+}
 
 std::string dot_identifier(const std::string& name) {
   static const std::set<std::string> keywords{"node", "edge", "graph", "digraph", "subgraph", "strict"};
@@ -50,7 +71,7 @@ std::string dot_identifier(const std::string& name) {
   const bool number = lower.find_first_not_of("0123456789") == std::string::npos;
   const bool word = lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") == std::string::npos &&
                     lower[0] > '9' && !keywords.contains(lower);
-  return !name.empty() && name.size() <= kLongestDotToken && (number || word) ? name : dot_string(name);
+  return !name.empty() && name.size() <= kLongestDotToken && (number || word) ? name : dot_quoted_name(name);
 }
 
 class DotWriter {
@@ -97,7 +118,7 @@ class DotWriter {
       lines.back() = "…";
     }
     for (std::string& line : lines)
-      line = dot_escaped(!layout_ ? with_escapes(line) : beside_edge ? "  " + shown(line) + "  " : shown(line));
+      line = dot_escaped(!layout_ ? to_be_read(line) : beside_edge ? "  " + shown(line) + "  " : shown(line));
     return dot_quoted(fmt::format("{}", fmt::join(lines, "\\n")));
   }
 

@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <map>
 #include <set>
+
+#include "syntax/names.hpp"
 
 namespace pavane::drawing {
 namespace {
@@ -65,6 +68,14 @@ std::set<std::string> mentioned_in(const Automaton& automaton) {
       for (const Term& argument : iteration.arguments) add_mentions(names, argument);
     }
   }
+  for (const Assert& claim : automaton.asserts()) {
+    for (const Assert::Site& site : claim.sites) add_mentions(names, site.condition);
+  }
+  for (const Property& property : automaton.properties()) {
+    for (const EventSet* events : {&property.first, &property.second}) {
+      for (const EventSet::Match& match : events->matches) add_mentions(names, match.where);
+    }
+  }
   return names;
 }
 
@@ -80,17 +91,61 @@ Lines parameter_texts(const Loop& loop, const std::vector<std::string>& roles) {
   return parameters;
 }
 
+std::string listed_terms(const std::vector<Term>& terms) {
+  std::vector<std::string> texts;
+  texts.reserve(terms.size());
+  for (const Term& term : terms) texts.push_back(to_string(term));
+  return fmt::format("{}", fmt::join(texts, ", "));
+}
+
 std::string declaration_text(const Loop& loop, const std::string& name, const std::vector<std::string>& roles) {
   const std::string invariant = loop.invariant.is_true() ? "" : "{" + to_string(loop.invariant) + "}";
   if (loop.parameters.empty()) return name + " " + invariant;
   return fmt::format("{} [{}{}]", name, fmt::join(parameter_texts(loop, roles), ", "), invariant);
 }
 
-std::string iteration_text(const Iteration& iteration, const std::string& name) {
-  std::vector<std::string> arguments;
-  arguments.reserve(iteration.arguments.size());
-  for (const Term& argument : iteration.arguments) arguments.push_back(to_string(argument));
-  return arguments.empty() ? "continue " + name : fmt::format("continue {} [{}]", name, fmt::join(arguments, ", "));
+std::string let_text(const Loop& let, const Term& value) {
+  const auto is_empty_collection = [](const Term& part) {
+    return part.is_constant() && part.sort().is_collection() && std::get<CompoundValue>(part.value()).items().empty();
+  };
+  const auto& [name, sort] = let.parameters[0].variable;
+  std::string type = let.invariant.is_true() ? "" : "{" + to_string(let.invariant) + "}";
+  // An int that has been converted is printed as an int.
+  const bool unclear = has_subterm(value, is_empty_collection) || sort.kind == Sort::Real ||
+                       (sort.is_collection() && sort.name().find("real") != std::string::npos);
+  if (unclear || !type.empty()) type.insert(0, ": " + sort.name());
+  return fmt::format("let {}{} = {}", name, type, to_string(value));
+}
+
+std::string iteration_text(const Iteration& iteration, const Loop& loop, const std::string& name) {
+  if (loop.kind == Loop::Let) return let_text(loop, iteration.arguments[0]);
+  return "continue " + name + (iteration.arguments.empty() ? "" : " [" + listed_terms(iteration.arguments) + "]");
+}
+
+// By transition, and by the number of its parts that come before them.
+using Claims = std::map<std::pair<std::optional<TransitionId>, std::size_t>, Lines>;
+
+Claims claims_of(const Automaton& automaton) {
+  Claims claims;
+  for (const Assert& claim : automaton.asserts()) {
+    for (const Assert::Site& site : claim.sites)
+      claims[{site.transition, site.parts}].push_back("assert " + to_string(site.condition));
+  }
+  return claims;
+}
+
+// The properties of a called protocol speak of one call, which a graph has no way to say.
+void declare_graph(Picture& picture, const Automaton& automaton) {
+  if (automaton.receiver_validates()) picture.attributes.emplace_back("pragmas", "ReceiverValidateRefinements");
+  if (const auto network = automaton.network()) picture.attributes.emplace_back("network", info_on(*network).name);
+  Lines properties;
+  for (const Property& property : automaton.properties()) {
+    if (!property.span.called_from) properties.push_back(property.name + ": " + property.text + ";");
+  }
+  const Lines declarations = automaton.declarations() ? automaton.declarations()->lines(!properties.empty()) : Lines();
+  if (!declarations.empty())
+    picture.attributes.emplace_back("declarations", fmt::format("{}", fmt::join(declarations, " ")));
+  if (!properties.empty()) picture.attributes.emplace_back("properties", fmt::format("{}", fmt::join(properties, " ")));
 }
 
 // A loop that is only entered with a message has no head, so a node with no edge declares it.
@@ -99,6 +154,7 @@ void declare_loops(Picture& picture, const Automaton& automaton, const std::vect
   for (const Picture::Node& node : picture.nodes) taken.insert(node.name);
   for (std::size_t id = 0; id < names.size(); ++id) {
     const Loop& loop = automaton.loops()[id];
+    if (loop.kind == Loop::Let || loop.kind == Loop::Previous) continue;
     if (!loop.head) {
       std::string name = names[id];
       while (!taken.insert(name).second) name += '_';
@@ -106,10 +162,12 @@ void declare_loops(Picture& picture, const Automaton& automaton, const std::vect
     }
     Picture::Node& node = loop.head ? picture.nodes[*loop.head] : picture.nodes.back();
     const std::string declaration = declaration_text(loop, names[id], automaton.roles());
-    node.attributes.emplace_back("rec", declaration);
+    const std::string measure = loop.measure.terms.empty() ? "" : "decreases " + listed_terms(loop.measure.terms);
+    node.attributes.emplace_back("rec", measure.empty() ? declaration : declaration + " " + measure);
     node.caption.push_back("rec " + names[id]);
     for (const std::string& parameter : parameter_texts(loop, automaton.roles())) add_wrapped(node.caption, parameter);
     add_assertion(node.caption, loop.invariant);
+    if (!measure.empty()) add_wrapped(node.caption, measure);
   }
 }
 
@@ -140,7 +198,7 @@ std::vector<std::string> distinct_loop_names(const Automaton& automaton) {
   std::vector<std::string> names;
   for (const Loop& loop : automaton.loops()) {
     std::string name = loop.name;
-    if (int& count = uses[loop.name]; ++count > 1) {
+    if (int& count = uses[loop.name]; loop.kind != Loop::Let && ++count > 1) {
       while (!written.insert(name = fmt::format("{}_{}", loop.name, count)).second) ++count;
     }
     names.push_back(std::move(name));
@@ -152,28 +210,53 @@ Picture picture_of(const Automaton& automaton) {
   const std::vector<std::string>& roles = automaton.roles();
   Picture picture{.name = automaton.name(), .caption = {automaton.name()}, .initial = automaton.initial()};
   picture.attributes.emplace_back("roles", fmt::format("{}", fmt::join(roles, ", ")));
-  if (automaton.receiver_validates()) picture.attributes.emplace_back("pragmas", "ReceiverValidateRefinements");
+  declare_graph(picture, automaton);
   for (StateId id = 0; id < automaton.states().size(); ++id) {
     picture.nodes.push_back({.name = automaton.states()[id].name, .final = automaton.outgoing(id).empty()});
   }
   const std::vector<std::string> loop_names = distinct_loop_names(automaton);
   declare_loops(picture, automaton, loop_names);
   const std::set<std::string> mentioned = mentioned_in(automaton);
-  for (const Transition& transition : automaton.transitions()) {
+  Claims claims = claims_of(automaton);
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    const Transition& transition = automaton.transition(id);
     Picture::Arrow arrow{.from = transition.source, .to = transition.target, .silent = !transition.interaction};
-    for (const Iteration& iteration : transition.iterations) {
-      add_wrapped(arrow.label, iteration_text(iteration, loop_names[iteration.loop]) + (arrow.silent ? "" : ";"));
+    const auto add_step = [&](const std::string& step) {
+      if (!arrow.label.empty()) arrow.label.back() += ';';
+      add_wrapped(arrow.label, step);
+    };
+    const auto add_claims = [&](std::size_t parts) {
+      if (const auto found = claims.find({id, parts}); found != claims.end())
+        std::ranges::for_each(found->second, add_step);
+    };
+    add_claims(0);
+    for (std::size_t i = 0; i < transition.iterations.size(); ++i) {
+      const Iteration& iteration = transition.iterations[i];
+      const Loop& loop = automaton.loops()[iteration.loop];
+      if (loop.kind != Loop::Previous) add_step(iteration_text(iteration, loop, loop_names[iteration.loop]));
+      add_claims(i + 1);
     }
     if (const auto& message = transition.interaction) {
-      add_wrapped(arrow.label, fmt::format("{} -> {}: {}", roles[message->sender], roles[message->receiver],
-                                           signature_text(message->tag, message->payload, mentioned)));
+      add_step(fmt::format("{} -> {}: {}", roles[message->sender], roles[message->receiver],
+                           signature_text(message->tag, message->payload, mentioned)));
       add_assertion(arrow.label, message->assertion);
+      add_claims(transition.iterations.size() + 1);
       arrow.summary = fmt::format("{} -> {}: {}", roles[message->sender], roles[message->receiver], message->tag);
     } else {
-      arrow.summary = "continue " + loop_names[transition.iterations.front().loop];
+      const LoopId loop = transition.iterations.front().loop;
+      arrow.summary = (automaton.loops()[loop].kind == Loop::Let ? "" : "continue ") + loop_names[loop];
     }
     if (transition.origin) arrow.attributes.emplace_back("origin", std::to_string(*transition.origin));
     picture.arrows.push_back(std::move(arrow));
+  }
+  if (const Lines& opening = claims[{std::nullopt, 0}]; !opening.empty()) {
+    std::string name = "before";
+    while (std::ranges::count(picture.nodes, name, &Picture::Node::name) > 0) name += '_';
+    picture.arrows.push_back(
+        {.from = picture.nodes.size(), .to = picture.initial, .summary = "assert", .silent = true});
+    add_wrapped(picture.arrows.back().label, fmt::format("{}", fmt::join(opening, "; ")));
+    picture.initial = picture.nodes.size();
+    picture.nodes.push_back({name});
   }
   return picture;
 }

@@ -64,8 +64,13 @@ int Typing::need_of_hint(const Expression& expression) const {
   const std::vector<Expression>& parts = expression.operands;
   int least = 2;
   if (expression.kind == Expression::List || expression.kind == Expression::Set || expression.kind == Expression::Map) {
-    for (const Expression& part : parts) least = std::min(least, need_of_hint(part));
-    return std::max(least, 1);
+    const bool map = expression.kind == Expression::Map;
+    int of_values = map ? 2 : 1;
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      int& column = map && i % 2 == 1 ? of_values : least;
+      column = std::min(column, need_of_hint(parts[i]));
+    }
+    return std::max({least, of_values, 1});
   }
   if (expression.kind == Expression::Variable) {
     const bool shared = setting_.names != nullptr && setting_.names->members(expression.text).size() > 1;
