@@ -3,7 +3,7 @@ parser grammar Declaration;
 
 // type <java> "java.lang.Integer" from "rt.jar" as Count;
 typeDeclaration
-  : kind=('type' | 'data' | 'sig') ('<' name '>')? external=STRING ('from' STRING)? 'as' alias=name ';'
+  : kind=('type' | 'data' | 'sig') ('<' name '>')? external=STRING ('from' STRING)? 'as' alias=tag ';'
   ;
 
 typeDefinition: 'type' title=name '=' meaning=binding ';';

@@ -65,12 +65,13 @@ payload: '(' (items+=field (',' items+=field)*)? ')';
 // In `total = qty * price`, the name is read as a type that has no variable.
 field
   : declared=binding ('=' value=expression)?
-  | '=' forwarded=name
+  | indexed=name at=subscript '=' value=expression
+  | '=' forwarded=indexedName
   ;
 
 // int, x: int{x > 0}, x: (v: int{v > 0}), xs: list<int>
 binding
-  : (names+=name ':')*
+  : (names+=indexedName ':')*
     (sort=qualifiedName typeArguments=bindingsInAngles? ('{' refinement=expression '}')? | '(' inner=binding ')')
   ;
 
@@ -80,15 +81,22 @@ bindingsInAngles: '<' items+=binding (',' items+=binding)* '>';
 parameters: '[' (items+=parameter (',' items+=parameter)*)? ']';
 
 parameter
-  : variable=name ('<' trackers+=name (',' trackers+=name)* '>' | '<' '>' | '<>')? ':' sort=binding
+  : variable=indexedName ('<' trackers+=indexedName (',' trackers+=indexedName)* '>' | '<' '>' | '<>')? ':' sort=binding
     ('=' initial=expression)?
   ;
 
 measure: 'decreases' values=expressions;
 
-definition: 'let' variable=name (':' declared=binding)? '=' value=expression;
+definition: 'let' variable=indexedName (':' declared=binding)? '=' value=expression;
 
 claim: 'assert' condition=expression;
+
+// P[2], P[*], v[i]
+indexedName: word=name at=subscript?;
+
+indexedTag: word=tag at=subscript?;
+
+subscript: '[' (value=expression | every='*') ']';
 
 qualifiedName: parts+=name (('.' | MEMBER) parts+=name)*;
 
@@ -96,10 +104,11 @@ tag: name | INTEGER | DECIMAL | NUMBERED_NAME | 'not' | 'true' | 'false';
 
 // A keyword is one only where a name could not stand.
 name
-  : NAME | HOLE | 'after' | 'as' | 'assert' | 'at' | 'aux' | 'choice' | 'const' | 'continue' | 'data' | 'decreases' | 'do'
-  | 'ends' | 'enum' | 'exists' | 'explicit' | 'forall' | 'from' | 'function' | 'global' | 'if' | 'import' | 'in'
-  | 'injective' | 'it' | 'leads' | 'let' | 'module' | 'needs' | 'network' | 'never' | 'or' | 'possible' | 'property'
-  | 'protocol' | 'rec' | 'record' | 'role' | 'sig' | 'to' | 'type' | 'where'
+  : NAME | HOLE | 'after' | 'and' | 'as' | 'assert' | 'at' | 'aux' | 'choice' | 'connect' | 'const' | 'continue' | 'data'
+  | 'decreases' | 'disconnect' | 'do' | 'ends' | 'enum' | 'exists' | 'explicit' | 'forall' | 'foreach' | 'from'
+  | 'function' | 'global' | 'if' | 'import' | 'in' | 'injective' | 'it' | 'leads' | 'let' | 'module' | 'needs'
+  | 'network' | 'never' | 'or' | 'par' | 'possible' | 'property' | 'protocol' | 'rec' | 'record' | 'role' | 'sig' | 'to'
+  | 'type' | 'where'
   ;
 
 wholeExpression: value=expression EOF;

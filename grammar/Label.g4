@@ -8,10 +8,10 @@ step: asIteration=iteration | asDefinition=definition | asClaim=claim | asIntera
 
 iteration: 'continue' loop=name groups+=arguments*;
 
-interaction: sender=tag '->' receiver=tag ':' label=signature ('{' assertion=expression '}')?;
+interaction: sender=indexedTag '->' receiver=indexedTag ':' label=signature ('{' assertion=expression '}')?;
 
 // rec="r [n<A>: int{n >= 0}]"
 loopLabel: loop=name groups+=parameters* ('{' invariant=expression '}')? falling=measure? EOF;
 
 // roles="A, B"
-nameList: (names+=tag (','? names+=tag)*)? EOF;
+nameList: (names+=indexedTag (','? names+=indexedTag)*)? EOF;

@@ -15,7 +15,8 @@ pattern
 events: items+=event ('or' items+=event)*;
 
 event
-  : parts+=tag (('.' | MEMBER) parts+=tag)* ('from' sender=tag)? ('to' receiver=tag)? ('where' condition=expression)?
+  : parts+=tag (('.' | MEMBER) parts+=tag)* ('from' sender=indexedTag)? ('to' receiver=indexedTag)?
+    ('where' condition=expression)?
   ;
 
 wholePattern: said=pattern ';'? EOF;

@@ -26,10 +26,13 @@ declaration
 protocolDeclaration
   : modifiers+=('aux' | 'explicit')* ('global' 'protocol'? | 'protocol') title=name
     ('<' generics+=generic (',' generics+=generic)* '>')?
-    '(' 'role' roles+=name (',' 'role' roles+=name)* ')' state=ANNOTATION? body=block
+    '(' 'role' roles+=aliasedRole (',' 'role' roles+=aliasedRole)* ')' state=ANNOTATION? body=block
   ;
 
 generic: kind=('sig' | 'type' | 'data') title=name;
+
+// In a declaration, `Reader as R` gives a second name. In a call, `A as X` says which part A plays.
+aliasedRole: title=indexedName ('as' alias=name)?;
 
 block: '{' statements+=statement* '}';
 
@@ -38,25 +41,35 @@ statement
   | asRecursion=recursion
   | asContinue=continuation
   | asCall=call
+  | asParallel=parallel
+  | asRepetition=repetition
+  | asParting=parting
   | asMessage=message
   | asDefinition=definition ';'
   | asClaim=claim ';'
   | 'property' asProperty=namedProperty ';'
   ;
 
-choice: 'choice' 'at' chooser=name branches+=block ('or' branches+=block)*;
+choice: 'choice' 'at' chooser=indexedName branches+=block ('or' branches+=block)*;
+
+parallel: 'par' arms+=block ('and' arms+=block)*;
+
+repetition: kind=('par' | 'foreach') variable=name 'in' range=expression body=block;
+
+parting: 'disconnect' roles+=indexedName 'and' roles+=indexedName ';';
 
 recursion: 'rec' loop=name (groups+=parameters+ | state=ANNOTATION)? falling=measure? body=block;
 
 continuation: 'continue' loop=name groups+=arguments* ';' state=ANNOTATION?;
 
 call
-  : 'do' callee=qualifiedName ('<' generics+=signature (',' generics+=signature)* '>')?
-    '(' roles+=name (',' roles+=name)* ')' ';' state=ANNOTATION?
+  : 'do' (name ':')? callee=qualifiedName ('<' generics+=signature (',' generics+=signature)* '>')?
+    '(' roles+=aliasedRole (',' roles+=aliasedRole)* ')' ';' state=ANNOTATION?
   ;
 
 message
-  : label=signature 'from' sender=name 'to' receivers+=name (',' receivers+=name)*
+  : (label=signature kind=('from' | 'connect') | kind='connect')
+    sender=indexedName 'to' receivers+=indexedName (',' receivers+=indexedName)*
     assertions+=ANNOTATION* ';' assertions+=ANNOTATION*
   ;
 

@@ -53,6 +53,7 @@ struct Loop {
   std::optional<StateId> exit;  // of an arm: where the next one opens, or the `par` closes
   std::array<RoleId, 2> parting{};
 
+  bool is_shown() const { return kind == Recursion || kind == Let; }
   bool is_marker() const { return kind == FirstArm || kind == NextArm || kind == Join; }
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "support/limits/input.hpp"
 
@@ -23,7 +24,7 @@ class Interleaver {
   }
 
   std::shared_ptr<const Automaton> run() {
-    parts_.initial = state_for(arrive({}, written_.initial(), Forks::kNoArm));
+    parts_.initial = state_for(past_markers(arrive({}, written_.initial(), Forks::kNoArm), std::nullopt));
     for (StateId state = 0; state < cursors_.size(); ++state) {
       const Cursors cursors = *cursors_[state];
       // An iteration concerns its own arm alone, so it may as well come first.
@@ -35,12 +36,14 @@ class Interleaver {
       }
       if (size_ > limits::kInterleavingSize + 2 * written_.transitions().size()) return nullptr;
     }
+    drop_shared_heads();
     copy_claims();
     return std::make_shared<const Automaton>(std::move(parts_));
   }
 
  private:
   using Cursors = std::vector<StateId>;
+  static constexpr std::size_t kCursorsInAStep = 64;
 
   Cursors arrive(Cursors cursors, StateId state, ArmId from) const {
     const Loop* marker = marker_at(written_, state);
@@ -58,6 +61,21 @@ class Interleaver {
     return cursors;
   }
 
+  // A marker assigns nothing, so what is said of it is said of the end of the transition before.
+  Cursors past_markers(Cursors cursors, std::optional<TransitionId> before) {
+    const auto is_at_marker = [&](StateId state) { return marker_at(written_, state) != nullptr; };
+    for (auto next = std::ranges::find_if(cursors, is_at_marker); next != cursors.end();
+         next = std::ranges::find_if(cursors, is_at_marker)) {
+      const TransitionId id = written_.outgoing(*next)[0];
+      const ArmId arm = forks_.arm_at(*next);
+      size_ += cursors.size() / kCursorsInAStep;
+      cursors.erase(next);
+      copies_[id].push_back(before);
+      cursors = arrive(std::move(cursors), written_.transition(id).target, arm);
+    }
+    return cursors;
+  }
+
   StateId state_for(Cursors cursors) {
     const auto [entry, fresh] = states_.try_emplace(std::move(cursors), cursors_.size());
     if (fresh) {
@@ -69,39 +87,64 @@ class Interleaver {
 
   void add_transition(StateId source, Cursors cursors, TransitionId id) {
     Transition transition = written_.transition(id);
-    size_ += 1 + cursors.size() / 64;
+    size_ += 1 + cursors.size() / kCursorsInAStep;
     std::erase(cursors, transition.source);
     const bool enters_head =
         !transition.interaction && written_.loops()[transition.iterations[0].loop].head == transition.target;
-    transition.target = state_for(arrive(std::move(cursors), transition.target, forks_.arm_at(transition.source)));
+    const auto copy = static_cast<TransitionId>(parts_.transitions.size());
+    transition.target =
+        state_for(past_markers(arrive(std::move(cursors), transition.target, forks_.arm_at(transition.source)), copy));
     transition.source = source;
     if (enters_head && !parts_.loops[transition.iterations[0].loop].head)
       parts_.loops[transition.iterations[0].loop].head = transition.target;
-    copies_[id].push_back(static_cast<TransitionId>(parts_.transitions.size()));
+    copies_[id].emplace_back(copy);
     parts_.transitions.push_back(std::move(transition));
     parts_.written_transitions.push_back(id);
+  }
+
+  // Only a loop's own iterations may enter its head.
+  void drop_shared_heads() {
+    std::map<StateId, std::set<std::optional<LoopId>>> ways_in{{parts_.initial, {std::nullopt}}};
+    for (const Transition& t : parts_.transitions)
+      ways_in[t.target].insert(t.interaction ? std::nullopt : std::optional(t.iterations[0].loop));
+    for (Loop& loop : parts_.loops) {
+      if (loop.head && ways_in[*loop.head].size() > 1) loop.head.reset();
+    }
   }
 
   // What speaks of a transition speaks of each copy of it.
   template <class Site>
   void copy_sites(std::vector<Site>& sites) const {
     for (const Site& site : std::exchange(sites, {})) {
-      const std::optional<TransitionId> written = site.transition;
-      if (!written) {
+      if (!site.transition) {
         sites.push_back(site);
         continue;
       }
-      for (const TransitionId copy : copies_[*written]) sites.emplace_back(site).transition = copy;
+      const bool moves = marker_at(written_, written_.transition(*site.transition).source) != nullptr;
+      for (const std::optional<TransitionId>& copy : copies_[*site.transition]) {
+        Site& copied = sites.emplace_back(site);
+        copied.transition = copy;
+        if (moves)
+          copied.parts =
+              copy ? parts_.transitions[*copy].iterations.size() + (parts_.transitions[*copy].interaction ? 1 : 0) : 0;
+      }
     }
-    std::ranges::stable_sort(sites, {}, &Site::transition);
+  }
+
+  void copy_matches(std::vector<EventSet::Match>& matches) const {
+    for (const EventSet::Match& match : std::exchange(matches, {})) {
+      for (const std::optional<TransitionId>& copy : copies_[match.transition])
+        matches.push_back({copy.value(), match.where});
+    }
+    std::ranges::sort(matches, {}, &EventSet::Match::transition);
   }
 
   void copy_claims() {
-    for (Assert& each : parts_.asserts) copy_sites(each.sites);
     copy_sites(parts_.index_uses);
+    for (Assert& each : parts_.asserts) copy_sites(each.sites);
     for (Property& property : parts_.properties) {
-      copy_sites(property.first.matches);
-      copy_sites(property.second.matches);
+      copy_matches(property.first.matches);
+      copy_matches(property.second.matches);
     }
   }
 
@@ -110,7 +153,7 @@ class Interleaver {
   AutomatonParts parts_;
   std::map<Cursors, StateId> states_;
   std::vector<const Cursors*> cursors_;
-  std::vector<std::vector<TransitionId>> copies_;
+  std::vector<std::vector<std::optional<TransitionId>>> copies_;  // none stands for the start
   std::size_t size_ = 0;
 };
 
@@ -125,6 +168,7 @@ const Loop* marker_at(const Automaton& automaton, StateId state) {
 
 Forks::Forks(const Automaton& automaton) : arm_at_(automaton.states().size(), kNoArm) {
   std::vector<bool> seen(arm_at_.size());
+  std::map<const Loop*, ArmId> openings;
   std::vector<std::pair<StateId, ArmId>> pending{{automaton.initial(), kNoArm}};
   const auto go_on = [&](StateId state, ArmId arm) {
     arm_at_[state] = arm;
@@ -136,7 +180,12 @@ Forks::Forks(const Automaton& automaton) : arm_at_(automaton.states().size(), kN
     const Loop* marker = marker_at(automaton, state);
     if (seen[state] || ends_an_arm(marker)) continue;
     seen[state] = true;
+    if (const auto copied = openings.find(marker); copied != openings.end()) {
+      arm_at_[state] = copied->second;  // a loop's head has a copy of the step that follows it
+      continue;
+    }
     if (marker != nullptr) {
+      openings.emplace(marker, arms_.size());
       Fork fork{.within = arm, .span = marker->span};
       for (; marker->kind != Loop::Join; state = marker->exit.value(), marker = marker_at(automaton, state)) {
         go_on(state, fork.arms.emplace_back(arms_.size()));

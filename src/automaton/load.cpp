@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "automaton/building/steps.hpp"
+#include "automaton/forks.hpp"
 #include "support/deep_stack.hpp"
 #include "support/limits/input.hpp"
 #include "syntax/declarations.hpp"
@@ -133,9 +134,22 @@ class FileLoader {
       if (!log_.has_mended()) check_guards(draft, log_);
       keep_parameters(draft, log_);
       check_variables(draft, allowance_, log_);
+      check_arms(draft, log_);
     });
     if (sound && declared_soundly_ && !log_.has_mended())
-      loaded_.protocols.push_back(std::make_shared<const Automaton>(flatten(draft, allowance_, log_)));
+      add(std::make_shared<const Automaton>(flatten(draft, allowance_, log_)));
+  }
+
+  void add(const std::shared_ptr<const Automaton>& written) {
+    const bool as_written = !written->has_forks() || (options_.keep_forks && every_arm_has_an_end(*written));
+    if (auto automaton = as_written ? written : interleaved(written))
+      return loaded_.protocols.push_back(std::move(automaton));
+    log_.error(Forks(*written).forks().front().span,
+               fmt::format("this needs every order of the arms of {}, which is past the limit of {} transitions",
+                           in_quotes(written->name()), limits::kInterleavingSize),
+               every_arm_has_an_end(*written)
+                   ? "use fewer arms here, as with '-D N=3'; 'check' and 'replay' take any number"
+                   : "an arm that never ends can be checked only beside a few others");
   }
 
   bool has_requested(const std::vector<std::string>& names) {

@@ -17,6 +17,9 @@ struct LoadOptions {
   std::vector<std::string> import_directories;
   std::map<std::string, std::string> constants;  // values that stand over those of `const`, as text: `-D WINDOW=7`
   bool constants_may_be_absent = false;          // they are for several files, so it is no error if this one lacks some
+  // Gives a protocol with `par` as it is written, for a caller that knows automaton/forks.hpp. Otherwise it comes with
+  // its arms interleaved, and it is an error if that is too large.
+  bool keep_forks = false;
 };
 
 struct LoadedFile {

@@ -83,7 +83,7 @@ Execution::Outcome Execution::take(const Step& step) {
     tentative.assign(event.parameters);
     choose_calls(loop.invariant);
     event.calls.merge(calls_used(loop.invariant, values_, oracle_));
-    if (loop.kind != Loop::Previous) events.emplace_back(std::move(event));
+    if (loop.is_shown()) events.emplace_back(std::move(event));
     const auto kept = holds(loop.invariant, values_, oracle_);
     if (!kept) return Outcome::Undecided;
     if (!*kept) {

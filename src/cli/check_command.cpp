@@ -129,6 +129,7 @@ ExitStatus run_check(CheckArguments& arguments) {
   arguments.batch.check.all_networks = arguments.network == "all";
   if (arguments.batch.check.async && arguments.batch.check.network.value_or(Network::Fifo) != Network::Fifo)
     throw UsageError("--async means --network fifo, so it cannot go with --network " + *arguments.network);
+  arguments.batch.load.keep_forks = true;
   arguments.batch.check.pass = !arguments.no_pass;
   arguments.batch.check.record_queries = arguments.smt_folder.has_value();
   const std::vector<Input> inputs = find_inputs(arguments.paths);

@@ -11,7 +11,7 @@ namespace pavane {
 namespace {
 
 bool has_protocol_extension(const std::filesystem::path& path) {
-  constexpr std::array<std::string_view, 5> kExtensions{".scr", ".nuscr", ".scribble", ".dot", ".gv"};
+  constexpr std::array<std::string_view, 6> kExtensions{".scr", ".nuscr", ".spr", ".scribble", ".dot", ".gv"};
   std::string extension = path.extension();
   for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
   return std::ranges::count(kExtensions, extension) > 0;
@@ -57,7 +57,7 @@ std::vector<Input> find_inputs(const std::vector<std::string>& paths) {
     path != "-" && std::filesystem::is_directory(path, ignored) ? search_folder(path, inputs)
                                                                 : inputs.push_back({path});
     if (inputs.size() == before) {
-      inputs.push_back({path, "this folder has no protocol files (.scr, .nuscr, .scribble, .dot or .gv)"});
+      inputs.push_back({path, "this folder has no protocol files (.scr, .nuscr, .spr, .scribble, .dot or .gv)"});
     }
   }
   drop_repeats(inputs);

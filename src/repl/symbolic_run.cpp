@@ -88,7 +88,7 @@ SymbolicRun::Effect SymbolicRun::effect_of(const Send& send) const {
       const std::string& name = loop.parameters[i].variable.name;
       event.parameters.push_back({name, shown_value(effect.bindings[name] = meaning(iteration.arguments[i], before))});
     }
-    if (loop.kind != Loop::Previous) effect.events.emplace_back(std::move(event));
+    if (loop.is_shown()) effect.events.emplace_back(std::move(event));
     require(loop.invariant, fmt::format("the invariant of {}, line {}", loop.name, loop.span.line));
   }
   if (!transition.interaction) return effect;

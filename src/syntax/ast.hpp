@@ -13,10 +13,15 @@
 
 namespace pavane::ast {
 
+struct Expression;
+
 // A qualified name keeps its dots.
 struct Name {
   std::string text;
   ByteRange range;
+  // Of a role or a variable: the `i + 1` of `P[i + 1]`, or whether it is `P[*]`.
+  std::shared_ptr<const Expression> index;
+  bool every = false;
 };
 
 // What the reader has put for something missing or foreign. The error is logged, so whoever meets it stays silent.
@@ -139,6 +144,7 @@ struct Message {
   Name sender;
   std::vector<Name> receivers;
   std::vector<Expression> assertions;
+  bool connects = false;
 };
 
 struct Choice {
@@ -157,10 +163,32 @@ struct Continue {
   std::vector<ArgumentGroup> arguments;
 };
 
+struct Parallel {
+  std::vector<Block> arms;
+};
+
+// `foreach i in 1..N { … }`, or the same with `par`.
+struct Repetition {
+  bool in_parallel = false;
+  Name variable;
+  Expression range;
+  Block body;
+};
+
+struct Disconnect {
+  Name one;
+  Name other;
+};
+
+struct Role {
+  Name name;
+  std::optional<Name> alias;  // what follows `as`
+};
+
 struct Call {
   Name callee;
   std::vector<Signature> generics;
-  std::vector<Name> roles;
+  std::vector<Role> roles;
   std::vector<ArgumentGroup> arguments;
 };
 
@@ -174,7 +202,9 @@ struct Assert {
 
 struct Statement {
   // A property is held by a pointer, as it is large and rare.
-  std::variant<Message, Choice, Recursion, Continue, Call, Let, Assert, std::shared_ptr<const Property>> form;
+  std::variant<Message, Choice, Recursion, Continue, Call, Let, Assert, Parallel, Repetition, Disconnect,
+               std::shared_ptr<const Property>>
+      form;
   ByteRange range;             // without its blocks and annotations
   std::uint32_t own_size = 0;  // in bytes, without its blocks
 };
@@ -189,8 +219,9 @@ struct Generic {
 struct Protocol {
   Name name;
   bool auxiliary = false;
+  bool is_explicit = false;  // its roles are not connected at the start
   std::vector<Generic> generics;
-  std::vector<Name> roles;
+  std::vector<Role> roles;
   LoopState state;
   Block body;
   std::uint32_t header_size = 0;
@@ -216,6 +247,7 @@ struct Declaration {
   Binding meaning;
   std::vector<Binding> parts;  // an enum's members, a record's fields, a function's parameters
   bool injective = false;
+  bool is_signature = false;  // it is external, and declared with `sig`
 };
 
 struct Module {

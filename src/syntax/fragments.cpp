@@ -16,7 +16,9 @@ class FragmentReader {
         setting_{decode_source("<input>", text, log_), scope_.declarations ? &scope_.declarations->shown : nullptr},
         typing_(setting_,
                 {[this](const std::string& name) { return find(name); },
-                 [this](const ast::Name& name, const Setting& /*setting*/) { return missing(name); }},
+                 [this](const ast::Name& name, const Setting& /*setting*/) { return missing(name); },
+                 {},
+                 [this](const std::string& name) { return is_family(name); }},
                 log_) {}
 
   // `check` is given this reader and the tree that `parse` makes. Its result counts only if nothing was logged.
@@ -88,6 +90,10 @@ class FragmentReader {
     const auto found =
         std::find_if(variables.rbegin(), variables.rend(), [&](const Variable& v) { return v.name == name; });
     return found == variables.rend() ? std::nullopt : std::optional(Term::variable(*found));
+  }
+
+  bool is_family(const std::string& name) const {
+    return std::ranges::any_of(scope_.variables, [&](const Variable& v) { return v.name.starts_with(name + '['); });
   }
 
   std::optional<Term> missing(const ast::Name& name) {

@@ -34,7 +34,7 @@ std::optional<fs::path> find_import(const ast::Module& importer, const ast::Impo
   const std::vector<fs::path> folders = search_path(importer, import_directories);
   std::vector<std::string> tried;
   for (const fs::path& folder : folders) {
-    for (const char* extension : {".scr", ".nuscr"}) {
+    for (const char* extension : {".scr", ".nuscr", ".spr"}) {
       const fs::path candidate = (folder / (relative + extension)).lexically_normal();
       std::error_code absent;
       if (fs::is_regular_file(candidate, absent)) return candidate;
@@ -62,6 +62,7 @@ Module::Module(ast::Module tree, DiagnosticLog& log) : tree_(std::move(tree)) {
   }
   for (const ast::Declaration& declaration : tree_.declarations) {
     if (declaration.kind == ast::Declaration::External) external_.insert(declaration.name.text);
+    if (declaration.is_signature) signatures_.insert(declaration.name.text);
   }
 }
 
@@ -94,6 +95,11 @@ Module::Callee Module::find_protocol(std::string_view name) const {
 std::string_view Module::tag_named(std::string_view name) const {
   const auto [module, simple] = split(name);
   return module != nullptr && module->external_.contains(simple) ? simple : name;
+}
+
+bool Module::declares_signature(std::string_view name) const {
+  const auto [module, simple] = split(name);
+  return module != nullptr && module->signatures_.contains(simple);
 }
 
 std::vector<std::string> Module::protocol_names() const {

@@ -37,6 +37,7 @@ class Module {
   // Each name may be qualified by a module's name or alias.
   Callee find_protocol(std::string_view name) const;  // null if there is none
   std::string_view tag_named(std::string_view name) const;
+  bool declares_signature(std::string_view name) const;
   std::vector<std::string> protocol_names() const;  // with the imported ones
 
  private:
@@ -47,6 +48,7 @@ class Module {
   std::map<std::string_view, const Module*> imports_;
   std::unordered_map<std::string_view, const ast::Protocol*> protocols_;
   std::unordered_set<std::string_view> external_;
+  std::unordered_set<std::string_view> signatures_;  // those of them that are declared with `sig`
   const Namespace* names_ = nullptr;
 };
 

@@ -46,6 +46,11 @@ std::vector<Variable> declare_variables(const std::vector<const ast::Binding*>& 
 std::vector<Variable> declare_variables(const std::vector<ast::Binding>& bindings, const Setting& setting,
                                         DiagnosticLog& log);
 
+// "P[2]"
+std::string member_name(std::string_view family, const Integer& index);
+// With its index worked out. After an error it is a hole.
+std::string spelt(const ast::Name& name, const Setting& setting, DiagnosticLog& log);
+
 bool is_built_in_function(std::string_view name);
 Expansion expansion_of(const Term& term, const std::vector<Variable>& parameters);
 
@@ -57,6 +62,8 @@ struct VariableScope {
   std::function<std::optional<Term>(const ast::Name&, const Setting&)> missing;
   // In a message, the value that a variable had before it.
   std::function<std::optional<Term>(const std::string&)> previous;
+  // Whether there are variables with this name and an index.
+  std::function<bool(const std::string&)> is_family;
 };
 
 // Each function logs its errors and then returns nothing.
@@ -74,6 +81,10 @@ class Typing {
   std::optional<Term> refinement(const ast::Binding& binding, const Variable& variable, bool as_it = false);
   // The variable that a binder introduces, and what its type or domain says of it.
   std::optional<std::pair<Variable, Term>> bound_by(const ast::Expression& binder);
+
+  std::optional<Integer> index_of(const std::string& family, const ast::Expression& index);
+  // Of a constant range that is short enough to write out.
+  std::optional<std::vector<Integer>> values_in(const ast::Expression& range);
 
   // The name means this from now on, whatever else it might.
   void define(std::string name, Term meaning) { locals_.emplace_back(std::move(name), std::move(meaning)); }
@@ -123,6 +134,12 @@ class Typing {
   Checked membership(const Expression& expression);
   Checked indexed(const Expression& expression, const Sort* hint);
 
+  // typing/families.cpp
+  bool indexes_family(const Expression& expression) const;
+  Checked family_member(const Expression& expression);
+  bool must_write_out(const Expression& binder) const;
+  Checked written_out(const Expression& binder);
+
   // typing/calls.cpp
   Checked call(const Expression& expression);
   Checked declared_call(const Expression& expression, const std::shared_ptr<const DeclaredFunction>& function);
@@ -150,7 +167,8 @@ class Typing {
   DiagnosticLog& log_;
   std::vector<std::pair<std::string, Term>> locals_;  // of quantifiers and of a refinement's alias, innermost last
   std::vector<Indexing> indexings_;
-  bool expands_ = false;  // a declared function or type has been used
+  std::size_t copies_ = 0;  // of the bodies of binders
+  bool expands_ = false;    // a declared function or type has been used
 };
 
 // Formulas that are evaluated from left to right, as the refinements of a payload are.

@@ -17,8 +17,8 @@ from projections import ProjectionCampaign
 from rules import Rules, uses_in
 
 BATCH = 600
-LONG_RUN = {"automata": 10000, "reordered": 4000, "refined": 3000, "asserted": 1500}
-LONG_PROJECTION_RUN = {"automata": 3000, "reordered": 500, "refined": 1500, "asserted": 1000}
+LONG_RUN = {"automata": 10000, "reordered": 4000, "refined": 3000, "asserted": 1500, "concurrent": 3000}
+LONG_PROJECTION_RUN = {"automata": 3000, "reordered": 500, "refined": 1500, "asserted": 1000, "concurrent": 300}
 OUTCOMES = ("holds", "holds in bounds", "fails", "unknown", "runs replayed")
 # A seed always has the same network.
 NETWORK_BY_SEED = ("fifo", "unordered", "mailbox", "fifo", "outbox", "bus")

@@ -18,7 +18,9 @@ def ambiguous_events(runs, configuration):
 
 
 def is_stuck(runs, configuration):
-    return not runs.steps[configuration] and any(edge.message for edge in runs.automaton.outgoing[configuration.state])
+    """An arm that is stuck counts, though the others may go on."""
+    places = {edge.place for edge in runs.automaton.outgoing[configuration.state] if edge.message}
+    return bool(places - {step.edge.place for step, _ in runs.steps[configuration]})
 
 
 def broken_iterations(runs, configuration):

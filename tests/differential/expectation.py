@@ -33,4 +33,5 @@ def lines_of(edges):
 
 def state_lines(automaton, state):
     """The lines that stand for a state: its choice, and the messages that leave it."""
-    return lines_of(automaton.outgoing[state]) | {automaton.state_lines.get(state, 0)}
+    edges = automaton.outgoing[state]
+    return lines_of(edges) | {automaton.state_lines.get(state, 0), *(edge.place for edge in edges)}

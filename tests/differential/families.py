@@ -11,8 +11,10 @@ from data_faults import reachable, temporally_satisfiable
 from graphs import TooLarge
 from model import Malformed
 from random_automata import RandomAssertions, plain_automaton
+from random_par import RandomPar
 from random_scribble import RandomScribble
 from runs import Runs
+from scribble import Par, statements
 from system import System
 
 ROLES = "ABCDE"
@@ -34,6 +36,13 @@ def refined(rng):
     yield RandomScribble(rng, ROLES[:rng.choice((2, 3, 3, 3, 4, 4))], True, rng.choice((0.7, 1, 1))).protocol()
 
 
+def concurrent(rng):
+    """Scribble with `par`, plain or refined."""
+    protocol = RandomPar(rng, ROLES[:rng.choice((3, 3, 4, 4, 5))], rng.random() < 0.6).protocol()
+    if any(isinstance(each, Par) for each in statements(protocol.body)):
+        yield protocol
+
+
 def asserted(rng):
     """Asserted automata in DOT."""
     plain = plain_automaton(rng, ROLES[:rng.choice((2, 3, 3, 4))], 8)
@@ -41,7 +50,7 @@ def asserted(rng):
         yield RandomAssertions(rng).decorate(plain)
 
 
-FAMILIES = {family.__name__: family for family in (automata, reordered, refined, asserted)}
+FAMILIES = {family.__name__: family for family in (automata, reordered, refined, asserted, concurrent)}
 
 
 def enumerate_runs(protocol, wanted=()):
@@ -62,6 +71,8 @@ def wishes(rng, family):
                lambda runs: not reachable(runs).faults: 0.6,
                lambda runs: not temporally_satisfiable(runs).faults: 0.5,
                lambda runs: not System(runs).follows_written_order(): 0.5 if family == "reordered" else 0.25}
+    if family == "concurrent":
+        chances = dict(list(chances.items())[:3])
     return [wish for wish, chance in chances.items() if rng.random() < chance]
 
 

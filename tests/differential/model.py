@@ -120,6 +120,7 @@ class Edge:
     iterations: tuple = ()
     line: int = 0
     origin: object = None  # shared by the copies of one written message
+    place: int = 0  # where arms are interleaved, the line of the choice or message that its own arm is at
 
     def involves(self, role):
         return self.message is not None and role in self.message.label.roles
@@ -128,10 +129,11 @@ class Edge:
 class Automaton:
     """State 0 is the initial one."""
 
-    def __init__(self, edges, state_lines=None, reorderable=False, receiver_validates=False):
+    def __init__(self, edges, state_lines=None, reorderable=False, receiver_validates=False, has_par=False):
         self.edges = tuple(edges)
         self.state_lines = state_lines or {}
         self.reorderable = reorderable
+        self.has_par = has_par
         self.receiver_validates = receiver_validates
         self.outgoing = defaultdict(list)
         for edge in self.edges:

@@ -2,6 +2,7 @@
 from functools import cached_property
 
 import data_faults
+from commuting import Commuting
 from expectation import Expectation
 from graphs import TooLarge, closure
 from knowledge import history_sensitive
@@ -14,8 +15,10 @@ class Oracle:
     def __init__(self, runs, reorder, network="fifo"):
         self.runs = runs
         self.system = System(runs)
-        self.overtaking = Overtaking(runs) if reorder and runs.automaton.reorderable else None
         self.simulation = Simulation(self.system, network)
+        self.overtaking = None
+        if reorder and runs.automaton.reorderable:
+            self.overtaking = Commuting(self.simulation) if runs.automaton.has_par else Overtaking(runs)
 
     @cached_property
     def expectations(self):

@@ -16,19 +16,8 @@ MOST_LOOKAHEAD = 300
 ARRIVED = "every event has met its message"
 
 
-class Overtaking:
-    def __init__(self, runs):
-        self.runs = runs
-        self.automaton = runs.automaton
-        self.initial = frozenset({(runs.initial, ())})
-        self.permits = lru_cache(maxsize=None)(self._permits)
-
-    def after(self, positions, event):
-        """Empty if the protocol refuses the event. Raises TooLarge if a loop on the way has too many values."""
-        return frozenset(settled for configuration, ahead in positions
-                         if not self._has_broken_invariant(configuration)
-                         and self.permits(configuration, (*ahead, event))
-                         for settled in self._catch_up(configuration, in_normal_order(ahead, event)))
+class Reordering:
+    """A subclass has `initial` positions, gives those `after` an event, and says which `is_within_bounds`."""
 
     def allows(self, events):
         positions = self.initial
@@ -51,12 +40,30 @@ class Overtaking:
                     refused.add(after)
                 elif pair in seen:
                     continue
-                elif len(seen) < MOST_POSITIONS and all(len(ahead) <= MOST_AHEAD for _, ahead in pair[1]):
+                elif len(seen) < MOST_POSITIONS and self.is_within_bounds(pair[1]):
                     seen.add(pair)
                     queue.append(pair)
                 else:
                     complete = False
         return refused, complete
+
+
+class Overtaking(Reordering):
+    def __init__(self, runs):
+        self.runs = runs
+        self.automaton = runs.automaton
+        self.initial = frozenset({(runs.initial, ())})
+        self.permits = lru_cache(maxsize=None)(self._permits)
+
+    def after(self, positions, event):
+        """Empty if the protocol refuses the event. Raises TooLarge if a loop on the way has too many values."""
+        return frozenset(settled for configuration, ahead in positions
+                         if not self._has_broken_invariant(configuration)
+                         and self.permits(configuration, (*ahead, event))
+                         for settled in self._catch_up(configuration, in_normal_order(ahead, event)))
+
+    def is_within_bounds(self, positions):
+        return all(len(ahead) <= MOST_AHEAD for _, ahead in positions)
 
     def _has_broken_invariant(self, configuration):
         edges = self.automaton.outgoing[configuration.state]

@@ -68,9 +68,12 @@ class Simulation:
     def moves(self, state):
         local, transit, explanations = state
         for role, event, moved, carried in self._actions(local, transit):
-            extended = ((here, spliced(done, role, (*done[role], event))) for here, done in explanations)
-            explained = frozenset(each for pair in extended for each in self.explain(*pair))
+            explained = self.explained(explanations, role, event)
             yield (event, role == self.index[event.label.sender]), (spliced(local, role, moved), carried, explained)
+
+    def explained(self, explanations, role, event):
+        extended = ((here, spliced(done, role, (*done[role], event))) for here, done in explanations)
+        return frozenset(each for pair in extended for each in self.explain(*pair))
 
     def _actions(self, local, transit):
         """(role, event, its next local state, the messages then in transit)"""

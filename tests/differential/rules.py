@@ -29,4 +29,5 @@ class Rules:
 
     def table(self):
         rows = [f"{'rule':32}{'fired':>12}{'batches without':>18}"]
-        return "\n".join(rows + [f"{name:32}{count:12}{self.tried[name]:18}" for name, count in sorted(self.uses.items())])
+        rows += [f"{name:32}{count:12}{self.tried[name]:18}" for name, count in sorted(self.uses.items())]
+        return "\n".join(rows)

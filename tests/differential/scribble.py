@@ -1,11 +1,14 @@
 """Generated Scribble: its tree, its text, and the automaton that it means."""
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import permutations
 from typing import Optional
 
-from expressions import show
+from expressions import free_in, show
 from graphs import closure, explore
 from model import Automaton, Edge, Iteration, Loop, Malformed, Message, spliced, without
+
+MOST_POINTS = 400
 
 
 # Statements compare by identity, since each has a line of its own. A block is a tuple of them.
@@ -18,6 +21,11 @@ class Send:
 class Choice:
     chooser: str
     branches: tuple
+
+
+@dataclass(frozen=True, eq=False)
+class Par:
+    arms: tuple
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +90,8 @@ class Scribble:
 def statements(block):
     for statement in block:
         yield statement
-        if isinstance(statement, Choice):
-            for branch in statement.branches:
+        if isinstance(statement, (Choice, Par)):
+            for branch in statement.branches if isinstance(statement, Choice) else statement.arms:
                 yield from statements(branch)
         elif isinstance(statement, Rec):
             yield from statements(statement.body)
@@ -103,6 +111,11 @@ def statement_lines(statement, roles):
             for index, branch in enumerate(branches):
                 yield ("} or {", None) if index else (f"choice at {chooser} {{", statement)
                 yield from block_lines(branch, roles)
+            yield "}", None
+        case Par(arms):
+            for index, arm in enumerate(arms):
+                yield ("} and {", None) if index else ("par {", statement)
+                yield from block_lines(arm, roles)
             yield "}", None
         case Rec(loop, arguments, body):
             parameters = [f"{text} = {show(value)}" for text, value in zip(loop.declarations(), arguments)]
@@ -136,6 +149,12 @@ def simpler_statements(statement):
                 if len(branches) > 2:
                     yield [Choice(chooser, without(branches, index))]
                 yield from ([Choice(chooser, spliced(branches, index, each))] for each in simpler_blocks(branch))
+        case Par(arms):
+            yield from arms
+            for index, arm in enumerate(arms):
+                if len(arms) > 2:
+                    yield [Par(without(arms, index))]
+                yield from ([Par(spliced(arms, index, each))] for each in simpler_blocks(arm))
         case Rec(loop, arguments, body):
             yield body
             yield from ([Rec(each, arguments, body)] for each in loop.simpler())
@@ -150,20 +169,78 @@ class Point:
     message: Optional[Message] = None
     chooser: Optional[str] = None
     iteration: Optional[Iteration] = None
+    arms: tuple = ()  # where each starts, if it is a `par`
 
     def settled(self):
         """The first point from here at which something happens."""
+        if self.arms:
+            return Together(tuple(arm.settled() for arm in self.arms), self).settled()
         silent = self.following and not (self.message or self.chooser or self.iteration)
         return self.following[0].settled() if silent else self
+
+    def check_guarded(self, passed=()):
+        if self in passed:
+            raise Malformed("a loop has no message")
+        for point in () if self.message else self.arms or self.following:
+            point.check_guarded((*passed, self))
 
     def offers(self, iterations=(), passed=()):
         """(iterations on the way, point) for each message that can come first."""
         if self.message:
             return [(iterations, self)]
+        if self.arms:
+            raise Malformed("a branch opens with par")
         if self in passed or not self.following:
             raise Malformed("a loop or a branch has no message")
         iterations += (self.iteration,) if self.iteration else ()
         return [offer for point in self.following for offer in point.offers(iterations, (*passed, self))]
+
+
+@dataclass(frozen=True)
+class Together:
+    """Where each arm of a `par` is."""
+    cursors: tuple
+    par: Point
+    line = 0
+
+    def settled(self):
+        return self if any(map(moves_from, self.cursors)) else self.par.following[0].settled()
+
+
+def moves_from(point):
+    """((iterations, the point of the message or iteration, the line of its place), the next point)"""
+    if isinstance(point, Together):
+        moves = [(move, Together(spliced(point.cursors, index, target), point.par))
+                 for index, cursor in enumerate(point.cursors) for move, target in moves_from(cursor)]
+        silent = [each for each in moves if not each[0][1].message]
+        return [(move, target.settled()) for move, target in silent[:1] or moves]
+    if point.iteration:
+        return [(((point.iteration,), point, point.line), point.following[0].settled())]
+    offers = point.offers() if point.following else []
+    return [((*offer, point.line), offer[1].following[0].settled()) for offer in offers]
+
+
+def names_in(block):
+    """(those that it binds, those that it reads)"""
+    bound, read = set(), set()
+    for each in statements(block):
+        if isinstance(each, Send):
+            bound |= set(each.message.names)
+            read |= each.message.mentions
+        elif isinstance(each, (Rec, Continue)):
+            read |= free_in(each.arguments)
+        if isinstance(each, Rec):
+            bound |= set(each.loop.names)
+            read |= free_in([each.loop.invariant] if each.loop.invariant else [])
+    return bound, read
+
+
+def check_arms(arms):
+    for one, other in permutations(arms, 2):
+        pairs = [{frozenset(each.message.label.roles) for each in statements(arm) if isinstance(each, Send)}
+                 for arm in (one, other)]
+        if pairs[0] & pairs[1] or names_in(one)[0] & set.union(*names_in(other)):
+            raise Malformed("two arms share a pair of roles, or a name")
 
 
 class Builder:
@@ -177,26 +254,21 @@ class Builder:
     def automaton(self):
         start = self.start(tuple(self.protocol.roles))
         self.validate(start)
-        graph = explore([start.settled()], self.moves)
+        graph = explore([start.settled()], moves_from, MOST_POINTS)
         number = {point: index for index, point in enumerate(graph)}
-        edges = [Edge(number[point], number[target], via.message, iterations, via.line, via)
-                 for point, moves in graph.items() for (iterations, via), target in moves]
-        return Automaton(edges, {number[point]: point.line for point in graph}, True, self.protocol.receiver_validates)
+        edges = [Edge(number[point], number[target], via.message, iterations, via.line, via, place)
+                 for point, moves in graph.items() for (iterations, via, place), target in moves]
+        return Automaton(edges, {number[point]: point.line for point in graph}, True, self.protocol.receiver_validates,
+                         any(point.arms for point in self.written))
 
     def validate(self, start):
-        start.offers()
-        if not closure([start], lambda point: point.following).issuperset(self.written):
+        if not closure([start], lambda point: [*point.following, *point.arms]).issuperset(self.written):
             raise Malformed("a statement follows one that never ends")
+        for point in [start, *self.written]:
+            point.check_guarded()
         for point in self.written:
-            senders = {first.message.sender for _, first in point.offers()}
-            if point.chooser and senders != {point.chooser}:
+            if point.chooser and {first.message.sender for _, first in point.offers()} != {point.chooser}:
                 raise Malformed("a branch does not start with the chooser")
-
-    @staticmethod
-    def moves(point):
-        if point.iteration:
-            return [(((point.iteration,), point), point.following[0].settled())]
-        return [(offer, offer[1].following[0].settled()) for offer in point.offers()] if point.following else []
 
     def start(self, actors):
         if actors not in self.starts:
@@ -223,6 +295,9 @@ class Builder:
                 return Point([after], message=played)
             case Choice(chooser, branches):
                 return Point([self.block(branch, after, loops, cast) for branch in branches], chooser=cast[chooser])
+            case Par(arms):
+                check_arms(arms)
+                return Point([after], arms=tuple(self.block(arm, Point(), {}, cast) for arm in arms))
             case Rec(loop, _, body):
                 loop = loop._replace(parameters=tuple(each._replace(trackers=tuple(cast[r] for r in each.trackers))
                                                       for each in loop.parameters))

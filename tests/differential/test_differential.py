@@ -6,7 +6,7 @@ from campaign import Campaign
 from rules import Rules
 from time_limits import STATUS, outcomes
 
-SLICE = {"automata": 420, "reordered": 150, "refined": 150, "asserted": 90}
+SLICE = {"automata": 420, "reordered": 150, "refined": 150, "asserted": 90, "concurrent": 90}
 
 
 class Differential(unittest.TestCase):

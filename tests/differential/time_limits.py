@@ -18,7 +18,8 @@ STATUS = {"verified": 0, "violated": 1, "unknown": 3}
 
 def late_dead_branch(loops):
     """Its only fault is the last thing to be looked at."""
-    loop = """rec L{0} [i{0}<A>: int = 0] {{ choice at A {{ more{0}() from A to B; @"i{0} < 3" continue L{0} [i{0} + 1]; }}
+    loop = """rec L{0} [i{0}<A>: int = 0] {{ choice at A {{
+              more{0}() from A to B; @"i{0} < 3" continue L{0} [i{0} + 1]; }}
               or {{ done{0}() from A to B; @"i{0} >= 3" }} }}\n"""
     return ("// expect: violated\nglobal protocol P(role A, role B) {\n" + "".join(map(loop.format, range(loops)))
             + 'choice at A { fine() from A to B; } or { dead() from A to B; @"i0 > 3" } }')
@@ -26,7 +27,7 @@ def late_dead_branch(loops):
 
 def known_protocols():
     """Those that keep the solver busy, and so are the likeliest to be interrupted."""
-    paths = [path for prefix in ("hard-", "loop-", "know-", "progress-") for path in sorted(CASES.glob(prefix + "*.scr"))]
+    paths = [path for path in sorted(CASES.glob("*.scr")) if re.match("hard-|loop-|know-|progress-", path.name)]
     texts = [text for text in map(Path.read_text, paths) if "// flags:" not in text and "expect: error" not in text]
     return texts + [late_dead_branch(loops) for loops in (3, 30, 300)] * (len(texts) // 6)
 

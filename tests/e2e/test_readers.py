@@ -77,9 +77,7 @@ class InputErrorTest(ReaderTest):
 
     def test_unsupported_constructs_are_named(self):
         self.assert_errors({
-            "‸connect Alice to Bob;": ["'connect'", "not supported"],
-            "hello() ‸connect Alice to Bob;": ["'connect'", "not supported"],
-            f"‸par {{ a() {SEND} }} and {{ b() {SEND} }}": ["'par'", "not supported"],
+            "‸wrap Alice to Bob;": ["'wrap'", "not supported"],
             f"‸interruptible {{ a() {SEND} }} with {{ b() by Bob; }}": ["'interruptible'", "not supported"],
             f"a(Other‸@Carol) {SEND}": ["delegation"],
             "‸nested protocol Q(role A, role B) { a() from A to B; }": ["nested protocols"],

@@ -11,6 +11,7 @@ struct Opening {
   const Edge* first = nullptr;
   const Edge* by_another = nullptr;
   bool may_end = false;
+  const Edge* fork = nullptr;  // a `par` that comes before any message
 
   void add(const Edge* message) {
     if (first == nullptr) {
@@ -62,8 +63,10 @@ class GuardChecker {
     Opening all{.may_end = node.edges.empty()};
     for (const EdgeId edge_id : node.edges) {
       const Edge& edge = draft_.edges[edge_id];
-      const Opening branch = edge.send() != nullptr ? Opening{&edge} : openings_[edge.target];
+      Opening branch = edge.send() != nullptr ? Opening{&edge} : openings_[edge.target];
+      if (edge.iterate() != nullptr && draft_.loops[edge.iterate()->loop].loop.is_marker()) branch.fork = &edge;
       if (node.chooser && !check_branch(edge, branch, *node.chooser)) continue;
+      if (branch.fork != nullptr) all.fork = branch.fork;
       all.add(branch.first);
       all.add(branch.by_another);
       all.may_end = all.may_end || branch.may_end;
@@ -74,6 +77,12 @@ class GuardChecker {
 
   bool check_branch(const Edge& branch, const Opening& opening, RoleId chooser) {
     const std::vector<std::string>& roles = draft_.parts.roles;
+    if (opening.fork != nullptr) {
+      log_.error(opening.fork->place.span(), "a branch cannot open with 'par'",
+                 fmt::format("start the branch on line {} with one message from {}", branch.place.span().line,
+                             roles[chooser]));
+      return false;
+    }
     if (opening.may_end) {
       log_.error(
           branch.place.span(),

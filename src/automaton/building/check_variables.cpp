@@ -167,7 +167,7 @@ class VariableChecker {
   // A type that is written is an invariant.
   void check_let_type(LoopId id, EdgeId edge) {
     DraftLoop& let = draft_.loops[id];
-    if (let.definition->sort.text.empty()) return;
+    if (let.definition == nullptr || let.definition->sort.text.empty()) return;
     Typing after(*let.setting, variables(scopes_.after(edge), draft_.edges[edge].source), log_);
     let.loop.invariant = charged(after.refinement(*let.definition, let.loop.parameters[0].variable).value_or(Term()),
                                  draft_.edges[edge].place);
@@ -256,10 +256,11 @@ class VariableChecker {
   }
 
   VariableScope variables(Scopes::Scope scope, NodeId node) {
-    return {[this, scope](const std::string& name) { return find(name, scope); },
-            [this, scope, node](const ast::Name& name, const Setting& at) {
-              return report_missing(name, at, scope, node);
-            }};
+    return {
+        [this, scope](const std::string& name) { return find(name, scope); },
+        [this, scope, node](const ast::Name& name, const Setting& at) { return report_missing(name, at, scope, node); },
+        {},
+        [this](const std::string& name) { return scopes_.is_family(name); }};
   }
 
   std::optional<Term> find(const std::string& name, Scopes::Scope scope) const {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <unordered_set>
 
 namespace pavane::building {
 namespace {
@@ -54,11 +55,17 @@ LoopId Draft::add_loop(const ast::Name& name, const ast::LoopState& state, const
 
 void Draft::add_let(NodeId source, NodeId target, Place place, const ast::Binding& definition, DiagnosticLog& log) {
   const Setting& setting = *place.setting;
-  Loop loop{.name = "let " + definition.variable->text, .span = place.span(), .kind = Loop::Let};
-  loop.parameters.push_back(
-      {{definition.variable->text, sort_of(definition, setting, log)}, {}, setting.span(definition.variable->range)});
+  const std::string name = spelt(*definition.variable, setting, log);
+  Loop loop{.name = "let " + name, .span = place.span(), .kind = Loop::Let};
+  loop.parameters.push_back({{name, sort_of(definition, setting, log)}, {}, setting.span(definition.variable->range)});
   loops.push_back({std::move(loop), nullptr, &setting, target, &definition});
   add_edge({source, target, place, Iterate{static_cast<LoopId>(loops.size() - 1), {definition.value.get()}, &setting}});
+}
+
+void Draft::add_silent_step(NodeId source, NodeId target, Place place, Loop loop, NodeId exit) {
+  loop.span = place.span();
+  loops.push_back({std::move(loop), nullptr, place.setting, exit});
+  add_edge({source, target, place, Iterate{static_cast<LoopId>(loops.size() - 1), {}, place.setting}});
 }
 
 void Draft::add_iteration(NodeId source, NodeId target, Place place, Iterate iterate, DiagnosticLog& log) {
@@ -78,6 +85,18 @@ void Draft::add_iteration(NodeId source, NodeId target, Place place, Iterate ite
                           fmt::join(names, ", "), names.size() < loop.parameters.size() ? ", ..." : "", names[0]));
   }
   add_edge({source, target, place, std::move(iterate)});
+}
+
+bool Draft::leads_to(NodeId from, NodeId to) const {
+  std::unordered_set<NodeId> seen{from};
+  for (std::vector<NodeId> pending{from}; !pending.empty() && !seen.contains(to);) {
+    const NodeId node = pending.back();
+    pending.pop_back();
+    for (const EdgeId id : nodes[node].edges) {
+      if (seen.insert(edges[id].target).second) pending.push_back(edges[id].target);
+    }
+  }
+  return seen.contains(to);
 }
 
 std::vector<NodeId> Draft::reverse_postorder() const {

@@ -85,7 +85,8 @@ struct Edge {
 struct Node {
   Place place;
   std::string_view name;  // in DOT input
-  // Its transitions are the first messages of its edges. Any other node has at most one edge.
+  // Its transitions are the first messages of its edges. Any other node has at most one edge, but
+  // that an arm which never ends has a second, a jump that only keeps what follows in the draft.
   bool is_choice = false;
   std::optional<RoleId> chooser;
   std::vector<EdgeId> edges;
@@ -93,14 +94,19 @@ struct Node {
 
 struct DraftLoop {
   Loop loop;                              // check_variables sets its invariant and its measure
-  const ast::LoopState* state = nullptr;  // null for a `let`
+  const ast::LoopState* state = nullptr;  // null for a `let` or a silent step
   const Setting* setting = nullptr;
-  NodeId head = 0;
+  NodeId head = 0;                           // or the exit of an arm
   const ast::Binding* definition = nullptr;  // of a `let`
 
   const ast::Binding& binding(std::size_t parameter) const {
     return state == nullptr ? *definition : state->parameters[parameter].binding;
   }
+};
+
+struct DraftFork {
+  std::vector<EdgeId> first_edges;  // of each arm, and then of what follows them
+  NodeId join = 0;
 };
 
 struct DraftProperty {
@@ -118,6 +124,7 @@ struct Draft {
   std::vector<Node> nodes;
   std::vector<Edge> edges;
   std::vector<DraftLoop> loops;
+  std::vector<DraftFork> forks;
   std::vector<DraftProperty> properties;
   NodeId initial = 0;
 
@@ -134,8 +141,11 @@ struct Draft {
   LoopId add_loop(const ast::Name& name, const ast::LoopState& state, const Setting& setting, NodeId head,
                   std::vector<std::vector<RoleId>> trackers, DiagnosticLog& log);
   void add_let(NodeId source, NodeId target, Place place, const ast::Binding& definition, DiagnosticLog& log);
+  // One that assigns nothing. `exit` is where its arm ends, if it opens one.
+  void add_silent_step(NodeId source, NodeId target, Place place, Loop loop, NodeId exit = 0);
   // Checks the number of arguments.
   void add_iteration(NodeId source, NodeId target, Place place, Iterate iterate, DiagnosticLog& log);
+  bool leads_to(NodeId from, NodeId to) const;
   // The nodes that can be reached, each before its successors but for the edges that close a cycle.
   std::vector<NodeId> reverse_postorder() const;
 };

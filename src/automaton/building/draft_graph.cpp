@@ -157,7 +157,8 @@ class GraphDrafter {
     std::vector<std::vector<RoleId>> trackers;
     for (const ast::Parameter& parameter : state.parameters) {
       std::vector<RoleId>& roles = trackers.emplace_back();
-      for (const ast::Name& tracker : parameter.trackers) roles.push_back(role(tracker));
+      for (const ast::Name& tracker : parameter.trackers)
+        roles.push_back(role({spelt(tracker, setting_, log_), tracker.range}));
       if (parameter.initial) {
         log_.error(setting_.span(parameter.initial->range), "in DOT, a parameter gets its first value from an edge",
                    fmt::format("enter the loop by [label=\"continue {} [VALUE]\"]", name.text));

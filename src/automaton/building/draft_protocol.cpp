@@ -28,6 +28,7 @@ struct Frame {
   const Instance& instance;
   std::vector<Reentry> loops;  // innermost last
   std::vector<const ast::Property*> properties;
+  std::size_t loops_outside_arm = 0;  // these first ones are round the `par` that is being drafted
 };
 
 struct Leg {
@@ -53,6 +54,7 @@ class ProtocolDrafter {
     draft_.parts.name = protocol.name.text;
     draft_.parts.span = place.span();
     draft_.parts.reorderable = true;
+    draft_.parts.starts_connected = !protocol.is_explicit;
     draft_.initial = draft_.add_node(place);
     const NodeId end = draft_.add_node({place.setting, {protocol.body.range.end - 1, protocol.body.range.end}});
     unfold(instance, instance, {}, {draft_.initial, end, place});
@@ -109,7 +111,10 @@ class ProtocolDrafter {
     std::vector<std::vector<RoleId>> trackers;
     for (const ast::Parameter& parameter : state.parameters) {
       std::vector<RoleId>& roles = trackers.emplace_back();
-      for (const ast::Name& tracker : parameter.trackers) roles.push_back(instance.role(tracker, log_).value_or(0));
+      for (const ast::Name& tracker : parameter.trackers) {
+        const std::vector<RoleId> named = instance.roles(tracker, log_);
+        roles.insert(roles.end(), named.begin(), named.end());
+      }
     }
     const NodeId head = draft_.add_node(leg.place);
     return {name.text, head, draft_.add_loop(name, state, instance.setting(), head, std::move(trackers), log_)};
@@ -176,21 +181,96 @@ class ProtocolDrafter {
     --depth_;
   }
 
+  // Each sender in turn sends one payload to each receiver in turn.
   void add(const ast::Message& message, Frame& frame, const Leg& leg) {
     const auto [signature, setting, tag] = frame.instance.signature(message.signature);
-    const auto sender = frame.instance.role(message.sender, log_);
-    Send send{sender.value_or(0), 0,         tag,    declare_variables(signature->payload, *setting, log_),
-              &message,           signature, setting};
-    NodeId from = leg.from;
+    std::vector<RoleId> senders = frame.instance.roles(message.sender, log_);
+    std::vector<RoleId> receivers;
+    Send send{0, 0, tag, declare_variables(signature->payload, *setting, log_), &message, signature, setting};
     for (const ast::Name& name : message.receivers) {
-      const auto receiver = frame.instance.role(name, log_);
-      if (receiver && receiver == sender) report_self_send(name, frame.instance.setting(), log_);
-      if (send.repeats || signature != &message.signature) charge(signature->range.size(), leg.place);
-      send.receiver = receiver.value_or(0);
-      const NodeId to = &name == &message.receivers.back() ? leg.to : draft_.add_node(leg.place);
-      const EdgeId edge = draft_.add_edge({std::exchange(from, to), to, leg.place, send});
-      send.repeats = send.repeats.value_or(edge);
+      const std::vector<RoleId> named = frame.instance.roles(name, log_);
+      if (std::ranges::find_first_of(named, senders) != named.end())
+        report_self_send(name, frame.instance.setting(), log_);
+      receivers.insert(receivers.end(), named.begin(), named.end());
     }
+    if (senders.empty()) senders.push_back(0);
+    if (receivers.empty()) receivers.push_back(0);
+    NodeId from = leg.from;
+    for (const RoleId& sender : senders) {
+      send.sender = sender;
+      send.repeats.reset();
+      for (const RoleId& receiver : receivers) {
+        if (from != leg.from || signature != &message.signature) charge(signature->range.size(), leg.place);
+        send.receiver = receiver;
+        const NodeId to =
+            &sender == &senders.back() && &receiver == &receivers.back() ? leg.to : draft_.add_node(leg.place);
+        const EdgeId edge = draft_.add_edge({std::exchange(from, to), to, leg.place, send});
+        send.repeats = send.repeats.value_or(edge);
+      }
+    }
+  }
+
+  void add(const ast::Disconnect& parting, Frame& frame, const Leg& leg) {
+    const auto one = frame.instance.role(parting.one, log_);
+    const auto other = frame.instance.role(parting.other, log_);
+    if (one && one == other) log_.error(leg.place.span(), "a role cannot disconnect from itself");
+    draft_.add_silent_step(
+        leg.from, leg.to, leg.place,
+        {.name = "disconnect", .kind = Loop::Disconnect, .parting = {one.value_or(0), other.value_or(0)}});
+  }
+
+  void add(const ast::Parallel& parallel, Frame& frame, const Leg& leg) {
+    fork(parallel.arms.size(), frame, leg, [&](std::size_t i, const Leg& arm) { block(parallel.arms[i], frame, arm); });
+  }
+
+  void add(const ast::Repetition& repetition, Frame& frame, const Leg& leg) {
+    const auto values = Typing(frame.instance.setting(), {}, log_).values_in(repetition.range);
+    if (!values || values->empty()) return jump(leg);
+    const bool outermost = !inlining_;
+    if (outermost) inlining_ = leg.place;
+    const std::size_t errors_before = log_.error_count();
+    const auto copy = [&](std::size_t i, const Leg& part) {
+      spend(sizeof "foreach{}");
+      // One copy is enough to show an error.
+      if (log_.error_count() > errors_before) return jump(part);
+      const Instance instance = frame.instance.with_constant(repetition.variable.text, (*values)[i], draft_);
+      Frame inner{instance, frame.loops, {}, frame.loops_outside_arm};
+      block(repetition.body, inner, part);
+      for (const ast::Property* property : inner.properties) {
+        log_.error(instance.setting().span(property->name.range), "a property cannot stand in a block that is repeated",
+                   "state it outside; 'P[*]' in an event is any member of the family");
+      }
+    };
+    if (repetition.in_parallel) {
+      fork(values->size(), frame, leg, copy);
+    } else {
+      NodeId from = leg.from;
+      for (std::size_t i = 0; i < values->size(); ++i) {
+        const NodeId to = i + 1 == values->size() ? leg.to : draft_.add_node(leg.place);
+        copy(i, {std::exchange(from, to), to, leg.place});
+      }
+    }
+    if (outermost) inlining_.reset();
+  }
+
+  // In the form that automaton/forks.hpp describes.
+  template <typename DraftArm>
+  void fork(std::size_t arms, Frame& frame, const Leg& leg, DraftArm draft_arm) {
+    const std::size_t outer_loops = std::exchange(frame.loops_outside_arm, frame.loops.size());
+    DraftFork drafted{.join = leg.from};
+    for (std::size_t i = 0; i < arms; ++i) {
+      const NodeId entry = std::exchange(drafted.join, draft_.add_node(leg.place));
+      const NodeId start = draft_.add_node(leg.place);
+      drafted.first_edges.push_back(static_cast<EdgeId>(draft_.edges.size()));
+      draft_.add_silent_step(entry, start, leg.place, {.name = "par", .kind = i == 0 ? Loop::FirstArm : Loop::NextArm},
+                             drafted.join);
+      draft_arm(i, {start, drafted.join, leg.place});
+      if (!draft_.leads_to(start, drafted.join)) jump({entry, drafted.join, leg.place});
+    }
+    drafted.first_edges.push_back(static_cast<EdgeId>(draft_.edges.size()));
+    draft_.add_silent_step(drafted.join, leg.to, leg.place, {.name = "par", .kind = Loop::Join});
+    draft_.forks.push_back(std::move(drafted));
+    frame.loops_outside_arm = outer_loops;
   }
 
   void add(const ast::Choice& choice, Frame& frame, const Leg& leg) {
@@ -239,6 +319,11 @@ class ProtocolDrafter {
     const ast::Name& name = continuation.loop;
     const auto found = std::find_if(frame.loops.rbegin(), frame.loops.rend(),
                                     [&](const Reentry& loop) { return loop.name == name.text; });
+    if (found != frame.loops.rend() &&
+        static_cast<std::size_t>(frame.loops.rend() - found) <= frame.loops_outside_arm) {
+      return log_.error(leg.place.span(), "an arm of a 'par' cannot be left by 'continue'",
+                        "let the arm end, and continue after the 'par'");
+    }
     if (found != frame.loops.rend()) return come_round(*found, continuation.arguments, frame.instance, leg);
     std::vector<std::string> names;
     for (const Reentry& loop : frame.loops) names.emplace_back(loop.name);
@@ -283,8 +368,9 @@ class ProtocolDrafter {
   }
 
   [[noreturn]] void refuse(Place place, std::string message) {
-    log_.error(place.span(), std::move(message),
-               "each 'do' is replaced by a copy of its protocol; a 'rec' loop needs no copies");
+    log_.error(
+        place.span(), std::move(message),
+        "each 'do' is replaced by a copy of its protocol, and a range by copies of its block; a 'rec' loop needs none");
     throw Refused{};
   }
 

@@ -69,6 +69,13 @@ class Flattener {
     return edge.iterate() != nullptr && draft_.loops[edge.iterate()->loop].loop.kind == Loop::Recursion;
   }
 
+  // Where the arm that the edge opens ends.
+  std::optional<NodeId> exit_of(const Edge& edge) const {
+    if (edge.iterate() == nullptr) return std::nullopt;
+    const DraftLoop& step = draft_.loops[edge.iterate()->loop];
+    return step.loop.is_marker() && step.loop.kind != Loop::Join ? std::optional(step.head) : std::nullopt;
+  }
+
   // A node is owned by a loop if nothing else lands on it.
   void find_owners() {
     const auto claim = [&](NodeId node, LoopId loop) {
@@ -145,6 +152,7 @@ class Flattener {
         if (cost > allowance_.transitions) refuse(state_nodes_[i]);
         allowance_.transitions -= cost;
         reach(arrival(last));
+        if (const auto exit = exit_of(last)) reach(*exit);
       });
     }
     steps_ = 0;
@@ -185,13 +193,14 @@ class Flattener {
       }
       if (const Send* send = last.send()) {
         if (!send->previous.empty()) t.iterations.push_back(saving(send->previous, last.place.span()));
-        t.interaction = {send->sender,  send->receiver,  std::string(send->tag),
-                         send->payload, send->assertion, last.place.span()};
+        t.interaction = {send->sender,    send->receiver,    std::string(send->tag), send->payload,
+                         send->assertion, last.place.span(), send->message->connects};
         const auto own = static_cast<std::uint32_t>(&last - draft_.edges.data());
         t.origin = send->origin ? written_origins_.try_emplace(*send->origin, own).first->second : own;
       } else {
         t.iterations.push_back(iteration(last));
         if (enters_loop(last)) parts_.loops[t.iterations[0].loop].head = t.target;
+        if (const auto exit = exit_of(last)) parts_.loops[t.iterations[0].loop].exit = state_[*exit];
       }
       pass(last);
       each_claim_from(last.target, pass);

@@ -28,15 +28,61 @@ bool mentions_type(const ast::Binding& binding, std::string_view name) {
          (binding.value && mentions_type(*binding.value, name));
 }
 
+// For each of the callee's roles, the argument that plays it: the one that says so with `as`, or else the next.
+std::vector<std::size_t> order_of_arguments(const ast::Call& call, const ast::Protocol& callee, const Setting& setting,
+                                            DiagnosticLog& log) {
+  constexpr std::size_t kOpen = SIZE_MAX;
+  std::vector<std::size_t> order(callee.roles.size(), kOpen);
+  std::vector<std::size_t> unplaced;
+  for (std::size_t i = 0; i < call.roles.size(); ++i) {
+    const std::optional<ast::Name>& part = call.roles[i].alias;
+    const auto declared = std::ranges::find_if(callee.roles, [&](const ast::Role& role) {
+      return part && (role.name.text == part->text || (role.alias && role.alias->text == part->text));
+    });
+    const auto position = static_cast<std::size_t>(declared - callee.roles.begin());
+    if (position < order.size() && order[position] == kOpen) {
+      order[position] = i;
+      continue;
+    }
+    unplaced.push_back(i);
+    if (part) {
+      log.error(setting.span(part->range),
+                position < order.size()
+                    ? in_quotes(part->text) + " is played twice"
+                    : fmt::format("{} is not a role of {}", in_quotes(part->text), in_quotes(callee.name.text)));
+    }
+  }
+  for (const std::size_t argument : unplaced) *std::ranges::find(order, kOpen) = argument;
+  return order;
+}
+
+// As opposed to a label that nothing declares.
+bool names_a_type(const ast::Name& name, const Module& module, const Setting& setting, DiagnosticLog& log) {
+  if (module.declares_signature(name.text)) return false;
+  return setting.find_type(name, log) != nullptr || Sort::named(name.text).kind != Sort::Opaque;
+}
+
 }  // namespace
 
 Instance::Instance(const Module& module, const ast::Protocol& protocol, Draft& draft, DiagnosticLog& log)
     : Instance({&module, &protocol}) {
-  for (const ast::Name& role : protocol.roles) draft.parts.roles.push_back(role.text);
-  std::vector<RoleId> roles(protocol.roles.size());
-  std::iota(roles.begin(), roles.end(), 0);
   bind_types({}, draft);
-  bind_roles(roles, log);
+  bind_roles(
+      [&](std::size_t /*position*/, const std::vector<std::string>& names) {
+        std::vector<RoleId> roles(names.size());
+        std::iota(roles.begin(), roles.end(), static_cast<RoleId>(draft.parts.roles.size()));
+        draft.parts.roles.insert(draft.parts.roles.end(), names.begin(), names.end());
+        return roles;
+      },
+      log);
+}
+
+Instance Instance::with_constant(const std::string& name, const Integer& value, Draft& draft) const {
+  Instance copy = *this;
+  Setting& setting = draft.settings.emplace_back(*setting_);
+  setting.constants[name] = Term::integer(value);
+  copy.setting_ = &setting;
+  return copy;
 }
 
 std::optional<Instance> Instance::called(const Instance& caller, const ast::Call& call, Place place, Draft& draft,
@@ -45,13 +91,13 @@ std::optional<Instance> Instance::called(const Instance& caller, const ast::Call
   const auto fail = [&](const ast::Name& at, std::string message, std::string hint) {
     log.error(caller.setting().span(at.range), std::move(message), std::move(hint));
   };
-  std::vector<RoleId> roles;
+  std::vector<std::vector<RoleId>> roles;
   std::unordered_set<RoleId> given;
-  for (const ast::Name& name : call.roles) {
-    const auto role = caller.role(name, log);
-    if (role && !given.insert(*role).second)
-      fail(name, in_quotes(name.text) + " is given twice", "one role cannot play two parts of a protocol");
-    roles.push_back(role.value_or(0));
+  for (const auto& [name, part] : call.roles) {
+    if (!std::ranges::all_of(roles.emplace_back(caller.roles(name, log)),
+                             [&](RoleId role) { return given.insert(role).second; }))
+      fail(name, in_quotes(caller.setting().written(name.range)) + " is given twice",
+           "one role cannot play two parts of a protocol");
   }
   Instance callee(caller.module_->find_protocol(call.callee.text));
   if (callee.protocol_ == nullptr) {
@@ -69,20 +115,43 @@ std::optional<Instance> Instance::called(const Instance& caller, const ast::Call
   if (log.error_count() > errors_before) return std::nullopt;
   callee.called_from_ = std::make_shared<const CallSite>(CallSite{callee.protocol_->name.text, place.span()});
   callee.bind_generics(caller, call, draft, log);
-  callee.bind_roles(roles, log);
+  const std::vector<std::size_t> order = order_of_arguments(call, *callee.protocol_, caller.setting(), log);
+  callee.bind_roles(
+      [&](std::size_t position, const std::vector<std::string>& names) {
+        std::vector<RoleId> players = roles[order[position]];
+        if (players.size() != names.size()) {
+          fail(call.roles[order[position]].name,
+               fmt::format("{} takes {} here, but is given {}", in_quotes(call.callee.text),
+                           count_of(names.size(), "role"), players.size()),
+               "a family is given whole, as 'P[*]'");
+        }
+        players.resize(names.size());
+        return players;
+      },
+      log);
   if (log.error_count() > errors_before) return std::nullopt;
   return callee;
 }
 
-void Instance::bind_roles(const std::vector<RoleId>& roles, DiagnosticLog& log) {
-  for (std::size_t i = 0; i < roles.size(); ++i) {
-    const ast::Name& name = protocol_->roles[i];
-    if (!roles_.emplace(name.text, roles[i]).second) {
-      log.error(setting_->span(name.range), fmt::format("the role {} is declared twice", in_quotes(name.text)),
-                "rename one of them");
+void Instance::bind_roles(const Casting& cast, DiagnosticLog& log) {
+  Cast roles;
+  std::unordered_set<std::string> declared;
+  for (std::size_t i = 0; i < protocol_->roles.size(); ++i) {
+    const auto& [name, alias] = protocol_->roles[i];
+    const std::vector<std::string> names = declared_names(name, *setting_, log);
+    const std::vector<RoleId> players = cast(i, names);
+    for (const ast::Name* each : {&name, alias && alias->text != name.text ? &*alias : nullptr}) {
+      if (each == nullptr) continue;
+      if (!declared.insert(each->text).second) {
+        log.error(setting_->span(each->range), fmt::format("the role {} is declared twice", in_quotes(each->text)),
+                  "rename one of them");
+      }
+      for (std::size_t member = 0; member < names.size(); ++member)
+        roles.emplace(each->text + names[member].substr(name.text.size()), players[member]);
     }
-    key_ += std::to_string(roles[i]) + ',';
+    for (const RoleId role : players) key_ += std::to_string(role) + ',';
   }
+  roles_ = std::make_shared<const Cast>(std::move(roles));
 }
 
 void Instance::bind_types(Types types, Draft& draft) {
@@ -96,6 +165,12 @@ void Instance::bind_generics(const Instance& caller, const ast::Call& call, Draf
     const ast::Generic& generic = protocol_->generics[i];
     const ast::Signature& given = call.generics[i];
     if (generic.kind == ast::GenericKind::Signature) {
+      if (!given.has_parentheses && !caller.signatures_.contains(given.tag.text) &&
+          names_a_type(given.tag, *caller.module_, caller.setting(), log)) {
+        log.error(caller.setting().span(given.range),
+                  in_quotes(generic.name.text) + " stands for a message, but is given a type",
+                  fmt::format("give a message, such as 'm({})'", given.tag.text));
+      }
       const BoundSignature bound = signatures_[generic.name.text] = caller.signature(given);
       key_ += fmt::format("{}(", fmt::ptr(bound.signature));
       for (const auto& [name, type] : bound.setting->types) {
@@ -117,21 +192,20 @@ void Instance::bind_generics(const Instance& caller, const ast::Call& call, Draf
 }
 
 std::optional<RoleId> Instance::find_role(std::string_view name) const {
-  const auto found = roles_.find(name);
-  return found == roles_.end() ? std::nullopt : std::optional(found->second);
+  const auto found = roles_->find(std::string(name));
+  return found == roles_->end() ? std::nullopt : std::optional(found->second);
+}
+
+std::vector<RoleId> Instance::roles(const ast::Name& name, DiagnosticLog& log) const {
+  std::vector<RoleId> found = roles_named(name, *roles_, *setting_, "of " + in_quotes(protocol_->name.text), log);
+  if (found.empty() && log.full()) throw Refused{};
+  return found;
 }
 
 std::optional<RoleId> Instance::role(const ast::Name& name, DiagnosticLog& log) const {
-  const auto found = find_role(name.text);
-  if (!found && !log.full() && name.text != ast::kHole) {
-    std::vector<std::string> declared;
-    for (const ast::Name& role : protocol_->roles) declared.push_back(role.text);
-    log.error(setting_->span(name.range),
-              fmt::format("{} is not a role of {}", in_quotes(name.text), in_quotes(protocol_->name.text)),
-              suggest_among(name.text, declared, "roles"));
-  }
-  if (!found && log.full()) throw Refused{};
-  return found;
+  if (name.every && spelt(name, *setting_, log) == ast::kHole) return std::nullopt;
+  const std::vector<RoleId> found = roles(name, log);
+  return found.empty() ? std::nullopt : std::optional(found[0]);
 }
 
 BoundSignature Instance::signature(const ast::Signature& written) const {

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "automaton/building/cast.hpp"
 #include "automaton/building/draft.hpp"
 #include "syntax/modules.hpp"
 
@@ -23,6 +24,9 @@ class Instance {
   static std::optional<Instance> called(const Instance& caller, const ast::Call& call, Place place, Draft& draft,
                                         DiagnosticLog& log);
 
+  // For one copy of the body of a `foreach`.
+  Instance with_constant(const std::string& name, const Integer& value, Draft& draft) const;
+
   const ast::Protocol& protocol() const { return *protocol_; }
   const Setting& setting() const { return *setting_; }
   // Equal for the instances of one protocol that behave alike.
@@ -30,14 +34,17 @@ class Instance {
 
   std::optional<RoleId> find_role(std::string_view name) const;
   std::optional<RoleId> role(const ast::Name& name, DiagnosticLog& log) const;  // logs an error if there is none
-  std::map<std::string, RoleId> roles() const { return {roles_.begin(), roles_.end()}; }
+  std::vector<RoleId> roles(const ast::Name& name, DiagnosticLog& log) const;   // likewise; `P[*]` is each member
+  const Cast& roles() const { return *roles_; }
   BoundSignature signature(const ast::Signature& written) const;
 
  private:
   using Types = decltype(Setting::types);
 
   explicit Instance(Module::Callee callee) : module_(callee.module), protocol_(callee.protocol) {}
-  void bind_roles(const std::vector<RoleId>& roles, DiagnosticLog& log);
+  // `cast` gives the roles that play a declared one, with these names.
+  using Casting = std::function<std::vector<RoleId>(std::size_t, const std::vector<std::string>&)>;
+  void bind_roles(const Casting& cast, DiagnosticLog& log);
   void bind_types(Types types, Draft& draft);
   void bind_generics(const Instance& caller, const ast::Call& call, Draft& draft, DiagnosticLog& log);
 
@@ -45,7 +52,7 @@ class Instance {
   const ast::Protocol* protocol_;
   const Setting* setting_ = nullptr;
   std::shared_ptr<const CallSite> called_from_;
-  std::unordered_map<std::string_view, RoleId> roles_;
+  std::shared_ptr<const Cast> roles_;
   std::unordered_map<std::string_view, BoundSignature> signatures_;
   std::string key_;
 };

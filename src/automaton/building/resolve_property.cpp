@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <set>
 
+#include "automaton/building/cast.hpp"
+
 namespace pavane::building {
 namespace {
 
@@ -76,27 +78,28 @@ class PropertyResolver {
     property_.domain = conjoin({property_.domain, substitute(bound->second, renamed)});
   }
 
-  // Nothing if any role will do.
-  std::optional<RoleId> role(const std::optional<ast::Name>& name) {
-    if (!name) return std::nullopt;
-    if (const auto found = scope_.roles.find(name->text); found != scope_.roles.end()) return found->second;
-    std::vector<std::string> known;
-    known.reserve(scope_.roles.size());
-    for (const auto& entry : scope_.roles) known.push_back(entry.first);
-    fail(name->range, in_quotes(name->text) + " is not a role here", suggest_among(name->text, known, "roles"));
-    return std::nullopt;
+  // None if any role will do.
+  std::vector<RoleId> roles(const std::optional<ast::Name>& name) {
+    if (!name) return {};
+    std::vector<RoleId> named = roles_named(*name, scope_.roles, setting_, "here", log_);
+    failed_ = failed_ || named.empty();
+    return named;
+  }
+
+  static bool admits(const std::vector<RoleId>& roles, RoleId role) {
+    return roles.empty() || std::ranges::find(roles, role) != roles.end();
   }
 
   EventSet events(const ast::Events& tree) {
     if (tree.alternatives.empty()) return {};
     std::map<std::uint32_t, std::vector<Term>> conditions;
     for (const ast::Event& event : tree.alternatives) {
-      const auto sender = role(event.sender);
-      const auto receiver = role(event.receiver);
+      const std::vector<RoleId> senders = roles(event.sender);
+      const std::vector<RoleId> receivers = roles(event.receiver);
       bool matched = false;
       for (const PropertyScope::Message& message : scope_.messages) {
-        if (message.tag != event.tag.text || sender.value_or(message.sender) != message.sender ||
-            receiver.value_or(message.receiver) != message.receiver || log_.full())
+        if (message.tag != event.tag.text || !admits(senders, message.sender) || !admits(receivers, message.receiver) ||
+            log_.full())
           continue;
         matched = true;
         const auto where = event.condition ? condition(*event.condition, message.id) : Term();
@@ -142,8 +145,9 @@ class PropertyResolver {
       return found == scope_.roles.end() ? "another role" : found->first;
     };
     fail(event.tag.range,
-         fmt::format("no {} is sent{}{}", in_quotes(event.tag.text), event.sender ? " from " + event.sender->text : "",
-                     event.receiver ? " to " + event.receiver->text : ""),
+         fmt::format("no {} is sent{}{}", in_quotes(event.tag.text),
+                     event.sender ? " from " + written(event.sender->range) : "",
+                     event.receiver ? " to " + written(event.receiver->range) : ""),
          fmt::format("there is one from {} to {}", name_of(like->sender), name_of(like->receiver)));
   }
 

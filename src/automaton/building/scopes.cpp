@@ -21,6 +21,9 @@ Scopes::Scopes(const Draft& draft)
   for (const Edge& edge : draft.edges) {
     for (Variable& variable : bound_by(draft, edge)) numbers_.try_emplace(std::move(variable.name), numbers_.size());
   }
+  for (const auto& [name, number] : numbers_) {
+    if (name.ends_with(']')) families_.insert(name.substr(0, name.find('[')));
+  }
   levels_ = static_cast<int>(std::bit_width(numbers_.size()));
 }
 

@@ -7,6 +7,7 @@
 #include <array>
 #include <map>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "automaton/building/draft.hpp"
 
@@ -36,6 +37,7 @@ class Scopes {
   bool is_reached(EdgeId edge) const { return after_[edge] != kUnreached; }
   Found find(Scope scope, const std::string& name) const;
   bool is_ever_bound(const std::string& name) const { return numbers_.contains(name); }
+  bool is_family(const std::string& name) const { return families_.contains(name); }
   std::vector<std::string> names_in(Scope scope) const;
 
  private:
@@ -58,6 +60,7 @@ class Scopes {
   std::vector<NodeId> order_;
   std::unordered_map<std::string, std::uint32_t> numbers_;
   std::deque<Sort> sorts_;
+  std::unordered_set<std::string> families_;
   std::map<Sort, Scope> sort_numbers_;
   int levels_ = 0;
   std::vector<std::array<Scope, 2>> forks_{{kEmpty, kEmpty}};

@@ -23,6 +23,9 @@ void keep_parameters(Draft& draft, DiagnosticLog& log);
 // properties.
 void check_variables(Draft& draft, Allowance& allowance, DiagnosticLog& log);
 
+// No two arms of a `par` share a pair of roles or a variable.
+void check_arms(const Draft& draft, DiagnosticLog& log);
+
 // Removes the jumps, copying messages where a branch opens with one.
 AutomatonParts flatten(const Draft& draft, Allowance& allowance, DiagnosticLog& log);
 

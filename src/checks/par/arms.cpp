@@ -81,7 +81,7 @@ bool ArmAnalysis::knows_its_arm(RoleId hub) {
 }
 
 bool ArmAnalysis::has_seen_what_arms_read(RoleId hub, const Forks::Fork& fork) {
-  const StateId start = forks_.arms()[fork.arms[0]].entry;
+  const StateId start = automaton_.transition(automaton_.outgoing(forks_.arms()[fork.arms[0]].entry)[0]).target;
   std::set<std::string> asked;
   return std::ranges::all_of(fork.arms, [&](ArmId arm) {
     return std::ranges::all_of(transitions_[arm], [&](TransitionId id) {

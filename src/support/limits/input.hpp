@@ -32,6 +32,8 @@ constexpr std::size_t kSortDepth = 50;
 constexpr std::size_t kConstantBits = 65'536;
 // Tokens read, over the times that a faulty file is parsed again after a repair.
 constexpr std::size_t kRepairedTokens = 1'000'000;
+// Of a family of roles, and of a range that is written out. Checking is quadratic in it, and this takes minutes.
+constexpr std::size_t kFamilySize = 10'000;
 // Errors shown for one file, and likewise warnings.
 constexpr std::size_t kDiagnostics = 50;
 

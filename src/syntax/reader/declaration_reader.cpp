@@ -8,7 +8,12 @@ ast::Declaration read_declaration(const ExpressionReader& read, const Grammar::D
   if (const auto* type = rule.asExternalType) {
     const std::string_view quoted = tokens.text(type->external);
     const ast::Name host{std::string(quoted.substr(1, quoted.size() - 2)), tokens.range(type->external)};
-    return {Declaration::External, tokens.name(type->alias), {.sort = host}};
+    return {Declaration::External,
+            tokens.name(type->alias),
+            {.sort = host},
+            {},
+            false,
+            type->kind->getType() == Grammar::SIG};
   }
   if (const auto* type = rule.asType) return {Declaration::Type, tokens.name(type->title), read.binding(type->meaning)};
   if (const auto* constant = rule.asConstant) {

@@ -18,11 +18,13 @@ struct Unsupported {
   std::string_view hint;
 };
 
-constexpr std::string_view kConnected = "every role is connected from the start, so send a plain message instead";
+constexpr std::string_view kNoClock = "there is no clock: model a timeout as a branch of a choice";
 constexpr std::string_view kNested = "declare the protocol at the top level, and call it with 'do'";
-constexpr std::array<Unsupported, 7> kUnsupported{{
-    {"connect", "'connect' is", kConnected},
-    {"disconnect", "'disconnect' is", "every role stays connected to the end, so leave it out"},
+constexpr std::array<Unsupported, 8> kUnsupported{{
+    {"reliable", "'reliable' roles are",
+     "no role can crash, so leave it out, and model a failure as a branch of a choice"},
+    {"timed", "timed protocols are", kNoClock},
+    {"within", "time constraints ('within') are", kNoClock},
     {"wrap", "'wrap' is", "it concerns the transport, so leave it out"},
     {"nested", "nested protocols are", kNested},
     {"calls", "nested protocols ('calls') are", kNested},
@@ -91,7 +93,8 @@ Explanation misspelt_keyword(const Mismatch& m) {
       return error_at(m, before, "expected 'or', found 'else'", "did you mean 'or'?");
     if (found == "{") return misspelling_of(m, before, {"or"});
     if (found == "at") return misspelling_of(m, before, {"choice"});
-    return misspelling_of(m, before, {"rec", "continue", "do", "let", "assert", "property"});
+    return misspelling_of(m, before,
+                          {"rec", "continue", "do", "let", "assert", "property", "foreach", "connect", "disconnect"});
   }
   if (m.tokens.text(before).size() < 3 || !is_word(found)) return std::nullopt;
   if (m.language == Language::Scribble && m.tokens.text(before - 1) == "global")

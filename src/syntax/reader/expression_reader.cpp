@@ -21,6 +21,23 @@ std::optional<ast::Name> ExpressionReader::optional_name(const antlr4::ParserRul
   return rule == nullptr ? std::nullopt : std::optional(tokens.name(rule));
 }
 
+ast::Name ExpressionReader::indexed(const antlr4::ParserRuleContext* word,
+                                    const Grammar::SubscriptContext* subscript) const {
+  ast::Name name = tokens.name(word);
+  if (subscript == nullptr) return name;
+  name.range = tokens.range(word->start, subscript->stop);
+  name.every = subscript->every != nullptr;
+  if (!name.every) name.index = std::make_shared<const ast::Expression>(expression(subscript->value));
+  return name;
+}
+
+std::vector<ast::Name> ExpressionReader::indexed(const std::vector<Grammar::IndexedNameContext*>& rules) const {
+  std::vector<ast::Name> all;
+  all.reserve(rules.size());
+  for (const auto* rule : rules) all.push_back(indexed(rule));
+  return all;
+}
+
 std::vector<ast::Argument> ExpressionReader::arguments(const Grammar::ArgumentsContext* rule) const {
   std::vector<ast::Argument> all;
   all.reserve(rule->items.size());
@@ -47,11 +64,12 @@ ast::Signature ExpressionReader::signature(const Grammar::SignatureContext* rule
 
 ast::Binding ExpressionReader::field(const Grammar::FieldContext& rule) const {
   if (rule.forwarded != nullptr) {
-    const ast::Name name = tokens.name(rule.forwarded);
-    return {.variable = name,
-            .value = std::make_shared<const ast::Expression>(
-                ast::Expression{.kind = ast::Expression::Variable, .range = name.range, .text = name.text})};
+    const ast::Name name = indexed(rule.forwarded);
+    ast::Expression value{.kind = ast::Expression::Variable, .range = name.range, .text = name.text};
+    if (name.index) value = {.op = Op::Index, .range = name.range, .operands = {value, *name.index}};
+    return {.variable = name, .value = std::make_shared<const ast::Expression>(std::move(value))};
   }
+  if (rule.indexed != nullptr) return definition(indexed(rule.indexed, rule.at), nullptr, rule.value);
   ast::Binding read = binding(rule.declared);
   if (rule.value == nullptr) return read;
   if (!read.variable && rule.declared->start != rule.declared->stop) {
@@ -71,7 +89,7 @@ ast::Binding ExpressionReader::definition(ast::Name name, const Grammar::Binding
 }
 
 ast::Let ExpressionReader::let(const Grammar::DefinitionContext& rule) const {
-  return {definition(tokens.name(rule.variable), rule.declared, rule.value)};
+  return {definition(indexed(rule.variable), rule.declared, rule.value)};
 }
 
 std::vector<ast::Expression> ExpressionReader::binders(const Grammar::QuantifierContext& rule) const {
@@ -110,7 +128,7 @@ ast::Binding ExpressionReader::binding(const Grammar::BindingContext* rule, std:
   std::string alias;
   for (;; rule = rule->inner) {
     for (const auto* name : rule->names) {
-      if (!variable) variable = tokens.name(name);
+      if (!variable) variable = indexed(name);
       alias = tokens.text(name->start);
     }
     if (rule->inner == nullptr) break;
@@ -124,7 +142,7 @@ ast::Binding ExpressionReader::binding(const Grammar::BindingContext* rule, std:
 void ExpressionReader::parameters(const Grammar::ParametersContext* rule, const std::optional<ast::Name>& location,
                                   ast::LoopState& state) const {
   for (const auto* item : rule->items) {
-    ast::Parameter parameter{binding(item->sort, tokens.name(item->variable)), tokens.names(item->trackers)};
+    ast::Parameter parameter{binding(item->sort, indexed(item->variable)), indexed(item->trackers)};
     if (location) parameter.trackers.insert(parameter.trackers.begin(), *location);
     if (item->initial != nullptr) parameter.initial = expression(item->initial);
     state.parameters.push_back(std::move(parameter));

@@ -28,6 +28,11 @@ class ExpressionReader {
   // One for each variable, as yet with no body.
   std::vector<ast::Expression> binders(const Grammar::QuantifierContext& rule) const;
   std::optional<ast::Name> optional_name(const antlr4::ParserRuleContext* rule) const;
+  template <typename Rule>  // indexedName or indexedTag
+  ast::Name indexed(const Rule* rule) const {
+    return indexed(rule->word, rule->at);
+  }
+  std::vector<ast::Name> indexed(const std::vector<Grammar::IndexedNameContext*>& rules) const;
   ast::Signature signature(const Grammar::SignatureContext* rule) const;
   // Appends them, with `location` as one more tracker of each.
   void parameters(const Grammar::ParametersContext* rule, const std::optional<ast::Name>& location,
@@ -39,6 +44,7 @@ class ExpressionReader {
 
  private:
   ast::Binding field(const Grammar::FieldContext& rule) const;
+  ast::Name indexed(const antlr4::ParserRuleContext* word, const Grammar::SubscriptContext* subscript) const;
 };
 
 // Parses `text` by one rule and makes a tree of the result with `read(reader, rule)`.

@@ -8,10 +8,13 @@ namespace {
 
 ast::Events read_events(const ExpressionReader& read, const Grammar::EventsContext* rule) {
   if (rule == nullptr) return {};
+  const auto role = [&](const Grammar::IndexedTagContext* name) {
+    return name == nullptr ? std::nullopt : std::optional(read.indexed(name));
+  };
   ast::Events events{.range = read.tokens.range(rule)};
   for (const auto* item : rule->items) {
-    events.alternatives.push_back({read.tokens.name(item->start, item->parts.back()->stop),
-                                   read.optional_name(item->sender), read.optional_name(item->receiver)});
+    events.alternatives.push_back(
+        {read.tokens.name(item->start, item->parts.back()->stop), role(item->sender), role(item->receiver)});
     if (item->condition != nullptr) events.alternatives.back().condition = read.expression(item->condition);
   }
   return events;

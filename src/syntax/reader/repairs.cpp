@@ -231,11 +231,13 @@ Found values_among_roles(const Site& s) {
                   "give the value after the semicolon: 'do P(A, B); @\"[3]\"'", {{s.at - 1, s.find(s.at, {","})}});
 }
 
-Found indexed_role(const Site& s) {
-  if (s[s.at] != "[" || !(s.is(s.at - 2, {"role", "from", "to", "at"}) || s.m.rule == Word::RuleCall))
-    return std::nullopt;
-  return s.repair(s.at, "families of roles are not supported", "declare each role: 'role P1, role P2'",
-                  {{s.at, s.past(s.at)}});
+// As in `W[i:1..N]`.
+Found range_of_roles(const Site& s) {
+  const auto open = s.is(s.at, {":", ","}) ? s.opening(s.at) : std::nullopt;
+  if (!open || s[*open] != "[" || !s.is(*open - 2, {"role", "from", "to", "at"})) return std::nullopt;
+  return s.repair(s.at, "ranges of indexed roles are not supported",
+                  "declare 'role W[N]', and write 'W[*]' or 'foreach i in 1..N { ... W[i] ... }'",
+                  {{*open - 1, s.past(*open), {Word::HOLE}}});
 }
 
 // Statements that we lack. They are cut out, with their blocks.
@@ -250,9 +252,9 @@ Found foreign_statement(const Site& s) {
        "write 'choice at A { m() from A to B; @\"condition\" ... } or { ... }': a message tells the others which way "
        "it went"},
       {" while loop repeat ", "this kind of loop", "write 'rec L [i: int = 0] { ... continue L [i + 1]; }'"},
-      {" foreach for ", "a loop over a range", "write 'rec L [i: int = 0] { ... continue L [i + 1]; }'"},
-      {" par parallel ", "parallel composition",
-       "write the messages in sequence: those that share no role may overtake each other"},
+      {" foreach for ", "this way to write a loop over a range",
+       "write 'foreach i in 1..N { ... }', with constant bounds"},
+      {" parallel ", "this way to write parallel composition", "write 'par { ... } and { ... }'"},
       {" interruptible try ", "interruption",
        "offer the interrupt as a branch of a choice: 'choice at A { ... } or { ... }'"},
       {" crash fail ", "the failure of a role", "model it as a branch: 'or { unavailable() from A to B; }'"},
@@ -287,7 +289,7 @@ std::optional<Repair> find_repair(const Mismatch& mismatch) {
   if (site[site.at].empty()) return std::nullopt;
   for (const auto cause :
        {foreign_statement, foreign_function, foreign_choice, foreign_loop, foreign_let, label_with_signs,
-        values_among_roles, indexed_role, foreign_type, conditional_in_words, tuple, foreign_operator}) {
+        values_among_roles, range_of_roles, foreign_type, conditional_in_words, tuple, foreign_operator}) {
     if (auto found = cause(site)) return found;
   }
   return std::nullopt;

@@ -103,15 +103,22 @@ class ScribbleReader {
   ast::Protocol protocol(const Grammar::ProtocolDeclarationContext& rule) {
     allow_.offer(rule);
     ast::Protocol read{tokens_.name(rule.title)};
-    read.auxiliary =
-        std::ranges::any_of(rule.modifiers, [](const auto* word) { return word->getType() == Grammar::AUX; });
+    read.auxiliary = std::ranges::count(rule.modifiers, Grammar::AUX, &antlr4::Token::getType) > 0;
+    read.is_explicit = std::ranges::count(rule.modifiers, Grammar::EXPLICIT, &antlr4::Token::getType) > 0;
     for (const auto* generic : rule.generics)
       read.generics.push_back({generic_kind(generic->kind), tokens_.name(generic->title)});
-    read.roles = tokens_.names(rule.roles);
+    read.roles = roles(rule.roles);
     read.state = annotation(rule.state, &Grammar::stateAnnotation, read_state);
     read.body = block(*rule.body);
     read.header_size = read.body.range.begin - read.name.range.begin;
     return read;
+  }
+
+  std::vector<ast::Role> roles(const std::vector<Grammar::AliasedRoleContext*>& rules) const {
+    std::vector<ast::Role> all;
+    all.reserve(rules.size());
+    for (const auto* rule : rules) all.push_back({read_.indexed(rule->title), read_.optional_name(rule->alias)});
+    return all;
   }
 
   ast::Block block(const Grammar::BlockContext& rule) {
@@ -127,11 +134,21 @@ class ScribbleReader {
     const antlr4::Token* last = rule.stop;
     if (const auto* choice = rule.asChoice) {
       last = choice->chooser->stop;
-      auto& branches = read.form.emplace<ast::Choice>(ast::Choice{tokens_.name(choice->chooser)}).branches;
+      auto& branches = read.form.emplace<ast::Choice>(ast::Choice{read_.indexed(choice->chooser)}).branches;
       for (const auto* branch : choice->branches) branches.push_back(block(*branch));
     } else if (const auto* recursion = rule.asRecursion) {
       last = tokens_.get(recursion->body->start->getTokenIndex() - 1);
       read.form = ast::Recursion{tokens_.name(recursion->loop), loop_state(*recursion), block(*recursion->body)};
+    } else if (const auto* parallel = rule.asParallel) {
+      last = rule.start;
+      auto& arms = read.form.emplace<ast::Parallel>().arms;
+      for (const auto* arm : parallel->arms) arms.push_back(block(*arm));
+    } else if (const auto* repetition = rule.asRepetition) {
+      last = repetition->range->stop;
+      read.form = ast::Repetition{repetition->kind->getType() == Grammar::PAR, tokens_.name(repetition->variable),
+                                  read_.expression(repetition->range), block(*repetition->body)};
+    } else if (const auto* parting = rule.asParting) {
+      read.form = ast::Disconnect{read_.indexed(parting->roles[0]), read_.indexed(parting->roles[1])};
     } else if (rule.asContinue != nullptr) {
       read.form = continuation(*rule.asContinue);
     } else if (rule.asCall != nullptr) {
@@ -168,14 +185,20 @@ class ScribbleReader {
   ast::Call call(const Grammar::CallContext& rule) const {
     ast::Call read{tokens_.name(rule.callee),
                    {},
-                   tokens_.names(rule.roles),
+                   roles(rule.roles),
                    annotation(rule.state, &Grammar::argumentAnnotation, read_arguments)};
     for (const auto* generic : rule.generics) read.generics.push_back(read_.signature(generic));
     return read;
   }
 
   ast::Message message(const Grammar::MessageContext& rule) const {
-    ast::Message read{read_.signature(rule.label), tokens_.name(rule.sender), tokens_.names(rule.receivers)};
+    const ByteRange keyword = tokens_.range(rule.kind);
+    ast::Message read{
+        rule.label != nullptr ? read_.signature(rule.label) : ast::Signature{{"connect", keyword}, true, {}, keyword},
+        read_.indexed(rule.sender),
+        read_.indexed(rule.receivers),
+        {},
+        rule.kind->getType() == Grammar::CONNECT};
     for (const auto* token : rule.assertions)
       read.assertions.push_back(annotation(token, &Grammar::wholeExpression, read_assertion));
     return read;

@@ -133,6 +133,7 @@ Typing::Checked Typing::membership(const Expression& expression) {
 }
 
 Typing::Checked Typing::indexed(const Expression& expression, const Sort* hint) {
+  if (indexes_family(expression)) return family_member(expression);
   const std::vector<Expression>& parts = expression.operands;
   const auto all = infer(parts[0], expression.op == Op::Store ? hint : nullptr);
   if (!all) return std::nullopt;

@@ -137,7 +137,8 @@ std::vector<Variable> declare_variables(const std::vector<const ast::Binding*>& 
   std::vector<Variable> variables;
   std::unordered_set<std::string> names;
   for (const ast::Binding* binding : bindings) {
-    std::string name = binding->variable ? binding->variable->text : "_" + std::to_string(variables.size() + 1);
+    std::string name =
+        binding->variable ? spelt(*binding->variable, setting, log) : "_" + std::to_string(variables.size() + 1);
     if (bindings.size() > 1 && !names.insert(name).second) {
       log.error(setting.span(binding->variable.value_or(binding->sort).range),
                 in_quotes(name) + " is declared twice in this list", "rename one of them");

@@ -238,6 +238,7 @@ std::optional<std::pair<Variable, Term>> Typing::bound_by(const Expression& bind
 }
 
 Typing::Checked Typing::binder(const Expression& expression) {
+  if (must_write_out(expression)) return written_out(expression);
   const std::string& name = expression.bound->variable->text;
   const bool typed = !expression.bound->sort.text.empty();
   const std::size_t first = indexings_.size();
