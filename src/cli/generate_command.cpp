@@ -64,6 +64,7 @@ ExitStatus generate_into_folder(const std::shared_ptr<const Automaton>& protocol
   try {
     const GeneratedCode code = solve_within<GeneratedCode>(
         deadline, [protocol, options](Solver& solver) { return generate_typescript(*protocol, options, solver); });
+    malloc_trim(0);
     print_diagnostics(code.warnings);
     const FolderChanges changes = write_generated(code, arguments.folder, deadline);
     log_note(fmt::format("generated {} in {}{}: {}", automaton.name(), arguments.folder,
@@ -85,7 +86,7 @@ ExitStatus run_generate(const GenerateArguments& arguments) {
   if (!automaton) return ExitStatus::BadInput;
   GenerateOptions options = generate_options(*automaton, arguments);
   options.verified = verify_for_queues(automaton, arguments, deadline);
-  malloc_trim(0);  // what reading and checking have freed is of no use to another thread
+  malloc_trim(0);  // here and after projecting: what one thread has freed is of no use to the next
   if (options.verified || arguments.force) return generate_into_folder(automaton, options, arguments, deadline);
   log_error(
       fmt::format("nothing was generated: {} must be verified and async-safe, since WebSockets queue messages; "

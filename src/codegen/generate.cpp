@@ -75,13 +75,14 @@ class Generator {
 
   GeneratedCode run() && {
     const Automaton& whole = every_arm_has_an_end(written_) ? written_ : product("an arm of a par never ends");
-    const auto table = std::make_shared<const Table>(protocol_table(whole, tests_));
     bool exact = true;
     for (RoleId role = 0; role < whole.roles().size(); ++role) {
       tables_.push_back(std::make_shared<const RoleTable>(table_for(whole, role)));
       exact = exact && tables_.back()->exact;
       for (const SuppliedFunction& each : tables_.back()->functions) functions_.emplace(each.function->name, each);
     }
+    // After the projections, which need the memory.
+    const auto table = std::make_shared<const Table>(protocol_table(whole, tests_));
     for (const SuppliedFunction& each : table->functions) functions_.emplace(each.function->name, each);
     const std::vector<Module> modules = modules_for(tables_, options_.server);
     for (const Module& module : modules) add_module(module);

@@ -95,9 +95,8 @@ class ReadableFinder {
     }
     for (const Update& parameter : branch.reveals) hold(held, parameter.variable);
     const auto is_field = [&](ValueId id) { return id >= parameters_; };
-    while (std::cmp_greater(std::ranges::count_if(held, is_field), limits::output::kReadableFields)) {
-      held.erase(std::ranges::find_if(held, is_field));
-    }
+    auto fields = static_cast<std::size_t>(std::ranges::count_if(held, is_field));
+    for (; fields > limits::output::kReadableFields; --fields) held.erase(std::ranges::find_if(held, is_field));
     return held;
   }
 

@@ -124,7 +124,7 @@ class RoleTableBuilder {
       offer.branches.push_back(
           {.binds = transition->payload,
            .gives = table_.sends(offer) ? given_fields(transition->payload, check.formula) : std::vector<Update>(),
-           .test = check.formula,
+           .test = check.formula == offer.assertion ? offer.assertion : check.formula,  // to keep one copy
            .after = assignments_of(transition->updates, first.span),
            .target = index_[transition->target],
            .reveals = revealed_at(transition->target, first.span),

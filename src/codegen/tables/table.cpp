@@ -21,6 +21,7 @@ bool RoleTable::may_end(const TableState& state) const {
 }
 
 Term written_assertion(const Automaton& automaton, const std::vector<TransitionId>& like) {
+  if (like.size() == 1) return automaton.interaction(like.front()).assertion;
   const std::vector<Variable>& fields = automaton.interaction(like.front()).payload;
   std::vector<Term> alternatives;
   for (const TransitionId id : like) {

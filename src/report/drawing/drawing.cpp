@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "automaton/forks.hpp"
 #include "report/drawing/picture.hpp"
 #include "support/limits/output.hpp"
 
@@ -50,6 +51,7 @@ Picture excerpt_of(const Picture& whole) {
   std::map<std::size_t, Lines> others;
   for (Picture::Arrow arrow : whole.arrows) {
     if (!kept.contains(arrow.from)) continue;
+    arrow.lit = arrow.lit && kept.contains(arrow.to);
     arrow.from = kept.at(arrow.from);
     if (arrow.lit) {
       arrow.to = kept.at(arrow.to);
@@ -65,10 +67,36 @@ Picture excerpt_of(const Picture& whole) {
   return part;
 }
 
+// Sets the arms of each `par` side by side, between a node that forks and one that joins. The automaton has them in a
+// row: where one arm ends, the next opens.
+Picture with_forks(Picture picture, const Automaton& automaton) {
+  if (!automaton.has_forks()) return picture;
+  picture.nodes.resize(automaton.states().size());
+  const Forks forks(automaton);
+  const auto way_out = [&](StateId state) -> Picture::Arrow& { return picture.arrows[automaton.outgoing(state)[0]]; };
+  for (const Forks::Fork& fork : forks.forks()) {
+    const StateId start = forks.arms()[fork.arms.front()].entry;
+    const std::size_t joined = picture.nodes.size();
+    picture.nodes[start].caption.emplace_back("par");
+    picture.nodes.push_back({.name = "join", .lit = way_out(fork.join).lit});
+    for (const ArmId id : fork.arms) {
+      const Forks::Arm& arm = forks.arms()[id];
+      Picture::Arrow& opening = way_out(arm.entry);
+      opening = {.from = start, .to = opening.to, .summary = "an arm", .silent = true, .lit = opening.lit};
+      picture.arrows.push_back({.from = arm.exit, .to = joined, .summary = "join", .silent = true, .lit = picture.nodes[joined].lit && picture.nodes[arm.exit].lit});
+    }
+    Picture::Arrow& closing = way_out(fork.join);
+    closing = {.from = joined, .to = closing.to, .summary = "on", .silent = true, .lit = closing.lit};
+  }
+  return picture;
+}
+
+Picture with_forks(Picture picture, const LocalMachine& /*machine*/) { return picture; }
+
 template <class Subject>
 Drawing drawn_in(const Subject& subject, DrawingFormat format) {
   if (format == DrawingFormat::Json) return {json_text(subject)};
-  const Picture picture = picture_of(subject);
+  const Picture picture = with_forks(picture_of(subject), subject);
   if (format == DrawingFormat::Svg) return {svg_text(picture, limits::output::kLayoutOnItsOwn, "pavane")};
   if (format == DrawingFormat::Dot) return {dot_text(picture, DotUse::Reading)};
   const std::string text = mermaid_text(picture);
@@ -97,6 +125,13 @@ RunDrawing draw_run(const Automaton& automaton, const Trace& run, const std::str
     drawing::Picture::Arrow& arrow = picture.arrows.at(id);
     if (!automaton.transition(id).interaction) arrow.lit = picture.nodes[arrow.from].lit && picture.nodes[arrow.to].lit;
   }
+  // The iterations that open and close arms are in no run.
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    drawing::Picture::Arrow& arrow = picture.arrows[id];
+    if (marker_at(automaton, automaton.transition(id).source) != nullptr && picture.nodes[arrow.to].lit)
+      arrow.lit = picture.nodes[arrow.from].lit = true;
+  }
+  picture = drawing::with_forks(std::move(picture), automaton);
   constexpr std::size_t kMostArrowsInWhole = 150;
   std::string whole = picture.arrows.size() <= kMostArrowsInWhole ? drawing::svg_element(picture, id_prefix) : "";
   const bool all_lit = std::ranges::all_of(picture.arrows, &drawing::Picture::Arrow::lit);
