@@ -81,12 +81,16 @@ ExitStatus generate_into_folder(const std::shared_ptr<const Automaton>& protocol
 
 ExitStatus run_generate(const GenerateArguments& arguments) {
   if (is_standard_output(arguments.folder)) throw UsageError("-o must name a folder");
+  // So that each phase reuses or gives back what the one before has freed, which is a quarter of the peak.
+  constexpr int kSmallestMapping = 128 * 1024;
+  mallopt(M_MMAP_THRESHOLD, kSmallestMapping);
+  mallopt(M_ARENA_MAX, 1);
   const Deadline deadline = deadline_after(arguments.timeout);
   const auto automaton = load_one_protocol(arguments.path, arguments.load);
   if (!automaton) return ExitStatus::BadInput;
   GenerateOptions options = generate_options(*automaton, arguments);
   options.verified = verify_for_queues(automaton, arguments, deadline);
-  malloc_trim(0);  // here and after projecting: what one thread has freed is of no use to the next
+  malloc_trim(0);
   if (options.verified || arguments.force) return generate_into_folder(automaton, options, arguments, deadline);
   log_error(
       fmt::format("nothing was generated: {} must be verified and async-safe, since WebSockets queue messages; "
@@ -99,6 +103,7 @@ ExitStatus run_generate(const GenerateArguments& arguments) {
 
 Command generate_command() {
   const auto arguments = std::make_shared<GenerateArguments>();
+  arguments->load.keep_forks = true;
   return {
       .name = "generate",
       .summary = "Write TypeScript endpoints that follow a protocol and enforce its contracts",

@@ -1,5 +1,6 @@
 """`pavane graph`, and the formats that it shares with `pavane project`."""
 import json
+import re
 import subprocess
 import unittest
 from collections import Counter
@@ -95,6 +96,13 @@ class DrawingTest(PavaneTest):
     def test_dot_has_room_for_a_long_string(self):
         for literal in ("x" * 17000, r'é\"\\' * 6000):
             self.assert_dot_is_read(literal)
+
+    def test_the_arms_of_a_par_stand_side_by_side(self):
+        source = "global protocol P(role C, role W[30]) { par i in 1..30 { done() from W[i] to C; } }"
+        edges = re.findall(r"^  (\w+) \S+>(?:\|.*\|)? (\w+)$", self.draw(("graph",), source, "mermaid"), re.MULTILINE)
+        for end in (0, 1):
+            self.assertEqual([count for _, count in Counter(edge[end] for edge in edges).most_common(2)], [30, 1])
+        self.assertEqual(drawn(self.draw(("graph",), source, "svg"), "node").count("join"), 1)
 
     def test_svg_needs_a_working_graphviz(self):
         kept = self.write("kept.svg", "mine")
