@@ -104,6 +104,14 @@ class DrawingTest(PavaneTest):
             self.assertEqual([count for _, count in Counter(edge[end] for edge in edges).most_common(2)], [30, 1])
         self.assertEqual(drawn(self.draw(("graph",), source, "svg"), "node").count("join"), 1)
 
+    def test_connections_are_named_and_their_dot_reads_back(self):
+        source = "explicit global protocol P(role A, role B) { hi() connect A to B; disconnect A and B; }"
+        self.assertCountEqual(drawn(self.draw(("graph",), source, "svg"), "edge"),
+                              ["", "A -> B: hi (it connects them)", "disconnect A and B"])
+        done = self.pavane("graph", "-", stdin=source, status=0)
+        self.assertIn("DOT has no connections", done.stderr)
+        self.pavane("check", "-", stdin=done.stdout, status=0)
+
     def test_svg_needs_a_working_graphviz(self):
         kept = self.write("kept.svg", "mine")
         arguments = ("graph", WALLET, "--format", "svg", "-o", kept)

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
-#include "automaton/forks.hpp"
 #include "report/drawing/picture.hpp"
+#include "report/drawing/structure.hpp"
 #include "support/limits/output.hpp"
 
 namespace pavane {
@@ -67,36 +67,7 @@ Picture excerpt_of(const Picture& whole) {
   return part;
 }
 
-// Sets the arms of each `par` side by side, between a node that forks and one that joins. The automaton has them in a
-// row: where one arm ends, the next opens.
-Picture with_forks(Picture picture, const Automaton& automaton) {
-  if (!automaton.has_forks()) return picture;
-  picture.nodes.resize(automaton.states().size());
-  const Forks forks(automaton);
-  const auto way_out = [&](StateId state) -> Picture::Arrow& { return picture.arrows[automaton.outgoing(state)[0]]; };
-  for (const Forks::Fork& fork : forks.forks()) {
-    const StateId start = forks.arms()[fork.arms.front()].entry;
-    const std::size_t joined = picture.nodes.size();
-    picture.nodes[start].caption.emplace_back("par");
-    picture.nodes.push_back({.name = "join", .lit = way_out(fork.join).lit});
-    for (const ArmId id : fork.arms) {
-      const Forks::Arm& arm = forks.arms()[id];
-      Picture::Arrow& opening = way_out(arm.entry);
-      opening = {.from = start, .to = opening.to, .summary = "an arm", .silent = true, .lit = opening.lit};
-      picture.arrows.push_back({.from = arm.exit, .to = joined, .summary = "join", .silent = true, .lit = picture.nodes[joined].lit && picture.nodes[arm.exit].lit});
-    }
-    Picture::Arrow& closing = way_out(fork.join);
-    closing = {.from = joined, .to = closing.to, .summary = "on", .silent = true, .lit = closing.lit};
-  }
-  return picture;
-}
-
-Picture with_forks(Picture picture, const LocalMachine& /*machine*/) { return picture; }
-
-template <class Subject>
-Drawing drawn_in(const Subject& subject, DrawingFormat format) {
-  if (format == DrawingFormat::Json) return {json_text(subject)};
-  const Picture picture = with_forks(picture_of(subject), subject);
+Drawing drawn_in(const Picture& picture, DrawingFormat format) {
   if (format == DrawingFormat::Svg) return {svg_text(picture, limits::output::kLayoutOnItsOwn, "pavane")};
   if (format == DrawingFormat::Dot) return {dot_text(picture, DotUse::Reading)};
   const std::string text = mermaid_text(picture);
@@ -106,11 +77,23 @@ Drawing drawn_in(const Subject& subject, DrawingFormat format) {
 }  // namespace
 }  // namespace drawing
 
-Drawing draw(const Automaton& automaton, DrawingFormat format) { return drawing::drawn_in(automaton, format); }
-Drawing draw(const LocalMachine& machine, DrawingFormat format) { return drawing::drawn_in(machine, format); }
+Drawing draw(const Automaton& automaton, DrawingFormat format) {
+  if (format == DrawingFormat::Json) return {drawing::json_text(automaton)};
+  drawing::Picture picture = drawing::plain_picture_of(automaton);
+  if (format != DrawingFormat::Dot) drawing::show_structure(picture, automaton);
+  Drawing drawn = drawing::drawn_in(picture, format);
+  if (format == DrawingFormat::Dot && !automaton.parts().starts_connected)
+    drawn.warning = "DOT has no connections, so `check` of this drawing takes the roles to be connected throughout";
+  return drawn;
+}
+
+Drawing draw(const LocalMachine& machine, DrawingFormat format) {
+  if (format == DrawingFormat::Json) return {drawing::json_text(machine)};
+  return drawing::drawn_in(drawing::picture_of(machine), format);
+}
 
 RunDrawing draw_run(const Automaton& automaton, const Trace& run, const std::string& id_prefix) {
-  drawing::Picture picture = drawing::picture_of(automaton);
+  drawing::Picture picture = drawing::plain_picture_of(automaton);
   picture.nodes[picture.initial].lit = true;
   bool has_rounds = false;
   for (const Event& event : run) {
@@ -125,13 +108,15 @@ RunDrawing draw_run(const Automaton& automaton, const Trace& run, const std::str
     drawing::Picture::Arrow& arrow = picture.arrows.at(id);
     if (!automaton.transition(id).interaction) arrow.lit = picture.nodes[arrow.from].lit && picture.nodes[arrow.to].lit;
   }
-  // The iterations that open and close arms are in no run.
+  // The iterations that are never shown are in no run.
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     drawing::Picture::Arrow& arrow = picture.arrows[id];
-    if (marker_at(automaton, automaton.transition(id).source) != nullptr && picture.nodes[arrow.to].lit)
+    const Transition& transition = automaton.transition(id);
+    if (!transition.interaction && !automaton.loops()[transition.iterations[0].loop].is_shown() &&
+        picture.nodes[arrow.to].lit)
       arrow.lit = picture.nodes[arrow.from].lit = true;
   }
-  picture = drawing::with_forks(std::move(picture), automaton);
+  drawing::show_structure(picture, automaton);
   constexpr std::size_t kMostArrowsInWhole = 150;
   std::string whole = picture.arrows.size() <= kMostArrowsInWhole ? drawing::svg_element(picture, id_prefix) : "";
   const bool all_lit = std::ranges::all_of(picture.arrows, &drawing::Picture::Arrow::lit);
