@@ -17,7 +17,7 @@ function(pavane_folder folder)
 endfunction()
 
 # A folder uses only those before it.
-foreach(folder support logic syntax automaton solver semantics projection checks report codegen repl library cli)
+foreach(folder support logic syntax automaton solver semantics projection checks report codegen repl lsp library cli)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

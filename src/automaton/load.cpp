@@ -53,7 +53,8 @@ class FileLoader {
 
   // With their declarations resolved. There are none if they cannot be parsed.
   std::deque<Module> read_modules(const Excerpt& text) {
-    std::deque<Module> modules = load_modules(text, options_.import_directories, loaded_.imported_paths, log_);
+    std::deque<Module> modules =
+        load_modules(text, options_.import_directories, options_.read, loaded_.imported_paths, log_);
     if (modules.empty()) return modules;
     for (const Module& each : modules) std::ranges::copy(each.tree().allowed, std::back_inserter(shared_.allowed));
     declared_soundly_ = succeeds(

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -20,6 +21,8 @@ struct LoadOptions {
   // Gives a protocol with `par` as it is written, for a caller that knows automaton/forks.hpp. Otherwise it comes with
   // its arms interleaved, and it is an error if that is too large.
   bool keep_forks = false;
+  // Stands in for the file system where imports are sought: the bytes, or nothing if there is no such file.
+  std::function<std::optional<std::string>(const std::string& path)> read;
 };
 
 struct LoadedFile {

@@ -5,44 +5,12 @@
 #include <set>
 
 #include "automaton/building/resolve_property.hpp"
+#include "automaton/variable_uses.hpp"
 #include "syntax/decode.hpp"
 #include "syntax/parse.hpp"
 
 namespace pavane {
 namespace {
-
-// In the order that it binds them.
-std::vector<Variable> bound_in(const Automaton& automaton, const Transition& transition) {
-  std::vector<Variable> variables;
-  for (const Iteration& iteration : transition.iterations) {
-    for (const LoopParameter& parameter : automaton.loops()[iteration.loop].parameters)
-      variables.push_back(parameter.variable);
-  }
-  if (transition.interaction) std::ranges::copy(transition.interaction->payload, std::back_inserter(variables));
-  return variables;
-}
-
-// Follows each path back to where it last bound the name.
-std::optional<Term> variable_after(const Automaton& automaton, TransitionId last, const std::string& name) {
-  std::optional<Variable> found;
-  std::vector<bool> seen(automaton.states().size());
-  for (std::vector<TransitionId> pending{last}; !pending.empty();) {
-    const Transition& transition = automaton.transition(pending.back());
-    pending.pop_back();
-    const std::vector<Variable> bound = bound_in(automaton, transition);
-    if (const auto binding = std::ranges::find(bound.rbegin(), bound.rend(), name, &Variable::name);
-        binding != bound.rend()) {
-      if (found.value_or(*binding) != *binding) return std::nullopt;
-      found = *binding;
-    } else if (transition.source == automaton.initial()) {
-      return std::nullopt;
-    } else if (!seen[transition.source]) {
-      seen[transition.source] = true;
-      std::ranges::copy(automaton.incoming(transition.source), std::back_inserter(pending));
-    }
-  }
-  return found ? std::optional(Term::variable(*found)) : std::nullopt;
-}
 
 void report_out_of_scope(const Automaton& automaton, TransitionId id, const ast::Name& name, const Setting& setting,
                          DiagnosticLog& log) {

@@ -47,7 +47,48 @@ class FieldCollector {
   std::unordered_set<Term> visited_;
 };
 
+// Follows each path back to where it last bound the name.
+std::optional<Term> variable_after_all(const Automaton& automaton, std::vector<TransitionId> pending,
+                                       const std::string& name) {
+  std::optional<Variable> found;
+  std::vector<bool> seen(automaton.states().size());
+  while (!pending.empty()) {
+    const Transition& transition = automaton.transition(pending.back());
+    pending.pop_back();
+    const std::vector<Variable> bound = bound_in(automaton, transition);
+    if (const auto binding = std::ranges::find(bound.rbegin(), bound.rend(), name, &Variable::name);
+        binding != bound.rend()) {
+      if (found.value_or(*binding) != *binding) return std::nullopt;
+      found = *binding;
+    } else if (transition.source == automaton.initial()) {
+      return std::nullopt;
+    } else if (!seen[transition.source]) {
+      seen[transition.source] = true;
+      std::ranges::copy(automaton.incoming(transition.source), std::back_inserter(pending));
+    }
+  }
+  return found ? std::optional(Term::variable(*found)) : std::nullopt;
+}
+
 }  // namespace
+
+std::vector<Variable> bound_in(const Automaton& automaton, const Transition& transition) {
+  std::vector<Variable> variables;
+  for (const Iteration& iteration : transition.iterations) {
+    for (const LoopParameter& parameter : automaton.loops()[iteration.loop].parameters)
+      variables.push_back(parameter.variable);
+  }
+  if (transition.interaction) std::ranges::copy(transition.interaction->payload, std::back_inserter(variables));
+  return variables;
+}
+
+std::optional<Term> variable_after(const Automaton& automaton, TransitionId transition, const std::string& name) {
+  return variable_after_all(automaton, {transition}, name);
+}
+
+std::optional<Term> variable_at(const Automaton& automaton, StateId state, const std::string& name) {
+  return state == automaton.initial() ? std::nullopt : variable_after_all(automaton, automaton.incoming(state), name);
+}
 
 std::vector<Term> values_used(const Term& term) {
   std::vector<Term> values;

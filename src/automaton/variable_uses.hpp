@@ -13,6 +13,12 @@ namespace pavane {
 // The variables whose values at its source the transition's assertion depends on.
 std::vector<Variable> assertion_inputs(const Automaton& automaton, TransitionId transition);
 
+// In the order that it binds them.
+std::vector<Variable> bound_in(const Automaton& automaton, const Transition& transition);
+// The variable with this name, if every path binds it with one sort.
+std::optional<Term> variable_after(const Automaton& automaton, TransitionId transition, const std::string& name);
+std::optional<Term> variable_at(const Automaton& automaton, StateId state, const std::string& name);
+
 // What must be known to evaluate a term: its free variables, but of a record only the fields that it uses, as
 // `m.amount`.
 std::vector<Term> values_used(const Term& term);

@@ -16,6 +16,8 @@ std::vector<Command> all_commands() {
   commands.push_back(generate_command());
   commands.push_back(replay_command());
   commands.push_back(repl_command());
+  commands.push_back(fmt_command());
+  commands.push_back(lsp_command());
   commands.push_back(completion_command());
   commands.push_back(manual_command());
   return commands;

@@ -56,6 +56,8 @@ Command repl_command();
 Command replay_command();
 Command completion_command();
 Command manual_command();
+Command fmt_command();
+Command lsp_command();
 
 // In the order of --help.
 std::vector<Command> all_commands();

@@ -11,8 +11,11 @@ namespace pavane {
 bool is_wide_text(std::string_view bytes);
 // Bytes, as any editor saves them, as UTF-8 with no byte-order mark and plain line ends. Nothing if they are binary.
 std::optional<std::string> decode_text(std::string bytes);
+// The reverse, for a new version of a file: the text in the encoding and with the line ends that `original` has. It is
+// UTF-8 if that encoding lacks one of its characters.
+std::string encode_like(const std::string& original, std::string_view text);
 
-// The same for a protocol's file. If they are not a text that can be read, the error is logged and the
+// The same as decode_text for a protocol's file. If they are not a text that can be read, the error is logged and the
 // file returned is empty.
 SourcePointer decode_source(const std::string& path, std::string bytes, DiagnosticLog& log);
 // "-" is standard input.

@@ -27,8 +27,8 @@ std::vector<fs::path> search_path(const ast::Module& importer, const std::vector
 }
 
 std::optional<fs::path> find_import(const ast::Module& importer, const ast::Import& import,
-                                    const std::vector<std::string>& import_directories, std::vector<std::string>& paths,
-                                    DiagnosticLog& log) {
+                                    const std::vector<std::string>& import_directories, const ModuleReader& read,
+                                    std::vector<std::string>& paths, DiagnosticLog& log) {
   std::string relative = import.path.text;
   std::ranges::replace(relative, '.', '/');
   const std::vector<fs::path> folders = search_path(importer, import_directories);
@@ -37,7 +37,7 @@ std::optional<fs::path> find_import(const ast::Module& importer, const ast::Impo
     for (const char* extension : {".scr", ".nuscr", ".spr"}) {
       const fs::path candidate = (folder / (relative + extension)).lexically_normal();
       std::error_code absent;
-      if (fs::is_regular_file(candidate, absent)) return candidate;
+      if (read ? read(candidate.string()).has_value() : fs::is_regular_file(candidate, absent)) return candidate;
       tried.push_back(candidate.string());
     }
   }
@@ -49,7 +49,7 @@ std::optional<fs::path> find_import(const ast::Module& importer, const ast::Impo
 
 fs::path identity_of(const fs::path& path) {
   std::error_code absent;
-  return fs::canonical(path, absent);
+  return fs::weakly_canonical(fs::absolute(path, absent), absent);
 }
 
 }  // namespace
@@ -113,7 +113,7 @@ std::vector<std::string> Module::protocol_names() const {
 }
 
 std::deque<Module> load_modules(const Excerpt& text, const std::vector<std::string>& import_directories,
-                                std::vector<std::string>& paths, DiagnosticLog& log) {
+                                const ModuleReader& read, std::vector<std::string>& paths, DiagnosticLog& log) {
   std::deque<Module> modules;
   const std::size_t errors_before = log.error_count();
   const auto add = [&](const Excerpt& source) -> const Module* {
@@ -125,11 +125,13 @@ std::deque<Module> load_modules(const Excerpt& text, const std::vector<std::stri
     Module& importer = modules[next];
     for (const ast::Import& import : importer.tree().imports) {
       if (log.full()) break;
-      const auto path = find_import(importer.tree(), import, import_directories, paths, log);
+      const auto path = find_import(importer.tree(), import, import_directories, read, paths, log);
       if (!path) continue;
       const auto [entry, fresh] = by_file.try_emplace(identity_of(*path));
       if (fresh) paths.push_back(path->string());
-      if (fresh) entry->second = add(Excerpt(read_source(path->string(), log)));
+      if (fresh)
+        entry->second = add(Excerpt(read ? decode_source(path->string(), read(path->string()).value_or(""), log)
+                                         : read_source(path->string(), log)));
       if (entry->second != nullptr) importer.add_import(import, *entry->second, log);
     }
   }

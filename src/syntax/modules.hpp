@@ -52,9 +52,12 @@ class Module {
   const Namespace* names_ = nullptr;
 };
 
+// Gives the bytes of a module, or nothing if there is no such file. If it is empty, they come from the file system.
+using ModuleReader = std::function<std::optional<std::string>(const std::string& path)>;
+
 // The first is that of `text`. There are none after an error, which is logged. The files that were read, and
 // those sought for a module that is missing, are added to `paths`.
 std::deque<Module> load_modules(const Excerpt& text, const std::vector<std::string>& import_directories,
-                                std::vector<std::string>& paths, DiagnosticLog& log);
+                                const ModuleReader& read, std::vector<std::string>& paths, DiagnosticLog& log);
 
 }  // namespace pavane

@@ -11,11 +11,20 @@ namespace pavane::reader {
 // Generated lexers and parsers share their caches, which the 4.9 runtime does not guard completely.
 inline std::mutex antlr_caches;
 
+// It is called when the parser is about to take a token.
+using Observer = std::function<void(antlr4::Parser&)>;
+
 // Brackets are counted by the lexer, but `a ? a ? …` and `list<list<…` nest without any.
 template <typename Parser>
 class ShallowParser final : public Parser {
  public:
-  ShallowParser(Tokens& tokens, DiagnosticLog& log) : Parser(&tokens), tokens_(tokens), log_(log) {}
+  ShallowParser(Tokens& tokens, const Observer& observer, DiagnosticLog& log)
+      : Parser(&tokens), tokens_(tokens), observer_(observer), log_(log) {}
+
+  antlr4::Token* consume() override {
+    if (observer_) observer_(*this);
+    return Parser::consume();
+  }
 
   void enterRule(antlr4::ParserRuleContext* rule, std::size_t state, std::size_t index) override {
     while (!open_.empty() && open_.back() != rule->parent) open_.pop_back();
@@ -32,6 +41,7 @@ class ShallowParser final : public Parser {
   static constexpr std::size_t kRulesInOneLevel = 5;
 
   Tokens& tokens_;
+  const Observer& observer_;
   DiagnosticLog& log_;
   std::vector<const antlr4::tree::ParseTree*> open_;
 };
@@ -43,13 +53,15 @@ class Parsing {
   Parsing(const Excerpt& excerpt, Language language, DiagnosticLog& log)
       : tokens_(excerpt), language_(language), log_(log), errors_before_(log.error_count()) {}
 
+  void observe(Observer observer) { observer_ = std::move(observer); }
+
   // Null after a syntax error that could not be repaired.
   template <typename Rule>
   Rule* run(Rule* (Parser::*rule)()) {
     const std::scoped_lock lock(antlr_caches);
     if (!scan()) return nullptr;
     for (std::size_t tokens_read = tokens_.size();; tokens_read += tokens_.size()) {
-      Parser& parser = parser_.emplace(tokens_, log_);
+      Parser& parser = parser_.emplace(tokens_, observer_, log_);
       parser.setBuildParseTree(false);
       parser.setErrorHandler(
           std::make_shared<SyntaxErrors>(tokens_, language_, tokens_read < limits::kRepairedTokens, log_));
@@ -83,6 +95,7 @@ class Parsing {
 
   Tokens tokens_;
   Language language_;
+  Observer observer_;
   DiagnosticLog& log_;
   std::size_t errors_before_;
   std::optional<ShallowParser<Parser>> parser_;

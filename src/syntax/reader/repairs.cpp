@@ -11,7 +11,7 @@
 namespace pavane::reader {
 namespace {
 
-using Word = pavane_grammar::ScribbleParser;
+using Parsed = pavane_grammar::ScribbleParser;
 using Found = std::optional<Repair>;
 using Words = std::initializer_list<std::string_view>;
 
@@ -28,11 +28,12 @@ class Site {
   }
   // The parser stopped just after a whole operand.
   bool after_operand() const {
-    return in_rule({Word::RuleOperand, Word::RuleSuffix, Word::RuleBinding, Word::RuleWholeExpression,
-                    Word::RuleWholeExpressions, Word::RuleArguments, Word::RuleParameters, Word::RulePayload,
-                    Word::RuleInteraction, Word::RuleConstantDeclaration, Word::RuleFunctionDeclaration,
-                    Word::RuleStateAnnotation, Word::RuleEdgeLabel, Word::RuleLoopLabel, Word::RuleExpression}) ||
-           (m.rule == Word::RuleStatement && is(m.start, {"let", "assert", "property"}) && at > m.start + 1);
+    return in_rule({Parsed::RuleOperand, Parsed::RuleSuffix, Parsed::RuleBinding, Parsed::RuleWholeExpression,
+                    Parsed::RuleWholeExpressions, Parsed::RuleArguments, Parsed::RuleParameters, Parsed::RulePayload,
+                    Parsed::RuleInteraction, Parsed::RuleConstantDeclaration, Parsed::RuleFunctionDeclaration,
+                    Parsed::RuleStateAnnotation, Parsed::RuleEdgeLabel, Parsed::RuleLoopLabel,
+                    Parsed::RuleExpression}) ||
+           (m.rule == Parsed::RuleStatement && is(m.start, {"let", "assert", "property"}) && at > m.start + 1);
   }
 
   // The first of these words from `index` on that is inside no bracket opened since, or else the bracket that closes
@@ -73,22 +74,22 @@ Found foreign_operator(const Site& s) {
     std::string_view ours;
     std::size_t type;
   };
-  constexpr std::array<Spelling, 9> kSpellings{{{"and", "&&", Word::BOTH},
-                                                {"or", "||", Word::EITHER},
-                                                {"implies", "=>", Word::IMPLIES},
-                                                {"->", "=>", Word::IMPLIES},
-                                                {"iff", "<=>", Word::IFF},
-                                                {"mod", "%", Word::PERCENT},
-                                                {"div", "/", Word::SLASH},
-                                                {"^", "**", Word::POWER},
-                                                {"is", "=", Word::EQUAL}}};
-  constexpr std::array<Spelling, 7> kPairs{{{"=<", "<=", Word::LESS_EQUAL},
-                                            {"===", "=", Word::EQUAL},
-                                            {"!==", "!=", Word::BANG_EQUAL},
-                                            {"==>", "=>", Word::IMPLIES},
-                                            {"++", "+", Word::PLUS},
-                                            {"<<", "* 2 ** n", Word::TIMES},
-                                            {">>", "/ 2 ** n", Word::SLASH}}};
+  constexpr std::array<Spelling, 9> kSpellings{{{"and", "&&", Parsed::BOTH},
+                                                {"or", "||", Parsed::EITHER},
+                                                {"implies", "=>", Parsed::IMPLIES},
+                                                {"->", "=>", Parsed::IMPLIES},
+                                                {"iff", "<=>", Parsed::IFF},
+                                                {"mod", "%", Parsed::PERCENT},
+                                                {"div", "/", Parsed::SLASH},
+                                                {"^", "**", Parsed::POWER},
+                                                {"is", "=", Parsed::EQUAL}}};
+  constexpr std::array<Spelling, 7> kPairs{{{"=<", "<=", Parsed::LESS_EQUAL},
+                                            {"===", "=", Parsed::EQUAL},
+                                            {"!==", "!=", Parsed::BANG_EQUAL},
+                                            {"==>", "=>", Parsed::IMPLIES},
+                                            {"++", "+", Parsed::PLUS},
+                                            {"<<", "* 2 ** n", Parsed::TIMES},
+                                            {">>", "/ 2 ** n", Parsed::SLASH}}};
   const auto respell = [&](const Spelling& spelling, std::size_t first) {
     return s.repair(s.at, in_quotes(spelling.theirs) + " is not an operator",
                     fmt::format("did you mean '{}'?", spelling.ours), {{first, s.at + 1, {spelling.type}}});
@@ -115,28 +116,29 @@ Found conditional_in_words(const Site& s) {
     if (s[first] != "if") continue;
     return s.repair(
         first, "'if ... then ... else' is not an expression", "write 'condition ? a : b'",
-        {{first, first + 1}, {then, then + 1, {Word::QUESTION}}, {otherwise, otherwise + 1, {Word::COLON}}});
+        {{first, first + 1}, {then, then + 1, {Parsed::QUESTION}}, {otherwise, otherwise + 1, {Parsed::COLON}}});
   }
   return std::nullopt;
 }
 
 Found tuple(const Site& s) {
-  const auto open = s[s.at] == "," && s.m.rule == Word::RuleOperand ? s.opening(s.at) : std::nullopt;
+  const auto open = s[s.at] == "," && s.m.rule == Parsed::RuleOperand ? s.opening(s.at) : std::nullopt;
   if (!open || s[*open] != "(") return std::nullopt;
   return s.repair(*open, "tuples are not supported",
                   "declare 'record Pair { a: int, b: int }', or compare the parts: 'a > c || (a = c && b >= d)'",
-                  {{*open, s.past(*open), {Word::HOLE}}});
+                  {{*open, s.past(*open), {Parsed::HOLE}}});
 }
 
 Found foreign_type(const Site& s) {
-  if (!s.in_rule({Word::RuleBinding, Word::RulePayload, Word::RuleField, Word::RuleParameters, Word::RuleTypeDefinition,
-                  Word::RuleRecordDeclaration, Word::RuleBindingsInAngles, Word::RuleFunctionDeclaration}) ||
+  if (!s.in_rule({Parsed::RuleBinding, Parsed::RulePayload, Parsed::RuleField, Parsed::RuleParameters,
+                  Parsed::RuleTypeDefinition, Parsed::RuleRecordDeclaration, Parsed::RuleBindingsInAngles,
+                  Parsed::RuleFunctionDeclaration}) ||
       s.at < 2)
     return std::nullopt;
   if (s[s.at] == "{" && s.is(s.at - 1, {":", "=", "<"})) {
     return s.repair(s.at, "a record has to be declared",
                     "write 'record Name { field: bool, ... }' before the protocol, and use 'Name' here",
-                    {{s.at, s.past(s.at), {Word::HOLE}}});
+                    {{s.at, s.past(s.at), {Parsed::HOLE}}});
   }
   if (s[s.at] == "?") {
     return s.repair(s.at, "optional values ('?') are not supported",
@@ -144,34 +146,34 @@ Found foreign_type(const Site& s) {
   }
   if (s[s.at] == "[" && s[s.at + 1] == "]" && is_word(s[s.at - 1])) {
     return s.repair(s.at, "an array is written as a list", fmt::format("write 'list<{}>'", s[s.at - 1]),
-                    {{s.at - 1, s.at + 2, {Word::HOLE}}});
+                    {{s.at - 1, s.at + 2, {Parsed::HOLE}}});
   }
-  if (s[s.at] == ">=" && s.m.rule == Word::RuleBindingsInAngles)
+  if (s[s.at] == ">=" && s.m.rule == Parsed::RuleBindingsInAngles)
     return s.repair(s.at, "'>=' is one sign", "put a space before '='",
-                    {{s.at, s.at + 1, {Word::GREATER, Word::EQUAL}}});
+                    {{s.at, s.at + 1, {Parsed::GREATER, Parsed::EQUAL}}});
   return std::nullopt;
 }
 
 Found foreign_function(const Site& s) {
   if (s.m.between_declarations() && s.is(s.at, {"def", "fn", "fun", "func", "predicate"})) {
     return s.repair(s.at, fmt::format("a function is declared by 'function', not {}", in_quotes(s[s.at])),
-                    "write 'function f(a: int): bool = a > 0;'", {{s.at, s.at + 1, {Word::FUNCTION}}});
+                    "write 'function f(a: int): bool = a > 0;'", {{s.at, s.at + 1, {Parsed::FUNCTION}}});
   }
   if (s.m.between_declarations() && s.is(s.at, {"struct", "interface", "class"})) {
     return s.repair(s.at, fmt::format("a record is declared by 'record', not {}", in_quotes(s[s.at])),
-                    "write 'record Money { amount: int, currency: string }'", {{s.at, s.at + 1, {Word::RECORD}}});
+                    "write 'record Money { amount: int, currency: string }'", {{s.at, s.at + 1, {Parsed::RECORD}}});
   }
   if (s.m.between_declarations() && s.is(s.at, {"let", "val", "var"})) {
     return s.repair(s.at, fmt::format("a constant is declared by 'const', not {}", in_quotes(s[s.at])),
-                    "write 'const LIMIT = 3;'", {{s.at, s.at + 1, {Word::CONST}}});
+                    "write 'const LIMIT = 3;'", {{s.at, s.at + 1, {Parsed::CONST}}});
   }
-  if (s.m.rule != Word::RuleFunctionDeclaration || !s.m.expects("':'")) return std::nullopt;
+  if (s.m.rule != Parsed::RuleFunctionDeclaration || !s.m.expects("':'")) return std::nullopt;
   const char* const hint = "write 'function f(a: int): bool = a > 0;'";
   if (s[s.at] == "->")
-    return s.repair(s.at, "a function's result follows ':'", hint, {{s.at, s.at + 1, {Word::COLON}}});
+    return s.repair(s.at, "a function's result follows ':'", hint, {{s.at, s.at + 1, {Parsed::COLON}}});
   if (!s.is(s.at, {"=", ";"})) return std::nullopt;
   return s.repair(s.at, "a function has to state the sort of its result", hint,
-                  {{s.at, s.at, {Word::COLON, Word::HOLE}}});
+                  {{s.at, s.at, {Parsed::COLON, Parsed::HOLE}}});
 }
 
 Found foreign_choice(const Site& s) {
@@ -179,7 +181,7 @@ Found foreign_choice(const Site& s) {
   if (s[first] == "choice" && s.at == first + 1 && s[s.at] == "{") {
     return s.repair(first, "a choice has to say who makes it",
                     "write 'choice at ROLE { ... } or { ... }', and start each branch with a message from that role",
-                    {{s.at, s.at, {Word::AT, Word::HOLE}}});
+                    {{s.at, s.at, {Parsed::AT, Parsed::HOLE}}});
   }
   if (s[s.at - 1] == "or" && s.is(s.at, {"timeout", "after", "within"}) && s[s.find(s.at, {"{", ";"})] == "{") {
     return s.repair(s.at, "timeouts are not supported, as there is no clock",
@@ -200,12 +202,12 @@ Found foreign_let(const Site& s) {
   if (s.is(first, {"var", "val", "const"}) && s.at == first + 1 && s.is(s.at + 1, {"=", ":"})) {
     return s.repair(first, fmt::format("a value is named by 'let', not {}", in_quotes(s[first])),
                     "write 'let due = qty * price;'; a 'const' stands outside the protocol",
-                    {{first, first + 1, {Word::LET}}});
+                    {{first, first + 1, {Parsed::LET}}});
   }
-  if (s[first] != "let" || s.m.rule != Word::RuleDefinition || !s.is(s.at, {"at", ";"})) return std::nullopt;
+  if (s[first] != "let" || s.m.rule != Parsed::RuleDefinition || !s.is(s.at, {"at", ";"})) return std::nullopt;
   return s.repair(s.at, "'let' names the value of an expression, and a role has no private values",
                   "write 'let x = EXPRESSION;'; a secret is a field of the message that reveals it",
-                  {{s.at, s.find(s.at, {";"}), {Word::EQUAL, Word::HOLE}}});
+                  {{s.at, s.find(s.at, {";"}), {Parsed::EQUAL, Parsed::HOLE}}});
 }
 
 Found label_with_signs(const Site& s) {
@@ -220,13 +222,13 @@ Found label_with_signs(const Site& s) {
 }
 
 Found values_among_roles(const Site& s) {
-  if (s.m.rule == Word::RuleProtocolDeclaration && s[s.at - 1] == "," && s[s.at + 1] == ":") {
+  if (s.m.rule == Parsed::RuleProtocolDeclaration && s[s.at - 1] == "," && s[s.at + 1] == ":") {
     return s.repair(
         s.at, "only roles stand in a protocol's parentheses",
         fmt::format("declare the value after them: '(role A, role B) @\"[{}: {}]\" {{ ... }}'", s[s.at], s[s.at + 2]),
         {{s.at - 1, s.find(s.at, {","})}});
   }
-  if (s.m.rule != Word::RuleCall || s[s.at - 1] != "," || s.is(s.at, {")", ","})) return std::nullopt;
+  if (s.m.rule != Parsed::RuleCall || s[s.at - 1] != "," || s.is(s.at, {")", ","})) return std::nullopt;
   return s.repair(s.at, "only roles stand in the parentheses of a 'do'",
                   "give the value after the semicolon: 'do P(A, B); @\"[3]\"'", {{s.at - 1, s.find(s.at, {","})}});
 }
@@ -237,7 +239,7 @@ Found range_of_roles(const Site& s) {
   if (!open || s[*open] != "[" || !s.is(*open - 2, {"role", "from", "to", "at"})) return std::nullopt;
   return s.repair(s.at, "ranges of indexed roles are not supported",
                   "declare 'role W[N]', and write 'W[*]' or 'foreach i in 1..N { ... W[i] ... }'",
-                  {{*open - 1, s.past(*open), {Word::HOLE}}});
+                  {{*open - 1, s.past(*open), {Parsed::HOLE}}});
 }
 
 // Statements that we lack. They are cut out, with their blocks.
@@ -277,9 +279,10 @@ Found foreign_statement(const Site& s) {
     if (s.is(end, {"else", "with", "and", "catch"})) end = s.find(end, {"{", ";"});
   }
   // A hole is put for it, so that nothing is said of a branch that it leaves empty.
-  return s.repair(first, fmt::format("{} ({}) is not supported", lacking->construct, in_quotes(s[first])),
-                  std::string(lacking->hint),
-                  {{first, end, {Word::HOLE, Word::FROM, Word::HOLE, Word::TO, Word::HOLE, Word::SEMICOLON}}});
+  return s.repair(
+      first, fmt::format("{} ({}) is not supported", lacking->construct, in_quotes(s[first])),
+      std::string(lacking->hint),
+      {{first, end, {Parsed::HOLE, Parsed::FROM, Parsed::HOLE, Parsed::TO, Parsed::HOLE, Parsed::SEMICOLON}}});
 }
 
 }  // namespace
