@@ -1,0 +1,113 @@
+"""`par`, families of roles, connections and the other dialects of Scribble."""
+import json
+import unittest
+
+from support import PROTOCOLS, obligations
+from test_readers import SEND, ReaderTest, protocol
+
+COMMIT = PROTOCOLS / "real" / "commit.scr"
+FAMILY = "role Hub, role W[3]"
+
+
+def kinds_that(verdict, report):
+    return {each["kind"] for each in obligations(report, verdict=verdict, severity="error")}
+
+
+class ParTest(ReaderTest):
+    def test_the_interleavings_of_many_arms_are_never_built(self):
+        for network in ("fifo", "mailbox"):
+            report = self.check_json(COMMIT, "-D", "N=40", "--network", network)
+            self.assertEqual(report["verdict"], "verified")
+            self.assertEqual(len(report["protocols"][0]["roles"]), 41)
+
+    def test_faults_are_found_among_many_arms(self):
+        for right, wrong, kind in (('@"forall i', '@"exists i', "property"),
+                                   ("abort() from Coordinator to Participant[*]",
+                                    "abort() from Coordinator to Participant[1]", "async-safe")):
+            faulty = self.write("commit.scr", COMMIT.read_text().replace(right, wrong))
+            self.assertIn(kind, kinds_that("fails", self.check_json(faulty, "-D", "N=20")))
+
+    def test_an_arm_cannot_count_on_what_another_tells(self):
+        text = protocol(f"""secret(x: int) {SEND}
+            par {{ hint(y: int{{y = x}}) from Alice to Carol; }} and {{ guess(z: int{{z = x}}) from Carol to Bob; }}""")
+        self.assertIn("history-sensitive", kinds_that("fails", self.assert_verdict(text, "violated")))
+
+    def test_a_fault_is_found_beside_an_arm_that_may_never_end(self):
+        text = protocol(f"""mode(stay: bool) from Alice to Bob, Carol;
+            par {{ rec L {{ choice at Alice {{ tick() {SEND} continue L; }} or {{ stop() {SEND} @"!stay" }} }} }}
+            and {{ hello() from Alice to Carol; assert !stay; }}""")
+        self.assertEqual(kinds_that("fails", self.assert_verdict(text, "violated")), {"property"})
+
+    def test_a_property_holds_only_if_it_does_in_every_order(self):
+        text = protocol(f"property p: b needs a; par {{ a() {SEND} }} and {{ b() from Alice to Carol; }}")
+        self.assertEqual(kinds_that("fails", self.assert_verdict(text, "violated")), {"property"})
+
+    def test_replay_takes_the_arms_in_any_order(self):
+        path = self.write("p.scr", protocol("par i in 1..3 { m() from W[i] to Hub; } done() from Hub to W[1];", FAMILY))
+        for order, status in (((3, 1, 2), 0), ((3, 1), 1)):
+            steps = [{"from": f"W[{i}]", "to": "Hub", "label": "m", "payload": {}} for i in order]
+            steps.append({"from": "Hub", "to": "W[1]", "label": "done", "payload": {}})
+            self.pavane("replay", path, self.write("run.json", json.dumps(steps)), status=status)
+
+    def test_input_errors(self):
+        self.assert_errors({
+            f"par {{ a() {SEND} }} and {{ ‸b() from Bob to Alice; }}": ["'Alice' and 'Bob'"],
+            f"par {{ a(x: int) {SEND} }} and {{ ‸b(y: int{{y > x}}) from Bob to Carol; }}": ["'x'", "another arm"],
+            f"par {{ a(x: int) {SEND} }} and {{ b(x: int) from Bob to Carol; }} ‸c(y: int{{y > x}}) {SEND}":
+                ["several arms"],
+            f"rec L {{ par {{ a() {SEND} ‸continue L; }} and {{ b() from Bob to Carol; }} }}": ["cannot be left"],
+            f"choice at Alice {{ ‸par {{ a() {SEND} }} and {{ b() from Alice to Carol; }} }} or {{ c() {SEND} }}":
+                ["cannot open with 'par'"],
+        })
+
+
+class FamilyTest(ReaderTest):
+    def test_a_family_is_passed_whole(self):
+        text = ("aux global protocol Ring(role R[3]) { foreach i in 1..3 { pass() from R[i] to R[i % 3 + 1]; } }\n"
+                + protocol("go() from Hub to W[1]; do Ring(W[*]);", FAMILY))
+        report = self.assert_verdict(text, "verified")
+        self.assertIn("reachable:W[3] -> W[1]: pass", [each["id"] for each in obligations(report)])
+
+    def test_input_errors(self):
+        for body, words in {
+            "m() from Hub to ‸W[4];": ["W[1] to W[3]"],
+            "m() from Hub to ‸W;": ["W[1] to W[3]"],
+            "m() from Hub to W[‸1..2];": ["ranges of indexed roles"],
+            "choice at ‸W[*] { m() from W[1] to Hub; }": ["not all of them"],
+            "m(v[1]: int, k: int) from Hub to W[1]; assert v[‸k] > 0;": ["constant"],
+            "foreach i in ‸1..1000000000 { }": ["limit"],
+        }.items():
+            with self.subTest(body):
+                self.assert_error(protocol(body, FAMILY), *words)
+
+
+class DialectTest(ReaderTest):
+    def test_arguments_may_name_their_parts(self):
+        text = ("aux global protocol Q(role X, role Y) { m() from X to Y; }\n"
+                + protocol("do Scope: Q(Alice as Y, Bob as X);"))
+        report = self.assert_verdict(text, "verified")
+        self.assertIn("reachable:Bob -> Alice: m", [each["id"] for each in obligations(report)])
+
+    def test_values_can_rule_out_a_second_connection(self):
+        text = "explicit " + protocol(f"""hi(again: bool) connect Alice to Bob;
+            choice at Alice {{ drop() {SEND} @"again" disconnect Alice and Bob; }} or {{ keep() {SEND} @"!again" }}
+            choice at Alice {{ back() connect Alice to Bob; @"GUARD" }} or {{ bye() {SEND} @"!again" }}""")
+        self.assertNotIn("connected", kinds_that("fails", self.check_json("-", stdin=text.replace("GUARD", "again"))))
+        self.assertIn("connected", kinds_that("fails", self.check_json("-", stdin=text.replace("GUARD", "true"))))
+
+    def test_what_is_refused_is_named(self):
+        body = "{ m() from A to B; }"
+        self.assert_error(f"global protocol P(‸reliable role A, role B) {body}", "'reliable'")
+        self.assert_error(f"‸timed global protocol P(role A, role B) {body}", "timed protocols")
+        self.assert_error(protocol("m() from Alice to Bob ‸within [0;1] using x;"), "'within'")
+        self.assert_error(f"global protocol P(role A, role W[i‸:1..3]) {body}", "ranges of indexed roles")
+        self.assert_error("aux global protocol Q<sig M>(role X, role Y) { M from X to Y; }\n"
+                          + protocol("do Q<‸int>(Alice, Bob);"), "is given a type")
+
+    def test_a_folder_has_spr_files(self):
+        self.write("folder/old.spr", protocol(f"m() {SEND}"))
+        self.assertEqual(len(self.check_json("folder")["protocols"]), 1)
+
+
+if __name__ == "__main__":
+    unittest.main()
