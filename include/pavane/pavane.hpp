@@ -83,6 +83,8 @@ struct Step {
   // each number goes on changing as it did since the round before.
   std::size_t repeat_messages = 0;
   std::string repeat_times;  // in decimal
+  // What it relies on of functions without a body, as formulas: `hash("a") = Digest#0`.
+  std::vector<std::string> calls = {};
 };
 
 struct Trace {

@@ -14,6 +14,7 @@ std::vector<Command> all_commands() {
   commands.push_back(graph_command());
   commands.push_back(project_command());
   commands.push_back(generate_command());
+  commands.push_back(simulate_command());
   commands.push_back(replay_command());
   commands.push_back(repl_command());
   commands.push_back(fmt_command());

@@ -53,6 +53,7 @@ Command project_command();
 Command generate_command();
 Command repl_command();
 
+Command simulate_command();
 Command replay_command();
 Command completion_command();
 Command manual_command();

@@ -2,13 +2,19 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <climits>
 #include <filesystem>
 
 #include "cli/common.hpp"
+#include "cli/log.hpp"
+#include "cli/solve_within.hpp"
 #include "report/json_reader.hpp"
+#include "report/log_replay.hpp"
 #include "report/replay_report.hpp"
 #include "semantics/replay.hpp"
 #include "support/files.hpp"
+#include "support/limits/logs.hpp"
+#include "support/line_reader.hpp"
 #include "syntax/decode.hpp"
 
 namespace pavane {
@@ -19,6 +25,8 @@ struct ReplayArguments {
   std::string trace;
   LoadOptions load;
   std::optional<std::string> obligation;
+  std::optional<std::string> by;
+  std::optional<std::string> role;
   std::string format;
   std::string colour;
   double timeout = 0;
@@ -34,19 +42,16 @@ struct ReplayRefused {
   throw ReplayRefused{file_error(path, message, hint).diagnostics};
 }
 
-SourcePointer load_json(const std::string& path) {
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-  std::string text;
-  try {
-    text = read_whole_file(path);
-  } catch (const std::system_error& error) {
-    refuse_input(path, "cannot read this file: " + error.code().message());
-  }
-  if (text.size() >= UINT32_MAX) refuse_input(path, "a trace cannot be larger than 4 GB");
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
+std::string shown_path(const std::string& path) { return path == "-" ? "<stdin>" : path; }
+
+SourcePointer load_json(const std::string& path, std::string text) {
+  if (text.size() >= UINT32_MAX) refuse_input(path, "a trace that is not JSON Lines cannot be larger than 4 GB");
   // As PowerShell saves what a program prints. A code page is not guessed, for JSON has none.
   if (is_wide_text(text)) text = decode_text(text).value_or(text);
   if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
-  return std::make_shared<const SourceFile>(path == "-" ? "<stdin>" : path, std::move(text));
+  return std::make_shared<const SourceFile>(shown_path(path), std::move(text));
 }
 
 // A report may be on many files, with protocols of the same name. If it names this file, the others do not count.
@@ -79,8 +84,7 @@ std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const
   for (SavedTrace& saved : traces) {
     const Automaton* automaton = protocol_for(saved, file);
     if (automaton == nullptr || (arguments.obligation && saved.obligation != *arguments.obligation)) continue;
-    attach_calls(saved, *automaton);
-    order_payloads_as_declared(saved.trace, *automaton);
+    StepReader(*automaton).fit(saved);
     saved.protocol = automaton->name();
     ReplayResult result = replay(*automaton, saved.trace, !arguments.no_pass, solver);
     replayed.push_back({std::move(saved), std::move(result)});
@@ -93,8 +97,8 @@ std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const
   return replayed;
 }
 
-std::vector<ReplayedTrace> replay_file(const ReplayArguments& arguments, const LoadedFile& file) {
-  const SourcePointer json = load_json(arguments.trace);
+std::vector<ReplayedTrace> replay_document(const ReplayArguments& arguments, const LoadedFile& file,
+                                           const SourcePointer& json) {
   try {
     return replay_traces(arguments, file, json);
   } catch (const JsonError& error) {
@@ -103,21 +107,138 @@ std::vector<ReplayedTrace> replay_file(const ReplayArguments& arguments, const L
   }
 }
 
+// A step that is cut off at the end of its line goes on in the indented lines after it.
+void read_lines(LineReader& lines, const std::function<bool(std::string_view, int, bool)>& read, LogReplay& log) {
+  std::string spread;
+  int first = 0;
+  int number = 0;
+  while (const auto line = lines.next()) {
+    number += number < INT_MAX ? 1 : 0;
+    const bool continues = !spread.empty() && line->find_first_of(" \t}") == 0 && spread.size() < limits::logs::kLine;
+    if (continues) spread.append("\n").append(*line);
+    if (!spread.empty() && (!continues || line->starts_with('}'))) read(std::exchange(spread, {}), first, false);
+    if (continues) continue;
+    if (lines.cut_short()) {
+      log.reject(number, 1, "this line is longer than 64 MB");
+    } else if (!read(*line, number, true)) {
+      spread = *line;
+      first = number;
+    }
+  }
+  if (!spread.empty()) read(spread, first, false);
+}
+
+std::optional<LocalMachine> machine_for(const ReplayArguments& arguments,
+                                        const std::shared_ptr<const Automaton>& automaton) {
+  if (!arguments.role) return std::nullopt;
+  const RoleId role = require_role(*automaton, *arguments.role);
+  auto machine = solve_within<LocalMachine>(deadline_after(arguments.timeout), [automaton, role](Solver& solver) {
+    return project(*automaton, role, solver, Precision::Affordable);
+  });
+  for (const std::string& note : machine.approximations) log_warning("the log may be allowed too much: " + note);
+  return machine;
+}
+
+bool may_need_solver(const Automaton& automaton) {
+  const auto is_open = [](const Term& term) { return term.has_quantifier() || term.has_uninterpreted_call(); };
+  return std::ranges::any_of(automaton.transitions(), [&](const Transition& transition) {
+    return (transition.interaction && is_open(transition.interaction->assertion)) ||
+           std::ranges::any_of(transition.iterations, [&](const Iteration& iteration) {
+             return std::ranges::any_of(iteration.arguments, is_open) ||
+                    is_open(automaton.loops()[iteration.loop].invariant);
+           });
+  });
+}
+
+// `wide` is all of a log that had to be decoded first.
+ExitStatus replay_log(const ReplayArguments& arguments, const LoadedFile& file, LineReader& lines,
+                      const SourceFile* wide) {
+  if (file.protocols.size() != 1) refuse_input(file.source->path(), why_not_one_protocol(file));
+  const bool json = arguments.format == "json";
+  const bool plain = !arguments.by && !arguments.role;
+  const Style style = choose_style(arguments.colour, STDOUT_FILENO);
+  const std::optional<LocalMachine> machine = machine_for(arguments, file.protocols.front());
+  std::vector<Diagnostic> bad_lines;
+  const auto on_bad_line = [&](const Diagnostic& diagnostic) {
+    if (!json) return print_diagnostics({diagnostic});
+    if (bad_lines.size() < limits::logs::kListedBadLines) bad_lines.push_back(diagnostic);
+  };
+  const auto on_fault = [&](const ReplayedTrace& fault) {
+    if (!json) write_standard_output(replay_text({fault}, style) + (plain ? "" : "\n"));
+  };
+  Solver solver;
+  LogReplay log(*file.protocols.front(), solver,
+                {shown_path(arguments.trace), arguments.by, machine ? &*machine : nullptr, !arguments.no_pass,
+                 on_bad_line, on_fault});
+  // A pipe may stay open for days, so the time limit is for each step.
+  const bool may_ask = may_need_solver(*file.protocols.front());
+  const auto read = [&](std::string_view text, int line, bool more) {
+    if (may_ask) solver.set_deadline(deadline_after(arguments.timeout));
+    return log.read(text, line, more);
+  };
+  for (int line = 1; wide != nullptr && line <= wide->line_count(); ++line) read(wide->line(line), line, false);
+  if (wide == nullptr) read_lines(lines, read, log);
+  solver.set_deadline(deadline_after(arguments.timeout));
+  std::vector<ReplayedTrace> replayed = log.finish();
+  if (json) {
+    write_standard_output(replay_json(replayed, bad_lines, &log.summary()));
+    return exit_status(log.summary().outcome());
+  }
+  std::erase_if(replayed,
+                [](const ReplayedTrace& each) { return each.result.outcome != ReplayResult::Outcome::Allowed; });
+  if (plain) {
+    write_standard_output(replay_text(replayed, style));
+    if (!replayed.empty())
+      fmt::print(stderr, "{}", never_seen_text(log.summary(), choose_style(arguments.colour, STDERR_FILENO)));
+  } else {
+    std::erase_if(replayed, [](const ReplayedTrace& each) { return each.result.finished; });
+    write_standard_output(summary_text(log.summary(), replayed, style));
+  }
+  return exit_status(log.summary().outcome());
+}
+
+ExitStatus replay_input(const ReplayArguments& arguments, const LoadedFile& file) {
+  LineReader lines(arguments.trace);
+  if (lines.peek(1).starts_with(kByteOrderMark)) lines.skip(kByteOrderMark.size());
+  const bool separated = arguments.by || arguments.role;
+  const bool wide = is_wide_text(std::string(lines.peek(1)));
+  // A folded run is short, and its rounds must be known for such before they are read.
+  const bool folded = !separated && lines.peek(1).find("\"repeat\"") != std::string_view::npos;
+  const bool starts_well = lines.peek(1).starts_with('{') && looks_like_log(lines.peek(1));
+  if (!wide && !folded && !arguments.obligation &&
+      (starts_well || looks_like_log(lines.peek(3)) || (separated && !lines.peek(1).starts_with('['))))
+    return replay_log(arguments, file, lines, nullptr);
+  const SourcePointer text = load_json(arguments.trace, lines.all_the_rest());
+  if (wide && !arguments.obligation && looks_like_log(text->text()))
+    return replay_log(arguments, file, lines, text.get());
+  if (separated) refuse_input(arguments.trace, "--by and --role take JSON Lines, with a step on each line");
+  const std::vector<ReplayedTrace> replayed = replay_document(arguments, file, text);
+  write_standard_output(arguments.format == "json"
+                            ? replay_json(replayed, {})
+                            : replay_text(replayed, choose_style(arguments.colour, STDOUT_FILENO)));
+  return exit_status(outcome_of(replayed));
+}
+
 ExitStatus run_replay(const ReplayArguments& arguments) {
   if (arguments.file == "-" && arguments.trace == "-") throw UsageError("only one of FILE and TRACE can be -");
-  const bool json = arguments.format == "json";
   const LoadedFile file = load_file(arguments.file, arguments.load);
+  std::vector<Diagnostic> errors = file.diagnostics;
   try {
-    if (file.has_errors()) throw ReplayRefused{file.diagnostics};
-    print_diagnostics(file.diagnostics);
-    const std::vector<ReplayedTrace> replayed = replay_file(arguments, file);
-    write_standard_output(json ? replay_json(replayed, {})
-                               : replay_text(replayed, choose_style(arguments.colour, STDOUT_FILENO)));
-    return exit_status(outcome_of(replayed));
+    if (!file.has_errors()) {
+      print_diagnostics(file.diagnostics);
+      return replay_input(arguments, file);
+    }
   } catch (const ReplayRefused& refusal) {
-    json ? write_standard_output(replay_json({}, refusal.diagnostics)) : print_diagnostics(refusal.diagnostics);
-    return ExitStatus::BadInput;
+    errors = refusal.diagnostics;
+  } catch (const GaveUp& reason) {
+    log_error(fmt::format("cannot replay {}: {}", shown_path(arguments.trace), reason.what()));
+    return ExitStatus::Unknown;
+  } catch (const std::system_error& error) {
+    if (!std::string_view(error.what()).starts_with("cannot read")) throw;
+    errors = file_error(arguments.trace, "cannot read this file: " + error.code().message(), "").diagnostics;
   }
+  arguments.format == "json" ? write_standard_output(replay_json({}, errors)) : print_diagnostics(errors);
+  return ExitStatus::BadInput;
 }
 
 }  // namespace
@@ -128,7 +249,8 @@ Command replay_command() {
       .name = "replay",
       .summary = "Say whether a protocol allows a counterexample or a log of messages",
       .details =
-          "TRACE is a JSON report from check, an array of steps, or JSON Lines with a step on each line. The exit "
+          "TRACE is a JSON report from check, an array of steps, or JSON Lines with a step on each line. A log of "
+          "lines is read as it comes, and a bad line does not stop the others. The exit "
           "status is 0 if the protocol allows every trace, 1 if it refuses one, 2 for an input or usage error and 3 "
           "if one cannot be decided.",
       .options =
@@ -139,6 +261,8 @@ Command replay_command() {
               import_option(arguments->load),
               define_option(arguments->load),
               {"--obligation", "ID", &arguments->obligation, "Of a report, take only the runs of this obligation"},
+              {"--by", "FIELD", &arguments->by, "Of a log, the field that says which conversation each step is of"},
+              {"--role", "ROLE", &arguments->role, "Take the log of this role alone"},
               no_pass_option(arguments->no_pass),
               timeout_option(arguments->timeout),
               format_option(arguments->format, {"text", "json"}),

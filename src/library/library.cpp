@@ -54,6 +54,12 @@ Loaded loaded_from(const LoadedFile& file) {
           !file.has_errors()};
 }
 
+std::vector<std::string> formulas_of(const CallTable& table) {
+  std::vector<std::string> formulas = converted(table.calls(), [](const Call& call) { return to_string(call); });
+  for (const Term& assumption : table.assumptions()) formulas.push_back(to_string(assumption));
+  return formulas;
+}
+
 Step step_of(const Event& event) {
   const auto binding_of = [](const NamedValue& named) { return Binding{named.name, to_string(named.value)}; };
   if (const auto* sent = std::get_if<MessageEvent>(&event)) {
@@ -64,10 +70,14 @@ Step step_of(const Event& event) {
             converted(sent->payload, binding_of),
             location_of(sent->span),
             sent->repeat ? sent->repeat->messages : 0,
-            sent->repeat ? sent->repeat->times.get_str() : ""};
+            sent->repeat ? sent->repeat->times.get_str() : "",
+            formulas_of(sent->calls)};
   }
   const auto& round = std::get<LoopEvent>(event);
-  return {.loop = round.loop, .values = converted(round.parameters, binding_of), .location = location_of(round.span)};
+  return {.loop = round.loop,
+          .values = converted(round.parameters, binding_of),
+          .location = location_of(round.span),
+          .calls = formulas_of(round.calls)};
 }
 
 Obligation obligation_of(const pavane::Obligation& obligation) {

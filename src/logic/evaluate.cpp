@@ -11,6 +11,7 @@ class Evaluator {
  public:
   Evaluator(const Valuation& values, const Oracle& oracle) : values_(values), oracle_(oracle) {}
 
+  void look_up_with(const Lookup& find) { find_ = &find; }
   void record_calls_in(CallTable& used) { used_ = &used; }
   // `table` is that of the values.
   void choose_calls(const CallChooser& choose, CallTable& table) {
@@ -68,6 +69,10 @@ class Evaluator {
     if (term.is_constant()) return &term.value();
     for (auto local = locals_.rbegin(); local != locals_.rend(); ++local) {
       if (*local->first == term.name()) return local->second;
+    }
+    if (find_ != nullptr) {
+      const Value* found = (*find_)(term.name());
+      return found != nullptr && has_sort(*found, term.sort()) ? found : nullptr;
     }
     const auto found = values_.find(term.name());
     return found != values_.end() && has_sort(found->second, term.sort()) ? &found->second : nullptr;
@@ -168,6 +173,7 @@ class Evaluator {
   const Oracle& oracle_;
   std::vector<std::pair<const std::string*, const Value*>> locals_;  // parameters and bound variables, innermost last
   std::size_t rounds_ = 0;
+  const Lookup* find_ = nullptr;
   CallTable* used_ = nullptr;
   const CallChooser* choose_ = nullptr;
   CallTable* chosen_ = nullptr;
@@ -181,6 +187,14 @@ std::optional<Value> evaluate(const Term& term, const Valuation& values, const O
 
 std::optional<bool> holds(const Term& formula, const Valuation& values, const Oracle& oracle) {
   return Evaluator(values, oracle).truth(formula);
+}
+
+std::optional<Value> evaluate_with(const Term& term, const Lookup& find) {
+  const Valuation none;
+  const Oracle no_oracle;
+  Evaluator evaluator(none, no_oracle);
+  evaluator.look_up_with(find);
+  return evaluator.value(term);
 }
 
 CallTable calls_used(const Term& term, const Valuation& values, const Oracle& oracle) {

@@ -16,6 +16,10 @@ using Oracle = std::function<std::optional<bool>(const Term&)>;
 std::optional<Value> evaluate(const Term& term, const Valuation& values, const Oracle& oracle = {});
 std::optional<bool> holds(const Term& formula, const Valuation& values, const Oracle& oracle = {});
 
+// For values that are not in one place. `find` gives null for a variable that has none.
+using Lookup = std::function<const Value*(const std::string&)>;
+std::optional<Value> evaluate_with(const Term& term, const Lookup& find);
+
 // The part of `values.calls` that evaluating the term looks at.
 CallTable calls_used(const Term& term, const Valuation& values, const Oracle& oracle = {});
 

@@ -2,27 +2,39 @@
 #include "report/json_reader.hpp"
 
 #include <algorithm>
-#include <istream>
+#include <iterator>
 #include <nlohmann/json.hpp>
 
 namespace pavane {
 namespace {
 
 // Lets the parser read a text in place, and tells how far it has come.
-class TextBuffer : public std::streambuf {
- public:
-  TextBuffer(std::string_view text, std::size_t offset) {
-    char* begin = const_cast<char*>(text.data());  // it is only read
-    setg(begin, begin + offset, begin + text.size());
+struct TextCursor {
+  // NOLINTBEGIN(readability-identifier-naming): as std::iterator_traits spells them
+  using iterator_category = std::input_iterator_tag;
+  using value_type = char;
+  using difference_type = std::ptrdiff_t;
+  using pointer = const char*;
+  using reference = const char&;
+  // NOLINTEND(readability-identifier-naming)
+
+  const char** place;
+
+  const char& operator*() const { return **place; }
+  TextCursor& operator++() {
+    ++*place;
+    return *this;
   }
-  std::size_t offset() const { return static_cast<std::size_t>(gptr() - eback()); }
+  bool operator==(const TextCursor& other) const { return *place == *other.place; }
 };
 
 class JsonTreeBuilder final : public nlohmann::json::json_sax_t {
  public:
-  explicit JsonTreeBuilder(const TextBuffer& buffer) : buffer_(buffer), open_(1) {}
+  JsonTreeBuilder(const char* start, const char* const& place) : start_(start), place_(place) {
+    open_.reserve(kUsualWidth);
+  }
 
-  JsonNode result() { return std::move(open_.front().children.front()); }
+  JsonNode result() { return std::move(result_); }
 
   bool null() override { return add(JsonNode::Type::Null, "null"); }
   bool boolean(bool value) override { return add(JsonNode::Type::Boolean, value ? "true" : "false"); }
@@ -52,29 +64,41 @@ class JsonTreeBuilder final : public nlohmann::json::json_sax_t {
   }
 
  private:
-  std::size_t last_read() const { return std::max<std::size_t>(buffer_.offset(), 1) - 1; }
+  static constexpr std::size_t kUsualWidth = 6;
+
+  // The new node is the next child of the innermost open one, whose own place does not move while it is open.
+  JsonNode& next_node(JsonNode::Type type) {
+    JsonNode& node = open_.empty() ? result_ : open_.back()->children.emplace_back();
+    node.type = type;
+    node.key = std::exchange(key_, {});
+    node.offset = last_read();
+    return node;
+  }
+
+  std::size_t last_read() const { return std::max<std::size_t>(static_cast<std::size_t>(place_ - start_), 1) - 1; }
 
   bool add(JsonNode::Type type, std::string text) {
-    open_.back().children.push_back({type, std::exchange(key_, {}), std::move(text), {}, last_read()});
+    next_node(type).text = std::move(text);
     return true;
   }
 
   bool open(JsonNode::Type type) {
     constexpr std::size_t kDeepest = 200;
-    if (open_.size() > kDeepest) throw JsonError(last_read(), "this JSON is nested more than 200 deep");
-    open_.push_back({type, std::exchange(key_, {}), "", {}, last_read()});
+    if (open_.size() >= kDeepest) throw JsonError(last_read(), "this JSON is nested more than 200 deep");
+    open_.push_back(&next_node(type));
+    if (type == JsonNode::Type::Object) open_.back()->children.reserve(kUsualWidth);
     return true;
   }
 
   bool close() {
-    JsonNode node = std::move(open_.back());
     open_.pop_back();
-    open_.back().children.push_back(std::move(node));
     return true;
   }
 
-  const TextBuffer& buffer_;
-  std::vector<JsonNode> open_;  // the first holds the result
+  const char* start_;
+  const char* const& place_;
+  JsonNode result_;
+  std::vector<JsonNode*> open_;
   std::string key_;
 };
 
@@ -86,11 +110,12 @@ const JsonNode* JsonNode::member(std::string_view name) const {
 }
 
 JsonNode read_json_value(std::string_view text, std::size_t& offset) {
-  TextBuffer buffer(text, offset);
-  std::istream stream(&buffer);
-  JsonTreeBuilder builder(buffer);
-  nlohmann::json::sax_parse(stream, &builder, nlohmann::json::input_format_t::json, /*strict=*/false);
-  offset = std::min(text.find_first_not_of(" \t\r\n", buffer.offset()), text.size());
+  const char* place = text.data() + offset;
+  const char* end = text.data() + text.size();
+  JsonTreeBuilder builder(text.data(), place);
+  nlohmann::json::sax_parse(TextCursor{&place}, TextCursor{&end}, &builder, nlohmann::json::input_format_t::json,
+                            /*strict=*/false);
+  offset = std::min(text.find_first_not_of(" \t\r\n", static_cast<std::size_t>(place - text.data())), text.size());
   return builder.result();
 }
 

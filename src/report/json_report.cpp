@@ -191,6 +191,18 @@ std::string json_report(const Report& report) {
   return json.end().end().finish();
 }
 
+std::string log_json(const Trace& messages, const std::vector<std::pair<std::string, std::string>>& about_last) {
+  std::string text;
+  for (const Event& event : messages) {
+    JsonWriter json;
+    write_message(json.object(kOneLine), std::get<MessageEvent>(event));
+    for (std::size_t i = 0; &event == &messages.back() && i < about_last.size(); ++i)
+      json.key(about_last[i].first).string(about_last[i].second);
+    text += json.end().finish();
+  }
+  return text;
+}
+
 std::string trace_json(const Trace& trace) {
   JsonWriter json;
   write_trace(json, trace);

@@ -17,6 +17,10 @@ using JsonType = JsonNode::Type;
 
 Value exact_number(const JsonNode& node) {
   constexpr long kLargestExponent = 10000;
+  long small = 0;
+  const char* const end = node.text.data() + node.text.size();
+  if (const auto read = std::from_chars(node.text.data(), end, small); read.ec == std::errc() && read.ptr == end)
+    return Integer(small);
   const std::size_t mark = std::min(node.text.find_first_of("eE"), node.text.size());
   std::string digits = node.text.substr(0, mark);
   long exponent = 0;
@@ -70,6 +74,7 @@ std::vector<NamedValue> values_in(const JsonNode& step, std::string_view name) {
     throw JsonError(step.offset, fmt::format(R"("{}" must be an object, such as {{"x": 1}})", name));
   }
   std::vector<NamedValue> values;
+  values.reserve(node->children.size());
   for (const JsonNode& child : node->children) {
     values.push_back(
         {node->type == JsonType::Object ? child.key : fmt::format("_{}", values.size() + 1), value_of(child)});
@@ -119,6 +124,37 @@ std::map<std::string, std::shared_ptr<const Function>> functions_without_body(co
     for (const Iteration& iteration : transition.iterations) std::ranges::for_each(iteration.arguments, add);
   }
   return functions;
+}
+
+void add_calls(const JsonNode& step, std::size_t event, std::vector<SavedCall>& calls) {
+  // Other programs' logs may use the word for something else.
+  if (step.member("calls") == nullptr || step.member("calls")->type != JsonType::Array) return;
+  for (const JsonNode& call : elements_of(step.member("calls"), step, "calls")) {
+    const JsonNode* result = call.member("result");
+    if (result == nullptr || call.member("function") == nullptr) {
+      throw JsonError(call.offset, R"(a call is an object, such as {"function": "f", "arguments": [1], "result": 2})");
+    }
+    SavedCall read{event, call.offset, text_in(call, "function"), {}, value_of(*result)};
+    std::ranges::transform(elements_of(call.member("arguments"), call, "arguments"), std::back_inserter(read.arguments),
+                           value_of);
+    calls.push_back(std::move(read));
+  }
+}
+
+Event event_of(const JsonNode& step, const Span& span) {
+  if (step.type != JsonType::Object) {
+    throw JsonError(step.offset,
+                    R"(a step is an object, such as {"from": "A", "to": "B", "label": "m", "payload": {}})");
+  }
+  if (step.member("loop") != nullptr) return LoopEvent{name_in(step, "loop"), values_in(step, "parameters"), span};
+  MessageEvent message{name_in(step, "from"), name_in(step, "to"), name_in(step, "label"), values_in(step, "payload"),
+                       span};
+  message.mark = text_in(step, "mark");
+  message.opens_cycle = text_in(step, "cycle") == "true";
+  // Other programs' logs may use the word for something else.
+  if (const JsonNode* repeat = step.member("repeat"); repeat != nullptr && repeat->type == JsonType::Object)
+    message.repeat = repeat_in(*repeat);
+  return message;
 }
 
 class TraceReader {
@@ -183,38 +219,9 @@ class TraceReader {
   }
 
   void add_step(SavedTrace& saved, const JsonNode& step) const {
-    saved.trace.push_back(event_of(step));
-    // Other programs' logs may use the word for something else.
-    if (step.member("calls") == nullptr || step.member("calls")->type != JsonType::Array) return;
-    for (const JsonNode& call : elements_of(step.member("calls"), step, "calls")) {
-      const JsonNode* result = call.member("result");
-      if (result == nullptr || call.member("function") == nullptr) {
-        throw JsonError(call.offset,
-                        R"(a call is an object, such as {"function": "f", "arguments": [1], "result": 2})");
-      }
-      SavedCall read{saved.trace.size() - 1, call.offset, text_in(call, "function"), {}, value_of(*result)};
-      std::ranges::transform(elements_of(call.member("arguments"), call, "arguments"),
-                             std::back_inserter(read.arguments), value_of);
-      saved.calls.push_back(std::move(read));
-    }
-  }
-
-  Event event_of(const JsonNode& step) const {
-    if (step.type != JsonType::Object) {
-      throw JsonError(step.offset,
-                      R"(a step is an object, such as {"from": "A", "to": "B", "label": "m", "payload": {}})");
-    }
     const auto offset = static_cast<std::uint32_t>(step.offset);
-    const Span span = span_of(source_, {offset, offset + 1});
-    if (step.member("loop") != nullptr) return LoopEvent{name_in(step, "loop"), values_in(step, "parameters"), span};
-    MessageEvent message{name_in(step, "from"), name_in(step, "to"), name_in(step, "label"), values_in(step, "payload"),
-                         span};
-    message.mark = text_in(step, "mark");
-    message.opens_cycle = text_in(step, "cycle") == "true";
-    // Other programs' logs may use the word for something else.
-    if (const JsonNode* repeat = step.member("repeat"); repeat != nullptr && repeat->type == JsonType::Object)
-      message.repeat = repeat_in(*repeat);
-    return message;
+    saved.trace.push_back(event_of(step, span_of(source_, {offset, offset + 1})));
+    add_calls(step, saved.trace.size() - 1, saved.calls);
   }
 
   const std::shared_ptr<const SourceFile>& source_;
@@ -227,59 +234,75 @@ std::vector<SavedTrace> read_traces(const std::shared_ptr<const SourceFile>& sou
   return TraceReader(source).read();
 }
 
-void attach_calls(SavedTrace& saved, const Automaton& automaton) {
-  if (saved.calls.empty()) return;
-  const auto functions = functions_without_body(automaton);
-  for (const SavedCall& written : saved.calls) {
-    const auto function = functions.find(written.function);
-    // A property may call one that no message does.
-    if (function == functions.end()) continue;
-    const auto typed = [&](const Value& value, const Sort& sort) {
-      if (auto result = coerce(value, sort)) return *result;
-      throw JsonError(written.offset, fmt::format("{} needs a value of sort {} here, not {}", written.function,
-                                                  sort.name(), to_string(value)));
-    };
-    const std::vector<Variable>& parameters = function->second->parameters;
-    if (parameters.size() != written.arguments.size())
-      throw JsonError(written.offset,
-                      fmt::format("{} takes {}", written.function, counted(parameters.size(), "argument")));
-    Call call{function->second, {}, typed(written.result, function->second->result)};
-    for (std::size_t i = 0; i < parameters.size(); ++i)
-      call.arguments.push_back(typed(written.arguments[i], parameters[i].sort));
-    if (!std::visit([&](auto& event) { return event.calls.add(call); }, saved.trace[written.event]))
-      throw JsonError(written.offset, "this contradicts another call of the same step");
-  }
+bool is_step(const JsonNode& node) {
+  const auto has = [&](const char* name) { return node.member(name) != nullptr; };
+  return node.type == JsonType::Object && !has("protocols") && !has("obligations") && !has("traces");
 }
 
-void order_payloads_as_declared(Trace& trace, const Automaton& automaton) {
-  using Names = std::vector<std::string>;
-  const auto key_of = [](const std::string& from, const std::string& to, const std::string& label, Names names) {
-    std::ranges::sort(names);
-    names.insert(names.end(), {from, to, label});
-    return names;
-  };
-  const auto names_of = [](const auto& payload) {
-    Names names;
-    for (const auto& each : payload) names.push_back(each.name);
-    return names;
-  };
-  std::map<Names, std::vector<Names>> declared;
+StepReader::StepReader(const Automaton& automaton)
+    : automaton_(automaton), functions_(functions_without_body(automaton)) {
   for (const Transition& transition : automaton.transitions()) {
     if (!transition.interaction || transition.interaction->payload.size() < 2) continue;
     const Interaction& sent = *transition.interaction;
-    const Names names = names_of(sent.payload);
-    declared[key_of(automaton.roles()[sent.sender], automaton.roles()[sent.receiver], sent.tag, names)].push_back(
-        names);
+    std::vector<const Interaction*>& namesakes = several_fields_[sent.tag];
+    const auto alike = [&](const Interaction* other) {
+      return other->sender == sent.sender && other->receiver == sent.receiver && other->payload == sent.payload;
+    };
+    if (std::ranges::none_of(namesakes, alike)) namesakes.push_back(&sent);
   }
-  for (Event& event : trace) {
-    auto* message = std::get_if<MessageEvent>(&event);
-    if (message == nullptr || message->payload.size() < 2) continue;
-    const Names names = names_of(message->payload);
-    const auto orders = declared.find(key_of(message->from, message->to, message->label, names));
-    if (orders == declared.end() || std::ranges::count(orders->second, names) > 0) continue;
-    const Names& order = orders->second.front();
-    std::ranges::sort(message->payload, {}, [&](const NamedValue& v) { return std::ranges::find(order, v.name); });
+}
+
+Event StepReader::read(const JsonNode& step, const Span& place) const {
+  Event event = event_of(step, place);
+  std::vector<SavedCall> calls;
+  add_calls(step, 0, calls);
+  for (const SavedCall& call : calls) attach(call, event);
+  order_payload(event);
+  return event;
+}
+
+void StepReader::fit(SavedTrace& saved) const {
+  for (const SavedCall& call : saved.calls) attach(call, saved.trace[call.event]);
+  for (Event& event : saved.trace) order_payload(event);
+}
+
+void StepReader::attach(const SavedCall& written, Event& event) const {
+  const auto function = functions_.find(written.function);
+  // A property may call one that no message does.
+  if (function == functions_.end()) return;
+  const auto typed = [&](const Value& value, const Sort& sort) {
+    if (auto result = coerce(value, sort)) return *result;
+    throw JsonError(written.offset, fmt::format("{} needs a value of sort {} here, not {}", written.function,
+                                                sort.name(), to_string(value)));
+  };
+  const std::vector<Variable>& parameters = function->second->parameters;
+  if (parameters.size() != written.arguments.size())
+    throw JsonError(written.offset,
+                    fmt::format("{} takes {}", written.function, counted(parameters.size(), "argument")));
+  Call call{function->second, {}, typed(written.result, function->second->result)};
+  for (std::size_t i = 0; i < parameters.size(); ++i)
+    call.arguments.push_back(typed(written.arguments[i], parameters[i].sort));
+  if (!std::visit([&](auto& each) { return each.calls.add(call); }, event))
+    throw JsonError(written.offset, "this contradicts another call of the same step");
+}
+
+void StepReader::order_payload(Event& event) const {
+  auto* message = std::get_if<MessageEvent>(&event);
+  const auto namesakes =
+      message != nullptr && message->payload.size() > 1 ? several_fields_.find(message->label) : several_fields_.end();
+  if (namesakes == several_fields_.end()) return;
+  const std::vector<Variable>* order = nullptr;
+  for (const Interaction* sent : namesakes->second) {
+    if (automaton_.roles()[sent->sender] != message->from || automaton_.roles()[sent->receiver] != message->to)
+      continue;
+    if (std::ranges::equal(sent->payload, message->payload, {}, &Variable::name, &NamedValue::name)) return;
+    if (order == nullptr &&
+        std::ranges::is_permutation(sent->payload, message->payload, {}, &Variable::name, &NamedValue::name))
+      order = &sent->payload;
   }
+  if (order == nullptr) return;
+  std::ranges::sort(message->payload, {},
+                    [&](const NamedValue& v) { return std::ranges::find(*order, v.name, &Variable::name); });
 }
 
 }  // namespace pavane

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
 #include "automaton/run.hpp"
+#include "report/json_reader.hpp"
 
 namespace pavane {
 
@@ -31,10 +33,26 @@ struct SavedTrace {
 // is an array of steps or a step on each line. An empty text is a trace with no steps. Throws JsonError.
 std::vector<SavedTrace> read_traces(const std::shared_ptr<const SourceFile>& source);
 
-// Gives each event its calls, with the sorts of the protocol's functions. Throws JsonError.
-void attach_calls(SavedTrace& saved, const Automaton& automaton);
+// Whether it is no report, or part of one, and so can only be a step.
+bool is_step(const JsonNode& node);
 
-// Some programs sort the keys that they write. This restores the declared order wherever the names show it.
-void order_payloads_as_declared(Trace& trace, const Automaton& automaton);
+// Reads steps for one protocol. Calls get the sorts of its functions. Some programs sort the keys that they write, so
+// payloads get their declared order wherever the names show it. Both methods throw JsonError.
+class StepReader {
+ public:
+  explicit StepReader(const Automaton& automaton);
+
+  Event read(const JsonNode& step, const Span& place) const;
+  // For a trace that was read before its protocol was known.
+  void fit(SavedTrace& saved) const;
+
+ private:
+  void attach(const SavedCall& written, Event& event) const;
+  void order_payload(Event& event) const;
+
+  const Automaton& automaton_;
+  std::map<std::string, std::shared_ptr<const Function>> functions_;
+  std::map<std::string, std::vector<const Interaction*>> several_fields_;  // by tag
+};
 
 }  // namespace pavane

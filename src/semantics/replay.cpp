@@ -21,33 +21,107 @@ struct ShownLoops {
   bool empty() const { return next == end; }
 };
 
-class Replayer {
+class Replayer final : public Conversation {
  public:
-  Replayer(const Automaton& automaton, const Trace& trace, bool reorder, const Oracle& oracle)
-      : automaton_(automaton), trace_(trace), reorder_(reorder), oracle_(oracle), log_{&trace} {
-    log_.events_of.resize(automaton.roles().size());
-    for (RoleId role = 0; role < automaton.roles().size(); ++role) roles_.emplace(automaton.roles()[role], role);
-    find_repeated_messages();
+  // Without a setting it forgets nothing, and does not follow a cycle.
+  Replayer(const Automaton& automaton, bool reorder, const Oracle& oracle, LogSetting* setting = nullptr)
+      : automaton_(automaton), reorder_(reorder && automaton.reorderable()), oracle_(oracle), setting_(setting) {
+    log_.roles.resize(automaton.roles().size());
     fronts_.push_back({automaton.initial(), {}, std::vector<std::size_t>(automaton.roles().size())});
   }
 
-  ReplayResult run() {
-    if (const auto refusal = learn_calls()) return result_of(*refusal);
-    std::size_t first_loop = 0;
-    for (event_ = 0; event_ <= trace_.size(); ++event_) {
-      if (event_ < trace_.size() && std::holds_alternative<LoopEvent>(trace_[event_])) continue;
-      refusal_.reset();
-      const ShownLoops shown{out_of_order_ ? event_ : first_loop, event_};
-      event_ < trace_.size() ? read_message(shown) : read_last_loops(shown);
-      if (refusal_ && refusal_->cause == Refusal::Cause::Undecided && !doubt_) doubt_ = result_of(*refusal_);
-      if (fronts_.empty()) return doubt_ ? *doubt_ : result_of(refusal_.value());
-      first_loop = event_ + 1;
+  // A function is the same throughout a run, so each result that a whole trace gives holds from its start.
+  ReplayResult read_all(const Trace& trace) {
+    find_repeated_messages(trace);
+    for (std::size_t step = 0; step < trace.size(); ++step) {
+      if (auto refusal = learn_calls(trace[step], step)) return result_of(*refusal);
     }
-    return {.finished = std::ranges::any_of(fronts_, [&](const Front& f) { return offers(f).empty(); })};
+    for (auto event = trace.begin(); event != trace.end() && read(*event);) ++event;
+    return finish();
   }
 
-  // After `run` has allowed a trace with a cycle: each way to read the cycle, up to the message that would open it
-  // again.
+  bool read(Event event) override {
+    event_ = trace_.end();
+    log_.events.add(std::move(event));
+    if (auto refusal = learn_calls(trace_[event_], event_)) verdict_ = result_of(*refusal);
+    if (verdict_ || std::holds_alternative<LoopEvent>(trace_[event_])) return !verdict_;
+    if (log_.message(event_).opens_cycle && !opening_) opening_ = event_;
+    conclude([&](const ShownLoops& shown) { read_message(shown); });
+    if (!verdict_ && setting_ != nullptr) forget_what_is_placed();
+    return !verdict_;
+  }
+
+  bool ended() const override {
+    return std::ranges::all_of(fronts_, [&](const Front& front) { return offers(front).empty(); });
+  }
+
+  std::string expected() const override { return describe_offers(automaton_, after_iterations(fronts_.front().state)); }
+
+  ReplayResult finish() override {
+    event_ = trace_.end();
+    if (!verdict_) conclude([&](const ShownLoops& shown) { read_last_loops(shown); });
+    if (verdict_) return *verdict_;
+    if (opening_ && setting_ != nullptr) return judge_cycle(*opening_, setting_->solver);
+    const auto is_over = [&](const Front& front) { return automaton_.outgoing(after_iterations(front.state)).empty(); };
+    return {.finished = std::ranges::any_of(fronts_, is_over)};
+  }
+
+  const EventWindow& events() const override { return trace_; }
+
+ private:
+  // Reads the loop events since the last message, and what comes after them.
+  template <class Read>
+  void conclude(Read read_on) {
+    refusal_.reset();
+    read_on(ShownLoops{out_of_order_ ? event_ : first_loop_, event_});
+    if (refusal_ && refusal_->cause == Refusal::Cause::Undecided && !doubt_) doubt_ = result_of(*refusal_);
+    if (fronts_.empty()) verdict_ = doubt_ ? *doubt_ : result_of(refusal_.value());
+    first_loop_ = event_ + 1;
+  }
+
+  // In batches, so that it costs next to nothing for each message.
+  void forget_what_is_placed() {
+    const std::size_t history = setting_->history;
+    if (trace_.end() < next_forgetting_ || trace_.end() <= history) return;
+    std::size_t oldest = trace_.end() - history;
+    for (RoleId role = 0; role < log_.roles.size(); ++role) {
+      std::size_t placed = SIZE_MAX;
+      for (const Front& front : fronts_) placed = std::min(placed, front.placed[role]);
+      auto& [events, forgotten] = log_.roles[role];
+      events.erase(events.begin(), events.begin() + static_cast<std::ptrdiff_t>(placed - forgotten));
+      forgotten = placed;
+      if (!events.empty()) oldest = std::min(oldest, events.front());
+    }
+    // A bookmark is of use only while its role is ahead, and one that is kept may lie among forgotten messages.
+    for (Front& front : fronts_) {
+      if (front.overtakers == 0) front.bookmarks.clear();
+    }
+    log_.events.forget_before(oldest);
+    next_forgetting_ = 2 * trace_.end() - trace_.first();
+  }
+
+  StateId after_iterations(StateId state) const {
+    for (auto next = automaton_.outgoing(state); next.size() == 1 && !automaton_.transition(next[0]).interaction;)
+      next = automaton_.outgoing(state = automaton_.transition(next[0]).target);
+    return state;
+  }
+
+  ReplayResult judge_cycle(std::size_t step, Solver& solver) {
+    const std::optional<std::vector<Turn>> all = turns();
+    if (!all)
+      return {ReplayResult::Outcome::Undecided, step, "a cycle is followed only in the order as written",
+              automaton_.span()};
+    std::optional<Refusal> best;
+    for (const Turn& turn : *all) {
+      auto refusal = why_not_for_ever(automaton_, turn, solver);
+      if (!refusal) return {.endless = true};
+      keep_most_telling(best, std::move(*refusal));
+    }
+    best.value().step = step;
+    return result_of(*best);
+  }
+
+  // Each way to read the cycle of an allowed trace, up to the message that would open it again.
   std::optional<std::vector<Turn>> turns() {
     if (cycle_reordered_) return std::nullopt;
     std::vector<Turn> result;
@@ -60,7 +134,6 @@ class Replayer {
     return result;
   }
 
- private:
   const std::vector<TransitionId>& offers(const Front& front) const { return automaton_.outgoing(front.state); }
   bool at_iteration(const Front& front) const {
     return !offers(front).empty() && !automaton_.transition(offers(front).front()).interaction;
@@ -78,29 +151,20 @@ class Replayer {
             refusal.reason, refusal.span};
   }
 
-  // A function is the same throughout a run, so each result that the trace gives holds from its start.
-  std::optional<Refusal> learn_calls() {
-    Valuation& values = fronts_.front().values;
-    for (std::size_t step = 0; step < trace_.size(); ++step) {
-      const CallTable& table =
-          std::visit([](const auto& event) -> const CallTable& { return event.calls; }, trace_[step]);
-      for (const Call& call : table.calls()) {
-        const auto refused = [&](const std::string& why) {
-          return Refusal{Refusal::Cause::Payload, to_string(call) + " " + why, automaton_.span(), step};
-        };
-        if (!values.calls.add(call)) return refused("contradicts an earlier call");
-        Valuation inside{{call.function->result_variable().name, call.result}};
-        for (std::size_t i = 0; i < call.arguments.size(); ++i)
-          inside[call.function->parameters[i].name] = call.arguments[i];
-        if (holds(call.function->guarantee, inside, oracle_) == false) return refused("is not of the function's type");
-      }
-      for (const Term& formula : table.assumptions()) values.calls.assume(formula);
-    }
-    return std::nullopt;
+  std::optional<Refusal> learn_calls(const Event& event, std::size_t step) {
+    const CallTable& calls = std::visit([](const auto& each) -> const CallTable& { return each.calls; }, event);
+    if (calls.empty()) return std::nullopt;
+    std::optional<std::string> why;
+    std::erase_if(fronts_, [&](Front& front) {
+      auto own = why_not_learnt(calls, front.values.calls, oracle_);
+      return own && (why = std::move(own));
+    });
+    if (!fronts_.empty()) return std::nullopt;
+    return Refusal{Refusal::Cause::Payload, why.value(), automaton_.span(), step};
   }
 
   std::optional<RoleId> role_named(const std::string& name) {
-    if (const auto role = roles_.find(name); role != roles_.end()) return role->second;
+    if (const auto role = automaton_.find_role(name)) return role;
     refuse({Refusal::Cause::NotOffered, fmt::format("{} has no role {}", automaton_.name(), name), automaton_.span()});
     return std::nullopt;
   }
@@ -111,7 +175,7 @@ class Replayer {
     const auto sender = role_named(message.from);
     const auto receiver = role_named(message.to);
     if (!sender || !receiver) return;
-    for (const RoleId role : {*sender, *receiver}) log_.events_of[role].push_back(event_);
+    for (const RoleId role : {*sender, *receiver}) log_.roles[role].events.push_back(event_);
     out_of_order_ = before.front().overtakers > 0;
     for (Front& front : before) advance(std::move(front), *sender, *receiver, shown);
     in_cycle_ = in_cycle_ || message.opens_cycle;
@@ -120,11 +184,11 @@ class Replayer {
     if (fronts_.size() > 1) merge_fronts();
   }
 
-  void find_repeated_messages() {
+  void find_repeated_messages(const Trace& trace) {
     std::size_t wanted = 0;
-    repeated_.resize(trace_.size());
-    for (std::size_t event = trace_.size(); event-- > 0;) {
-      const auto* message = std::get_if<MessageEvent>(&trace_[event]);
+    repeated_.resize(trace.size());
+    for (std::size_t event = trace.size(); event-- > 0;) {
+      const auto* message = std::get_if<MessageEvent>(&trace[event]);
       if (message == nullptr) continue;
       if (message->repeat) wanted = 2 * message->repeat->messages;
       repeated_[event] = wanted > 0;
@@ -219,12 +283,13 @@ class Replayer {
     return {Refusal::Cause::Loop, fmt::format("no round of a loop {} starts here", name), place(front), shown.next};
   }
 
-  void commit(Front& front, TransitionId id, const Scope& scope) const {
-    for (const auto& [name, value] : scope.changes()) {
-      if (value) front.values[name] = *value;
+  void commit(Front& front, TransitionId id, Scope& scope) const {
+    for (auto& [name, value] : scope.changes()) {
+      if (value) front.values[name] = std::move(*value);
     }
     front.values.calls = scope.calls();
     front.state = automaton_.transition(id).target;
+    if (setting_ != nullptr) setting_->taken[id] = true;
     if (front.turn) front.turn->transitions.push_back(id);
     if (const auto& interaction = automaton_.transition(id).interaction) {
       ++front.placed[interaction->sender];
@@ -266,10 +331,12 @@ class Replayer {
     }
     front.barred.erase(front.barred.lower_bound({event, 0}), front.barred.lower_bound({event + 1, 0}));
     if (message.opens_cycle) front.turn = Turn{front.values};
-    std::vector<Front> after(fitting.size() - 1, front);
+    std::vector<Front> after;
+    after.reserve(fitting.size());
+    after.assign(fitting.size() - 1, front);
     after.push_back(std::move(front));
     for (std::size_t i = 0; i < after.size(); ++i) commit(after[i], fitting[i].first, fitting[i].second);
-    for (std::size_t i = 0; i < after.size() && repeated_[event] && event == event_; ++i) {
+    for (std::size_t i = 0; i < after.size() && event < repeated_.size() && repeated_[event] && event == event_; ++i) {
       Step& step = after[i].rounds.emplace_back(Step{fitting[i].first, {}});
       for (const Variable& field : automaton_.interaction(step.transition).payload)
         step.payload.push_back(after[i].values.at(field.name));
@@ -328,16 +395,20 @@ class Replayer {
   }
 
   const Automaton& automaton_;
-  const Trace& trace_;
   bool reorder_;
   const Oracle& oracle_;
+  LogSetting* setting_;
   MessageLog log_;
-  std::map<std::string, RoleId> roles_;
+  const EventWindow& trace_ = log_.events;
   std::optional<VariableUses> uses_;
   std::optional<EarlyMessages> early_;
   std::vector<Front> fronts_;
   std::vector<bool> repeated_;  // for each event, whether it is in the two rounds before a repeat
   std::size_t event_ = 0;
+  std::size_t first_loop_ = 0;  // the event after the last message
+  std::size_t next_forgetting_ = 0;
+  std::optional<std::size_t> opening_;  // of the cycle
+  std::optional<ReplayResult> verdict_;
   bool out_of_order_ = false;  // the last message overtook, or was overtaken
   bool in_cycle_ = false;
   bool cycle_reordered_ = false;
@@ -348,30 +419,16 @@ class Replayer {
 }  // namespace
 
 ReplayResult replay(const Automaton& automaton, const Trace& trace, bool reorder, const Oracle& oracle) {
-  return Replayer(automaton, trace, reorder && automaton.reorderable(), oracle).run();
+  return Replayer(automaton, reorder, oracle).read_all(trace);
 }
 
 ReplayResult replay(const Automaton& automaton, const Trace& trace, bool reorder, Solver& solver) {
-  const Oracle oracle = solver.oracle();
-  Replayer replayer(automaton, trace, reorder && automaton.reorderable(), oracle);
-  ReplayResult result = replayer.run();
-  const auto opening = std::ranges::find_if(trace, [](const Event& event) {
-    return std::holds_alternative<MessageEvent>(event) && std::get<MessageEvent>(event).opens_cycle;
-  });
-  if (result.outcome != ReplayResult::Outcome::Allowed || opening == trace.end()) return result;
-  const auto step = static_cast<std::size_t>(opening - trace.begin());
-  const std::optional<std::vector<Turn>> turns = replayer.turns();
-  if (!turns)
-    return {ReplayResult::Outcome::Undecided, step, "a cycle is followed only in the order as written",
-            automaton.span()};
-  std::optional<Refusal> best;
-  for (const Turn& turn : *turns) {
-    auto refusal = why_not_for_ever(automaton, turn, solver);
-    if (!refusal) return {.endless = true};
-    keep_most_telling(best, std::move(*refusal));
-  }
-  const bool open = best.value().cause == Refusal::Cause::Undecided;
-  return {open ? ReplayResult::Outcome::Undecided : ReplayResult::Outcome::Refused, step, best->reason, best->span};
+  LogSetting setting{automaton, solver, reorder, SIZE_MAX};
+  return Replayer(automaton, reorder, setting.oracle, &setting).read_all(trace);
+}
+
+std::unique_ptr<Conversation> start_conversation(LogSetting& setting) {
+  return std::make_unique<Replayer>(setting.automaton, setting.reorder, setting.oracle, &setting);
 }
 
 }  // namespace pavane

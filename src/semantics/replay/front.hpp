@@ -6,20 +6,27 @@
 #include <utility>
 #include <vector>
 
+#include "semantics/replay/conversation.hpp"
 #include "semantics/replay/scope.hpp"
 #include "support/limits/semantics.hpp"
 
 namespace pavane {
 
-// The messages read so far, as each role saw them.
+// The messages read so far, as each role saw them. Those that lie behind every front may be forgotten.
 struct MessageLog {
-  const Trace* trace = nullptr;
-  std::vector<std::vector<std::size_t>> events_of;  // for each role, indices into the trace
+  struct OfRole {
+    std::vector<std::size_t> events;
+    std::size_t forgotten = 0;
+  };
 
-  const MessageEvent& message(std::size_t event) const { return std::get<MessageEvent>((*trace)[event]); }
+  EventWindow events;
+  std::vector<OfRole> roles;
+
+  const MessageEvent& message(std::size_t event) const { return std::get<MessageEvent>(events[event]); }
   // The event that follows the role's first `count`.
   std::optional<std::size_t> next(RoleId role, std::size_t count) const {
-    return count < events_of[role].size() ? std::optional(events_of[role][count]) : std::nullopt;
+    const std::size_t index = count - roles[role].forgotten;
+    return index < roles[role].events.size() ? std::optional(roles[role].events[index]) : std::nullopt;
   }
 };
 

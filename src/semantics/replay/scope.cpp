@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "logic/simplify.hpp"
+
 namespace pavane {
 namespace {
 
@@ -102,6 +104,53 @@ std::optional<Value> coerce(const Value& value, const Sort& sort) {
   return std::nullopt;
 }
 
+std::optional<std::string> why_not_learnt(const CallTable& given, CallTable& table, const Oracle& oracle) {
+  for (const Call& call : given.calls()) {
+    const std::size_t known = table.calls().size();
+    if (!table.add(call)) return to_string(call) + " contradicts an earlier call";
+    if (table.calls().size() == known) continue;
+    Valuation inside{{call.function->result_variable().name, call.result}};
+    for (std::size_t i = 0; i < call.arguments.size(); ++i)
+      inside[call.function->parameters[i].name] = call.arguments[i];
+    if (holds(call.function->guarantee, inside, oracle) == false)
+      return to_string(call) + " is not of the function's type";
+    if (!table.assumptions().empty() && oracle && oracle(table.formula()) == false)
+      return to_string(call) + " contradicts what earlier messages need of the function";
+  }
+  for (const Term& formula : given.assumptions()) table.assume(formula);
+  return std::nullopt;
+}
+
+std::optional<bool> holds_somehow(const Term& formula, const Valuation& values, CallTable& table,
+                                  const Oracle& oracle) {
+  auto met = holds(formula, values, oracle);
+  if (met || !formula.has_uninterpreted_call() || !oracle) return met;
+  const Term need = simplify(substitute(formula, values));
+  if (std::ranges::find(table.assumptions(), need) != table.assumptions().end()) return true;
+  met = oracle(conjoin({table.formula(), need}));
+  if (met == true) table.assume(need);
+  return met;
+}
+
+std::variant<std::vector<Value>, std::string> typed_payload(const MessageEvent& message,
+                                                            const std::vector<Variable>& fields) {
+  const std::size_t count = fields.size();
+  if (message.payload.size() != count)
+    return fmt::format("{} carries {} value{}, not {}", describe(message), count, count == 1 ? "" : "s",
+                       message.payload.size());
+  std::vector<Value> values;
+  values.reserve(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    auto value = coerce(message.payload[i].value, fields[i].sort);
+    if (!value) {
+      return fmt::format("{} of {} has sort {}, so it cannot be {}", fields[i].name, describe(message),
+                         fields[i].sort.name(), to_string(message.payload[i].value));
+    }
+    values.push_back(std::move(*value));
+  }
+  return values;
+}
+
 std::string explain_false(const Term& formula, const Valuation& values, const Oracle& oracle) {
   const std::vector<Term> parts = conjuncts(formula);
   const auto found = std::ranges::find_if(parts, [&](const Term& p) { return holds(p, values, oracle) == false; });
@@ -146,6 +195,11 @@ const Value* Scope::find(const std::string& name) const {
   return entry == base_->end() ? nullptr : &entry->second;
 }
 
+std::optional<Value> Scope::at_once(const Term& term) const {
+  if (ahead_ != nullptr || term.has_quantifier() || term.has_uninterpreted_call()) return std::nullopt;
+  return evaluate_with(term, [this](const std::string& name) { return find(name); });
+}
+
 std::variant<Valuation, std::string> Scope::gather(const Term& term) const {
   Valuation values;
   values.calls = calls_;
@@ -164,19 +218,21 @@ std::optional<Refusal> Scope::assign(const Iteration& iteration, const Names* on
     const std::string& name = parameters[i].variable.name;
     if (only != nullptr && !only->contains(name)) continue;
     std::optional<Value>& value = assigned[name];
+    if ((value = at_once(iteration.arguments[i]))) continue;
     const auto gathered = gather(iteration.arguments[i]);
     if (const auto* values = std::get_if<Valuation>(&gathered)) {
       value = evaluate(iteration.arguments[i], *values, *oracle_);
       if (!value) return cannot_evaluate(iteration.arguments[i], iteration.span);
     }
   }
-  for (auto& [name, value] : assigned) changes_[name] = std::move(value);
+  assigned.merge(changes_);
+  changes_ = std::move(assigned);
   return std::nullopt;
 }
 
 std::optional<Refusal> Scope::check_invariant(const Iteration& iteration) const {
   const Loop& loop = automaton_->loops()[iteration.loop];
-  if (loop.invariant.is_true()) return std::nullopt;
+  if (loop.invariant.is_true() || at_once(loop.invariant) == Value(true)) return std::nullopt;
   const auto gathered = gather(loop.invariant);
   const auto* values = std::get_if<Valuation>(&gathered);
   if (values == nullptr) return std::nullopt;
@@ -209,24 +265,10 @@ std::optional<Refusal> Scope::compare(const Iteration& iteration, const LoopEven
 
 std::optional<Refusal> Scope::bind(TransitionId transition, const MessageEvent& message) {
   const Interaction& interaction = automaton_->interaction(transition);
-  const std::size_t count = interaction.payload.size();
-  if (message.payload.size() != count) {
-    return Refusal{Refusal::Cause::Payload,
-                   fmt::format("{} carries {} value{}, not {}", describe(message), count, count == 1 ? "" : "s",
-                               message.payload.size()),
-                   interaction.span};
-  }
-  for (std::size_t i = 0; i < count; ++i) {
-    const Variable& variable = interaction.payload[i];
-    auto value = coerce(message.payload[i].value, variable.sort);
-    if (!value) {
-      return Refusal{Refusal::Cause::Payload,
-                     fmt::format("{} of {} has sort {}, so it cannot be {}", variable.name, describe(message),
-                                 variable.sort.name(), to_string(message.payload[i].value)),
-                     interaction.span};
-    }
-    changes_[variable.name] = std::move(value);
-  }
+  auto typed = typed_payload(message, interaction.payload);
+  auto* values = std::get_if<std::vector<Value>>(&typed);
+  if (values == nullptr) return Refusal{Refusal::Cause::Payload, std::get<std::string>(typed), interaction.span};
+  for (std::size_t i = 0; i < values->size(); ++i) changes_[interaction.payload[i].name] = std::move((*values)[i]);
   return std::nullopt;
 }
 
@@ -236,7 +278,7 @@ void Scope::leave_open(const std::vector<Variable>& payload) {
 
 std::optional<Refusal> Scope::check_assertion(TransitionId transition) {
   const Interaction& interaction = automaton_->interaction(transition);
-  if (interaction.assertion.is_true()) return std::nullopt;
+  if (interaction.assertion.is_true() || at_once(interaction.assertion) == Value(true)) return std::nullopt;
   const auto gathered = gather(interaction.assertion);
   if (const auto* open = std::get_if<std::string>(&gathered)) {
     return Refusal{Refusal::Cause::Unbound,
@@ -245,13 +287,7 @@ std::optional<Refusal> Scope::check_assertion(TransitionId transition) {
                    interaction.span};
   }
   const auto& values = std::get<Valuation>(gathered);
-  auto met = holds(interaction.assertion, values, *oracle_);
-  if (!met && interaction.assertion.has_uninterpreted_call() && *oracle_) {
-    // The trace does not give a call's result. Any will do that fits, and what this message needs binds the later ones.
-    const Term need = substitute(interaction.assertion, values);
-    met = (*oracle_)(conjoin({calls_.formula(), need}));
-    if (met == true) calls_.assume(need);
-  }
+  const auto met = holds_somehow(interaction.assertion, values, calls_, *oracle_);
   if (!met) return cannot_evaluate(interaction.assertion, interaction.span);
   if (*met) return std::nullopt;
   return Refusal{Refusal::Cause::Assertion,

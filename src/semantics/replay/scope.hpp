@@ -43,10 +43,13 @@ class Scope {
   std::optional<Refusal> check_assertion(TransitionId transition);
 
   const Changes& changes() const { return changes_; }
+  Changes& changes() { return changes_; }
   const CallTable& calls() const { return calls_; }
 
  private:
   const Value* find(const std::string& name) const;
+  // A value that needs no oracle, where no message is awaited. It copies nothing.
+  std::optional<Value> at_once(const Term& term) const;
   // The values of the term's variables, or the name of one that has none.
   std::variant<Valuation, std::string> gather(const Term& term) const;
 
@@ -61,6 +64,14 @@ class Scope {
 // The value as one of this sort, allowing for what JSON does to it: an enum is a string, any collection a list,
 // and a record a record of other sorts.
 std::optional<Value> coerce(const Value& value, const Sort& sort);
+
+// Adds the calls that a trace gives to the table, or says what is wrong with one.
+std::optional<std::string> why_not_learnt(const CallTable& given, CallTable& table, const Oracle& oracle);
+// Where the table lacks a call, any result will do that fits. What the formula then needs binds all later ones.
+std::optional<bool> holds_somehow(const Term& formula, const Valuation& values, CallTable& table, const Oracle& oracle);
+// The payload with the sorts of the fields, or else what is wrong with it.
+std::variant<std::vector<Value>, std::string> typed_payload(const MessageEvent& message,
+                                                            const std::vector<Variable>& fields);
 
 // The first conjunct that is false, with its values: "x > y is false with x = 1, y = 2".
 std::string explain_false(const Term& formula, const Valuation& values, const Oracle& oracle = {});
