@@ -5,7 +5,10 @@ import { checkAsync, generate, GENERATED, ROOT, TESTS, type Generated } from "./
 
 const all = checkAsync(join(ROOT, "protocols"), join(TESTS, "protocols"))
   .filter(({ verdict }) => verdict === "verified")
-  .map(({ file, roles }): Generated => ({ name: (file.includes("/real/") ? "real-" : "") + parse(file).name, file, roles }));
+  .map(({ file, roles }): Generated => {
+    const prefix = file.startsWith(join(ROOT, "protocols/real")) ? "real-" : "";
+    return { name: prefix + parse(file).name, file, roles };
+  });
 
 rmSync(GENERATED, { recursive: true, force: true });
 for (const { name, file, roles } of all) {
