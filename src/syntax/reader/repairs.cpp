@@ -144,14 +144,25 @@ Found foreign_type(const Site& s) {
     return s.repair(s.at, "optional values ('?') are not supported",
                     "use a choice between two messages, or 'list<T>{len(x) <= 1}'", {{s.at, s.at + 1}});
   }
-  if (s[s.at] == "[" && s[s.at + 1] == "]" && is_word(s[s.at - 1])) {
-    return s.repair(s.at, "an array is written as a list", fmt::format("write 'list<{}>'", s[s.at - 1]),
-                    {{s.at - 1, s.at + 2, {Parsed::HOLE}}});
-  }
   if (s[s.at] == ">=" && s.m.rule == Parsed::RuleBindingsInAngles)
     return s.repair(s.at, "'>=' is one sign", "put a space before '='",
                     {{s.at, s.at + 1, {Parsed::GREATER, Parsed::EQUAL}}});
   return std::nullopt;
+}
+
+// The parser has taken `int[` for the start of an indexed name.
+Found array_type(const Site& s) {
+  const std::size_t open = s[s.at] == "]" ? s.at - 1 : s.at;
+  if (s[open] != "[" || s[open + 1] != "]" || !is_word(s[open - 1]) || !s.is(open - 2, {":", "<"})) return std::nullopt;
+  return s.repair(open, "an array is written as a list", fmt::format("write 'list<{}>'", s[open - 1]),
+                  {{open - 1, open + 2, {Parsed::HOLE}}});
+}
+
+Found repetition_without_range(const Site& s) {
+  if (!s.is(s.m.start, {"foreach", "par"}) || s.at != s.m.start + 2 || s[s.at] != "{") return std::nullopt;
+  return s.repair(s.m.start, in_quotes(s[s.m.start]) + " has to say what its index ranges over",
+                  fmt::format("write '{} {} in 1..N {{ ... }}', with constant bounds", s[s.m.start], s[s.at - 1]),
+                  {{s.at, s.at, {Parsed::IN, Parsed::HOLE}}});
 }
 
 Found foreign_function(const Site& s) {
@@ -290,9 +301,9 @@ Found foreign_statement(const Site& s) {
 std::optional<Repair> find_repair(const Mismatch& mismatch) {
   const Site site(mismatch);
   if (site[site.at].empty()) return std::nullopt;
-  for (const auto cause :
-       {foreign_statement, foreign_function, foreign_choice, foreign_loop, foreign_let, label_with_signs,
-        values_among_roles, range_of_roles, foreign_type, conditional_in_words, tuple, foreign_operator}) {
+  for (const auto cause : {repetition_without_range, array_type, foreign_statement, foreign_function, foreign_choice,
+                           foreign_loop, foreign_let, label_with_signs, values_among_roles, range_of_roles,
+                           foreign_type, conditional_in_words, tuple, foreign_operator}) {
     if (auto found = cause(site)) return found;
   }
   return std::nullopt;

@@ -41,7 +41,8 @@ const antlr4::RuleContext* parent_of(const antlr4::RuleContext* rule) {
 std::size_t construct(const antlr4::RuleContext* rule) {
   using Rule = pavane_grammar::ScribbleParser;
   const auto is_name = [](std::size_t index) {
-    return index == Rule::RuleName || index == Rule::RuleQualifiedName || index == Rule::RuleTag;
+    return index == Rule::RuleName || index == Rule::RuleQualifiedName || index == Rule::RuleTag ||
+           index == Rule::RuleIndexedName || index == Rule::RuleIndexedTag || index == Rule::RuleAliasedRole;
   };
   while (rule->parent != nullptr && is_name(rule->getRuleIndex())) rule = parent_of(rule);
   return rule->getRuleIndex();

@@ -180,8 +180,9 @@ Typing::Checked Typing::named(const Expression& expression, const Sort* hint) {
   std::vector<std::string> known;
   known.reserve(locals_.size());
   for (const auto& local : locals_) known.push_back(local.first);
+  const std::string guess = suggest_variable(name.text, setting_.values_among(known));
   return fail(name.range, "unknown name " + in_quotes(name.text),
-              suggest_variable(name.text, setting_.values_among(known)));
+              guess.empty() ? fmt::format("declare it: 'const {} = 3;'", name.text) : guess);
 }
 
 // A record's field, a member of an enum, or a constant of another module.
