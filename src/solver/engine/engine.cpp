@@ -99,8 +99,11 @@ Term Engine::invariant(Location at, const std::vector<Variable>& variables) {
     if (!analysis.graph.connected(at)) return Term::boolean(false);
     for (const limits::engine::Stepping& effort : {limits::engine::kAFewRounds, limits::engine::kAFewValues})
       analysis.finder.by_stepping({}, analysis.graph.leading_to({at}), effort);
-    for (const Source source : {Source::Samples, Source::Collections, Source::Whole, Source::Flags})
-      analysis.prover().invariants().infer(source, goals);
+    for (const Source source : {Source::Samples, Source::Collections, Source::Whole, Source::Flags}) {
+      // With no goal to stop at, all the quantified guesses would be tried, and they are dear.
+      if (source != Source::Collections || solver_.effort() != Effort::Quick)
+        analysis.prover().invariants().infer(source, goals);
+    }
     // Whoever asks will reason with it, so it has products only if the system has them already.
     const auto has_products = [](const Edge& edge) { return has_subterm(edge.guard, is_nonlinear); };
     if (std::ranges::any_of(system_.edges, has_products)) analysis.prover().invariants().infer(Source::Squares, goals);

@@ -109,7 +109,7 @@ constexpr std::size_t kListedValues = 4;
 constexpr std::size_t kExcludedMembers = 16;
 // Tests that are joined in pairs, and the guesses about collections. The latter have quantifiers, which are dear.
 constexpr std::size_t kPairedTests = 16;
-constexpr std::size_t kCollectionGuesses = 48;
+constexpr std::size_t kCollectionGuesses = 32;
 
 // Measures.
 

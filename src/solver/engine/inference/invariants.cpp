@@ -171,7 +171,7 @@ bool Invariants::infer_for(Source source, Component loop, const std::vector<Goal
     drop_refuted(guesses, samples);
     // Squares only if something multiplies or accumulates, since Z3 cannot always decide them.
     promising = promising || (squares ? std::ranges::any_of(measures, is_product) : says_more(at, guesses));
-    if (!derives && !squares)
+    if (source == Source::Samples || source == Source::Implications)
       std::ranges::move(about_changes(at, guess_bounds(clues, words, samples)), std::back_inserter(guesses));
     heads.push_back({at, facts_.invariant(at), std::move(guesses), words.numbers, std::move(samples), {}, squares});
     guess_from_samples(heads.back());
