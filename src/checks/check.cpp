@@ -61,6 +61,7 @@ Agenda agenda_for(const Automaton& automaton, const CheckOptions& options) {
   }
   add(Kind::Property, plan_properties);
   add_advice(automaton, options, agenda);
+  for (TaskGroup& group : agenda.groups) group.most = options.cheap_attempts_only ? Effort::Quick : group.most;
   return agenda;
 }
 

@@ -15,7 +15,8 @@ struct CheckOptions {
   bool all_networks = false;       // also fill in ProtocolReport::networks
   bool pass = true;                // reorder by rule [Pass], if the automaton is reorderable
   bool record_queries = false;
-  bool two_threads = true;  // for one protocol; it changes nothing in the report
+  bool cheap_attempts_only = false;  // what needs more stays unknown
+  bool two_threads = true;           // for one protocol; it changes nothing in the report
   // Called now and then by `check`, once it has taken a while.
   std::function<void(std::size_t done, std::size_t total)> on_progress;
 };

@@ -10,6 +10,7 @@
 #include "automaton/network.hpp"
 #include "automaton/run.hpp"
 #include "solver/solver.hpp"
+#include "syntax/edit.hpp"
 
 namespace pavane {
 
@@ -97,6 +98,7 @@ struct Obligation {
   std::vector<NetworkStep> schedule;  // of a failed `async-safe`; what is sent and not taken is still in flight
   std::vector<Note> notes;
   std::vector<SolverQuery> queries;  // with CheckOptions::record_queries
+  std::vector<Fix> fixes;            // if repairs were sought, the best first
 };
 
 struct ProtocolReport {

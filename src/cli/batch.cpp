@@ -9,6 +9,7 @@
 #include "cli/common.hpp"
 #include "cli/log.hpp"
 #include "cli/progress.hpp"
+#include "report/repair/repair.hpp"
 #include "support/deep_stack.hpp"
 
 namespace pavane {
@@ -41,10 +42,11 @@ class Batch : public std::enable_shared_from_this<Batch> {
   }
 
  private:
-  // To read a file, or to check one of its protocols.
+  // To read a file, to check one of its protocols, or after all those to look for repairs.
   struct Task {
     std::size_t file = 0;
     std::optional<std::size_t> protocol;
+    bool repairs = false;
   };
 
   // A worker may wake after `run` has returned. It then finds no task, and touches nothing that the caller owns.
@@ -86,6 +88,7 @@ class Batch : public std::enable_shared_from_this<Batch> {
   // What went wrong, if anything did. It must not stop the other files.
   std::string attempt(const Task& task, Checker& checker) {
     try {
+      if (task.repairs) return suggest(report_[task.file], checker);
       task.protocol ? check(report_[task.file].protocols[*task.protocol], checker) : read(task.file);
       return "";
     } catch (const std::bad_alloc&) {
@@ -126,9 +129,18 @@ class Batch : public std::enable_shared_from_this<Batch> {
     log_debug(fmt::format("checked {} in {:.1f} ms", name, time.count()));
   }
 
+  std::string suggest(FileReport& file, Checker& checker) {
+    const Progress::Activity activity(progress_, "looking for repairs");
+    suggest_repairs(file, {options_.load, options_.check}, checker, deadline_after(options_.timeout));
+    return "";
+  }
+
   void finish(const Task& task, const std::string& trouble) {
     FileReport& file = report_[task.file];
-    if (!task.protocol) {
+    if (task.repairs) {
+      if (!trouble.empty())
+        file.diagnostics.push_back({Severity::Warning, {file.source}, "no repairs were sought: " + trouble});
+    } else if (!task.protocol) {
       if (!trouble.empty()) file = file_error(inputs_[task.file].path, trouble);
       unfinished_[task.file] += file.protocols.size();
       for (std::size_t i = file.protocols.size(); i-- > 0;) waiting_.push_front({task.file, i});
@@ -137,7 +149,11 @@ class Batch : public std::enable_shared_from_this<Batch> {
       file.diagnostics.push_back(
           {Severity::Error, automaton->span(), automaton->name() + " was not checked: " + trouble});
     }
-    --unfinished_[task.file];
+    // The repairs take the place of the last check.
+    const bool repairs =
+        options_.suggest && !task.repairs && unfinished_[task.file] == 1 &&
+        std::ranges::all_of(file.protocols, [](const ProtocolReport& each) { return each.automaton != nullptr; });
+    repairs ? waiting_.push_front({task.file, std::nullopt, true}) : void(--unfinished_[task.file]);
     while (!failure_ && announced_ < report_.size() && unfinished_[announced_] == 0) announce(report_[announced_++]);
     if (failure_) waiting_.clear();
   }

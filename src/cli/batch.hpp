@@ -13,8 +13,9 @@ namespace pavane {
 struct BatchOptions {
   LoadOptions load;
   CheckOptions check;
-  double timeout = 0;  // for each protocol
-  unsigned jobs = 0;   // 0 is one for each core
+  bool suggest = false;  // look for repairs
+  double timeout = 0;    // for each protocol
+  unsigned jobs = 0;     // 0 is one for each core
 };
 
 // Reads and checks the inputs on several threads. The report is in the order of the inputs, and `on_file` sees each

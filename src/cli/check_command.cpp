@@ -173,6 +173,7 @@ Command check_command() {
               {"-j,--jobs", "N", &batch.jobs, "Check this many protocols at once (default: one for each core)"},
               format_option(arguments->format, {"text", "json", "sarif", "junit", "html"}),
               output_option(arguments->output),
+              {"--suggest", "", &batch.suggest, "Look for a small, checked edit that mends each error"},
               {"--emit-smt", "DIR", &arguments->smt_folder, "Write the queries behind each verdict here, as SMT-LIB"},
               {"--watch", "", &arguments->watch, "Check again whenever a file is saved, until Ctrl-C"},
               colour_option(arguments->colour),

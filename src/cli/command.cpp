@@ -12,6 +12,7 @@ std::vector<Command> all_commands() {
   std::vector<Command> commands;
   commands.push_back(check_command());
   commands.push_back(graph_command());
+  commands.push_back(fix_command());
   commands.push_back(project_command());
   commands.push_back(generate_command());
   commands.push_back(simulate_command());

@@ -49,6 +49,7 @@ struct Command {
 // Each is in a file of its own name.
 Command check_command();
 Command graph_command();
+Command fix_command();
 Command project_command();
 Command generate_command();
 Command repl_command();

@@ -117,6 +117,19 @@ void write_trace(JsonWriter& json, const Trace& trace) {
   json.end();
 }
 
+void write_fixes(JsonWriter& json, const std::vector<Fix>& fixes) {
+  json.array();
+  for (const Fix& fix : fixes) {
+    json.object().key("title").string(fix.title).key("edits").array();
+    for (const Edit& edit : fix.edits) {
+      write_span(json.object(kOneLine), span_of(fix.file, edit.range), fix.file.get());
+      json.key("text").string(edit.text).end();
+    }
+    json.end().end();
+  }
+  json.end();
+}
+
 void write_obligation(JsonWriter& json, const Obligation& obligation, const Span& place, const SourceFile* file) {
   json.object(obligation.evidence.empty() ? kOneLine : JsonWriter::Layout::Lines);
   json.key("id").string(obligation.id).key("kind").string(to_string(obligation.kind));
@@ -130,6 +143,7 @@ void write_obligation(JsonWriter& json, const Obligation& obligation, const Span
   for (const Evidence& evidence : obligation.evidence) json.string(evidence.title);
   json.end();
   if (!obligation.schedule.empty()) write_schedule(json.key("schedule"), obligation.schedule);
+  if (!obligation.fixes.empty()) write_fixes(json.key("fixes"), obligation.fixes);
   json.key("notes").array();
   for (const Note& note : obligation.notes) {
     json.object(kOneLine).key("message").string(note.text);

@@ -226,8 +226,29 @@ class SarifWriter {
       json_.end();
     }
     write_notes(notes);
+    write_fixes(obligation.fixes);
     json_.key("properties").object(kOneLine).key("protocol").string(name).key("obligation").string(obligation.id);
     json_.key("verdict").string(to_string(obligation.verdict)).key("method").string(obligation.method).end().end();
+  }
+
+  void write_fixes(const std::vector<Fix>& fixes) {
+    if (fixes.empty()) return;
+    json_.key("fixes").array();
+    for (const Fix& fix : fixes) {
+      json_.object();
+      write_text("description", fix.title);
+      json_.key("artifactChanges").array().object().key("artifactLocation").object(kOneLine);
+      json_.key("uri").string(uri_of(*fix.file)).key("uriBaseId").string("%SRCROOT%").end().key("replacements").array();
+      for (const Edit& edit : fix.edits) {
+        const Span span = span_of(fix.file, edit.range);
+        json_.object(kOneLine).key("deletedRegion").object().key("startLine").number(span.line);
+        json_.key("startColumn").number(span.column).key("endLine").number(span.end_line);
+        json_.key("endColumn").number(span.end_column).end();
+        json_.key("insertedContent").object().key("text").string(edit.text).end().end();
+      }
+      json_.end().end().end().end();
+    }
+    json_.end();
   }
 
   void write_notes(const std::vector<Note>& notes) {

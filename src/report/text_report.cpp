@@ -83,6 +83,21 @@ std::string note_text(const Note& note, const Span& from, Style style) {
          (note.span.line > 0 ? style(Ink::Faint, " (" + place_in_words(note.span, from) + ")") : "");
 }
 
+std::string fix_text(const Fix& fix, Style style) {
+  Revision revision(fix.file->text());
+  revision.apply(fix.edits);
+  std::string text = fmt::format("  {} {}\n", style(Ink::Green, "fix:"), printable(fix.title));
+  for (Revision::Hunk& hunk : revision.hunks(0)) {
+    for (auto& [mark, line] : hunk.lines) {
+      if (line.ends_with('\n')) line.pop_back();
+      std::ranges::replace(line, '\t', ' ');
+      const std::size_t number = mark == '-' ? hunk.old_line++ : hunk.new_line++;
+      text += style(mark == '-' ? Ink::Red : Ink::Green, fmt::format("{:5} {} {}", number, mark, line)) + "\n";
+    }
+  }
+  return text;
+}
+
 // Writes a protocol's findings, and counts them as `findings` does.
 class FindingsText {
  public:
@@ -207,6 +222,7 @@ std::string obligation_text(const Obligation& obligation, const TextOptions& opt
   if (obligation.verdict != Verdict::Holds) text += source_excerpt(obligation.span, style, ink);
   for (const ShownRun& run : shown_runs(obligation)) text += rows_text(run.rows, run.title, style);
   for (const Note& note : obligation.notes) text += "  " + note_text(note, obligation.span, style) + "\n";
+  if (!obligation.fixes.empty()) text += fix_text(obligation.fixes.front(), style);
   const bool open = obligation.verdict == Verdict::Unknown;
   const bool news = options.verbose || (open && obligation.message.find(obligation.method) == std::string::npos);
   if (news && !obligation.method.empty()) {

@@ -139,4 +139,38 @@ SourcePointer read_source(const std::string& path, DiagnosticLog& log) {
   return decode_source(path, std::move(bytes), log);
 }
 
+std::optional<std::string> edit_bytes(const std::string& bytes, std::vector<Edit> edits) {
+  const auto raw = to_utf8(bytes);
+  if (!raw) return std::nullopt;
+  const std::string wanted = edited(with_plain_line_ends(*raw), edits);
+  const std::size_t first_end = raw->find_first_of("\r\n");
+  const std::string line_end =
+      first_end == std::string::npos ? "\n" : raw->substr(first_end, raw->compare(first_end, 2, "\r\n") == 0 ? 2 : 1);
+  std::uint32_t in_raw = 0;
+  std::uint32_t in_plain = 0;
+  while (raw->compare(in_raw, kUtf8Mark.size(), kUtf8Mark) == 0) in_raw += kUtf8Mark.size();
+  const auto in_raw_text = [&](std::uint32_t offset) {
+    for (; in_plain < offset; ++in_plain, ++in_raw) {
+      while (raw->compare(in_raw, 2, "\r\n") == 0 || raw->compare(in_raw, 3, "\r\r\n") == 0) ++in_raw;
+    }
+    return in_raw;
+  };
+  for (Edit& edit : edits) {
+    edit.range = {in_raw_text(edit.range.begin), in_raw_text(edit.range.end)};
+    for (auto at = edit.text.find('\n'); at != std::string::npos; at = edit.text.find('\n', at + line_end.size()))
+      edit.text.replace(at, 1, line_end);
+  }
+  // The encoding is the one that gives the same bytes again.
+  std::string before = *raw;
+  std::string after = edited(*raw, edits);
+  for (const char* encoding : {wide_encoding(bytes), "UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
+    const auto same = encoding != nullptr ? convert(before, "UTF-8", encoding) : std::nullopt;
+    if (!same || !bytes.ends_with(*same)) continue;
+    const auto written = convert(after, "UTF-8", encoding);
+    const std::string result = bytes.substr(0, bytes.size() - same->size()) + written.value_or("");
+    if (written && decode_text(result) == wanted) return result;
+  }
+  return std::nullopt;
+}
+
 }  // namespace pavane

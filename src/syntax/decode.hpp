@@ -4,6 +4,7 @@
 #include <string>
 
 #include "syntax/diagnostic_log.hpp"
+#include "syntax/edit.hpp"
 
 namespace pavane {
 
@@ -20,5 +21,9 @@ std::string encode_like(const std::string& original, std::string_view text);
 SourcePointer decode_source(const std::string& path, std::string bytes, DiagnosticLog& log);
 // "-" is standard input.
 SourcePointer read_source(const std::string& path, DiagnosticLog& log);
+
+// The bytes with edits of their decoded text made in them. Unlike writing the text anew, it leaves every other byte as
+// it is, even where line ends are mixed. Nothing if their encoding lacks a character.
+std::optional<std::string> edit_bytes(const std::string& bytes, std::vector<Edit> edits);
 
 }  // namespace pavane

@@ -125,7 +125,7 @@ bool leads_to(const TransitionSystem& system, const Finding& finding, const Goal
 }
 
 // PAVANE_SEEDS asks for a longer run.
-unsigned seeds(unsigned usual) {
+unsigned seed_count(unsigned usual) {
   const char* asked = std::getenv("PAVANE_SEEDS");  // NOLINT(concurrency-mt-unsafe): nothing sets it
   return asked == nullptr ? usual : static_cast<unsigned>(std::stoul(asked));
 }
@@ -134,7 +134,7 @@ TEST(Engine, AgreesWithEnumeration) {
   Solver solver;
   std::map<Reachability, int> answers;
   std::set<std::string_view> useful;
-  for (unsigned seed = 0; seed < seeds(30); ++seed) {
+  for (unsigned seed = 0; seed < seed_count(30); ++seed) {
     SCOPED_TRACE(seed);
     RandomSystems random(seed);
     const TransitionSystem system = random.system();
@@ -174,7 +174,7 @@ TEST(Engine, AgreesWithEnumeration) {
 TEST(Engine, ItsInvariantsHoldInEveryState) {
   Solver solver;
   int informative = 0;
-  for (unsigned seed = 0; seed < seeds(8); ++seed) {
+  for (unsigned seed = 0; seed < seed_count(8); ++seed) {
     const TransitionSystem system = RandomSystems(1000 + seed).system();
     std::vector<Variable> variables = kNumbers;
     variables.push_back(kFlag);
