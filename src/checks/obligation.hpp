@@ -30,6 +30,7 @@ enum class Kind : std::uint8_t {
   Property,
   Vacuity,
   Connected,
+  Compatible,
 };
 
 struct KindInfo {
@@ -38,7 +39,7 @@ struct KindInfo {
   std::string_view promise;
 };
 
-inline constexpr std::array<KindInfo, 15> kKinds{{
+inline constexpr std::array<KindInfo, 16> kKinds{{
     {Kind::Deterministic, "deterministic", "No message fits two branches at once."},
     {Kind::TemporallySatisfiable, "temporally-satisfiable", "After every run, some message can be sent."},
     {Kind::Invariant, "invariant", "A loop's invariant is true on entry and in every round."},
@@ -54,6 +55,8 @@ inline constexpr std::array<KindInfo, 15> kKinds{{
     {Kind::Property, "property", "What the protocol claims of its runs is true."},
     {Kind::Vacuity, "vacuity", "Each property is about events that some run has."},
     {Kind::Connected, "connected", "Roles talk only while they are connected, and never connect twice."},
+    {Kind::Compatible, "compatible",
+     "An endpoint that was written for another version, or by hand, can play its role."},
 }};
 
 enum class Verdict : std::uint8_t { Holds, Fails, Unknown };
@@ -101,12 +104,21 @@ struct Obligation {
   std::vector<Fix> fixes;            // if repairs were sought, the best first
 };
 
+// What `diff` says of the roles.
+struct Upgrades {
+  std::vector<std::string> needed;  // their deployed endpoints cannot play in the new version
+  std::vector<std::string> first;   // those of them whose new endpoints can play in the old one
+  std::vector<std::string> added;
+  std::vector<std::string> removed;
+};
+
 struct ProtocolReport {
   std::shared_ptr<const Automaton> automaton;
   std::vector<Obligation> obligations;  // by kind, then in source order
   SolverStatistics statistics;
   std::optional<Network> network;                     // as stated, in the file or by the caller
   std::vector<std::pair<Network, Verdict>> networks;  // whether it is safe on each, if all were asked for
+  std::optional<Upgrades> upgrades;
 
   ProtocolVerdict verdict() const;
 };

@@ -11,6 +11,8 @@ std::vector<std::string> Option::spellings() const {
 std::vector<Command> all_commands() {
   std::vector<Command> commands;
   commands.push_back(check_command());
+  commands.push_back(diff_command());
+  commands.push_back(conform_command());
   commands.push_back(graph_command());
   commands.push_back(fix_command());
   commands.push_back(project_command());

@@ -48,6 +48,8 @@ struct Command {
 
 // Each is in a file of its own name.
 Command check_command();
+Command diff_command();
+Command conform_command();
 Command graph_command();
 Command fix_command();
 Command project_command();

@@ -17,6 +17,10 @@ bool has_protocol_extension(const std::filesystem::path& path) {
   return std::ranges::count(kExtensions, extension) > 0;
 }
 
+bool is_passed_over(const std::filesystem::path& name) {
+  return name.string().starts_with('.') || name == "node_modules";
+}
+
 // Links to folders are not followed, since they can form a cycle.
 void search_folder(const std::filesystem::path& folder, std::vector<Input>& found) {
   std::error_code error;
@@ -28,7 +32,7 @@ void search_folder(const std::filesystem::path& folder, std::vector<Input>& foun
   std::sort(entries.begin(), entries.end());
   for (const auto& entry : entries) {
     const std::string name = entry.path().filename();
-    if (name.starts_with('.') || name == "node_modules") continue;
+    if (is_passed_over(name)) continue;
     if (entry.is_directory(error)) {
       if (!entry.is_symlink(error)) search_folder(entry.path(), found);
     } else if (has_protocol_extension(name) && !entry.is_other(error)) {
@@ -48,6 +52,10 @@ void drop_repeats(std::vector<Input>& inputs) {
 }
 
 }  // namespace
+
+bool is_searched_for(const std::filesystem::path& below) {
+  return has_protocol_extension(below) && std::none_of(below.begin(), below.end(), is_passed_over);
+}
 
 std::vector<Input> find_inputs(const std::vector<std::string>& paths) {
   std::vector<Input> inputs;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,9 @@ struct Input {
 
   bool operator==(const Input&) const = default;
 };
+
+// Whether searching a folder would find a file at this path below it.
+bool is_searched_for(const std::filesystem::path& below);
 
 // The paths in order, each folder replaced by the protocol files under it, sorted. No file comes twice.
 std::vector<Input> find_inputs(const std::vector<std::string>& paths);

@@ -131,6 +131,8 @@ bool Closure::same_future(const Frontier& more, const Frontier& less) {
 }
 
 const Frontier& Closure::of(const std::vector<Possibility>& start) {
+  const auto has_silent_step = [&](const Possibility& each) { return !graph_.silent().outgoing(each.state).empty(); };
+  if (std::ranges::none_of(start, has_silent_step)) return unkept_ = Walk(*this, Walk::Error::TooMuch).from(start);
   std::size_t hash = 0;
   for (const Possibility& each : start) hash = mix_hash(mix_hash(hash, each.state), each.belief.formula().hash());
   for (auto [entry, end] = done_.equal_range(hash); entry != end; ++entry) {

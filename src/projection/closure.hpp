@@ -36,6 +36,7 @@ class Closure {
   Closure(const RoleGraph& graph, Reasoner& reasoner, Settings settings)
       : graph_(graph), reasoner_(reasoner), settings_(settings), shortcuts_(graph, reasoner) {}
 
+  // Good until the next call.
   const Frontier& of(const std::vector<Possibility>& start);
 
  private:
@@ -48,6 +49,7 @@ class Closure {
   Settings settings_;
   Shortcuts shortcuts_;
   std::unordered_multimap<std::size_t, std::pair<std::vector<Possibility>, Frontier>> done_;
+  Frontier unkept_;  // with no silent step to follow, it is not worth keeping
 };
 
 }  // namespace pavane::projection

@@ -31,6 +31,8 @@ class Subsets {
       if (policy_.by_value && (approximate_ || has_spent(limits::projection::kWorkOnValues))) return false;
       if (has_spent(limits::projection::kWorkOnBounds) && give_up_bounds()) return false;
       if (!nodes_[id].abandoned) expand(id);
+      // Only their number is needed from here on, and a long protocol has very many nodes.
+      nodes_[id].possibility_count = std::exchange(nodes_[id].memory.possibilities, {}).size();
     }
     return !(policy_.by_value && approximate_);
   }
@@ -53,7 +55,7 @@ class Subsets {
         if (!held_in) continue;
         Register& stored = draft_.states[id].registers[*held_in];
         stored.parameter = stored.parameter || !unknown.contains({state, symbol});
-        stored.current = ++holders[*held_in] == memory.possibilities.size();
+        stored.current = ++holders[*held_in] == nodes_[id].possibility_count;
       }
     }
     return std::move(draft_);
@@ -93,6 +95,7 @@ class Subsets {
     const Variants* variants;
     const Variant* variant;
     bool abandoned = false;
+    std::size_t possibility_count = 0;
   };
 
   bool has_spent(std::size_t work) const {

@@ -29,6 +29,7 @@ struct LocalTransition {
   Term assertion;  // those of like transitions from one state exclude each other
   std::vector<Update> updates;
   std::vector<TransitionId> origins;  // the global transitions it stands for
+  Span span;                          // only of a machine that was read from a file
 };
 
 struct LocalState {

@@ -174,6 +174,7 @@ class FileSection {
     std::string html = fmt::format("<h3 id=\"{}\">{} {}</h3>\n{}", id, markup_text(report.automaton->name()),
                                    badge(to_string(report.verdict())), aside(count_obligations(report)));
     html += networks_html(report);
+    if (report.upgrades) html += "<p>" + markup_text(upgrades_in_words(report)) + "</p>\n";
     const Findings found = fold_findings(report, detail_);
     const std::size_t shown = std::min(found.main.size(), kMostFindingsShown);
     const std::size_t drawn_before = drawings_;

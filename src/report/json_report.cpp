@@ -164,6 +164,18 @@ void write_protocol(JsonWriter& json, const ProtocolReport& report, const Source
     for (const auto& [network, verdict] : report.networks) json.key(info_on(network).name).string(to_string(verdict));
     json.end();
   }
+  if (const auto& upgrades = report.upgrades) {
+    json.key("upgrades").object(kOneLine);
+    for (const auto& [key, roles] : {std::pair{"needed", &upgrades->needed},
+                                     {"first", &upgrades->first},
+                                     {"added", &upgrades->added},
+                                     {"removed", &upgrades->removed}}) {
+      json.key(key).array(kOneLine);
+      for (const std::string& role : *roles) json.string(role);
+      json.end();
+    }
+    json.end();
+  }
   json.key("obligations").array();
   for (const Obligation& obligation : report.obligations) {
     write_obligation(json, obligation, place_of(obligation, report), &file);

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "checks/wording.hpp"
+
 namespace pavane {
 namespace {
 
@@ -61,6 +63,26 @@ std::string titled(const Obligation& obligation) {
 
 std::string_view yes_or_no(Verdict verdict) {
   return verdict == Verdict::Holds ? "yes" : verdict == Verdict::Fails ? "no" : "unknown";
+}
+
+std::string upgrades_in_words(const ProtocolReport& report) {
+  if (!report.upgrades) return "";
+  const auto& [needed, first, added, removed] = *report.upgrades;
+  const auto undecided = [](const Obligation& each) {
+    return each.verdict == Verdict::Unknown && each.severity == Severity::Error;
+  };
+  std::string text = !needed.empty()                                      ? listed(needed) + " must be upgraded."
+                     : std::ranges::any_of(report.obligations, undecided) ? "No role is known to need an upgrade."
+                                                                          : "No role needs an upgrade.";
+  if (!first.empty()) {
+    text += fmt::format(" {} can be upgraded first, while the old protocol still runs.", listed(first));
+  } else if (!needed.empty()) {
+    text += needed.size() == 1 ? " Its new version is not known to play in the old protocol."
+                               : " None of them is known to be able to go first.";
+  }
+  if (!added.empty()) text += fmt::format(" {} {} new.", listed(added), added.size() == 1 ? "is" : "are");
+  if (!removed.empty()) text += fmt::format(" {} {} gone.", listed(removed), removed.size() == 1 ? "is" : "are");
+  return text;
 }
 
 std::string count_obligations(const ProtocolReport& report) {

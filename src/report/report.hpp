@@ -40,6 +40,8 @@ std::string titled(const Obligation& obligation);
 // "yes", "no" or "unknown"
 std::string_view yes_or_no(Verdict verdict);
 
+// Of `diff`: "Client must be upgraded. …"; otherwise empty.
+std::string upgrades_in_words(const ProtocolReport& report);
 // "31 obligations: 29 hold, 2 fail"
 std::string count_obligations(const ProtocolReport& report);
 // "3 protocols in 2 files: 2 verified, 1 violated; 1 input error"

@@ -202,7 +202,8 @@ std::string proofs_text(const ProtocolReport& report, const TextOptions& options
 
 std::string protocol_body(const ProtocolReport& report, const TextOptions& options) {
   return (options.verbose ? proofs_text(report, options) : "") + FindingsText(report, options).text() +
-         networks_text(report, options.style);
+         networks_text(report, options.style) +
+         (report.upgrades ? options.style(Ink::Plain, upgrades_in_words(report)) + "\n" : "");
 }
 
 }  // namespace

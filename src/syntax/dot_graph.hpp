@@ -17,6 +17,7 @@ struct DotNode {
   std::string name;
   ByteRange range;  // of its first mention
   DotValue rec;
+  DotValue shape;  // which marks a local machine's final states
 };
 
 struct DotEdge {

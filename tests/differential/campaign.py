@@ -14,7 +14,10 @@ from compare import Comparison
 from families import FAMILIES, enumerate_runs, generate
 from oracle import Oracle
 from projections import ProjectionCampaign
+from properties import compare_properties
+from random_claims import CLAIM_FAMILIES
 from rules import Rules, uses_in
+from versions import compare_versions
 
 BATCH = 600
 LONG_RUN = {"automata": 10000, "reordered": 4000, "refined": 3000, "asserted": 1500, "concurrent": 3000}
@@ -157,17 +160,19 @@ def compare_projections(arguments, family):
 
 
 PARTS = {"verdicts": compare_verdicts, "projections": compare_projections}
+PARTS_OVER_ALL_FAMILIES = {"properties": compare_properties, "versions": compare_versions}
 
 
 def parse_arguments():
     parser = argparse.ArgumentParser(prog="scripts/differential", description=__doc__)
     parser.add_argument("--pavane", default=os.environ.get("PAVANE"), required="PAVANE" not in os.environ,
                         help="the program to test (default: $PAVANE)")
-    parser.add_argument("--family", choices=FAMILIES, action="append", help="default: all")
+    parser.add_argument("--family", choices=CLAIM_FAMILIES, action="append",
+                        help="default: all; counting is only for properties")
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, help=f"protocols in each family (default: {LONG_RUN} for verdicts, "
                                                   f"{LONG_PROJECTION_RUN} for projections)")
-    parser.add_argument("--only", choices=PARTS, help="default: both")
+    parser.add_argument("--only", choices=[*PARTS, *PARTS_OVER_ALL_FAMILIES], help="default: all")
     parser.add_argument("--show", type=int, default=2, help="how many disagreements of each sort to shrink and print")
     parser.add_argument("--show-unknown", action="store_true", help="treat `unknown` as a disagreement")
     parser.add_argument("--rule-trials", type=int, default=6, metavar="N",
@@ -178,9 +183,11 @@ def parse_arguments():
 def main():
     arguments = parse_arguments()
     arguments.rules = Rules(arguments.rule_trials)
-    parts = [PARTS[arguments.only]] if arguments.only else PARTS.values()
-    found = sum(part(arguments, family) for part in parts for family in arguments.family or FAMILIES)
-    if arguments.only != "projections":
+    families = [family for family in arguments.family or FAMILIES if family in FAMILIES]
+    found = sum(part(arguments, family) for name, part in PARTS.items() if arguments.only in (None, name)
+                for family in families)
+    found += sum(part(arguments) for name, part in PARTS_OVER_ALL_FAMILIES.items() if arguments.only in (None, name))
+    if arguments.only not in ("projections", "versions"):
         print(arguments.rules.table())
     if not (arguments.only or arguments.family or arguments.count) and arguments.rules.never_fired():
         print("these rules never fired:", *arguments.rules.never_fired())

@@ -21,7 +21,7 @@ class DocumentationTest(PavaneTest):
     def test_commands_print_what_is_shown(self):
         """A protocol is saved under the name on its first line. A line of just … stands for any lines."""
         (self.folder / "protocols").symlink_to(PROTOCOLS)
-        for name in ("README.md", "docs/projection.md", "docs/properties.md", "docs/reports.md"):
+        for name in ("README.md", "docs/projection.md", "docs/properties.md", "docs/versions.md", "docs/reports.md"):
             for text in blocks(ROOT / name, "scribble"):
                 self.write(text.split()[1], text)
             self.write("log.jsonl", "".join(blocks(ROOT / name, "jsonl")))

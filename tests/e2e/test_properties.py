@@ -141,14 +141,16 @@ class PropertyTest(PavaneTest):
             patterns = ("never chunk where n > size + {}", "chunk where n > {} leads to stored",
                         "stored where left > {} needs chunk", "never chunk where left > size + {} after file", "ends")
             claims = "".join(f"property q{i}: {patterns[i % 5].format(i)};" for i in range(count))
-            self.write("p.scr", (CASES / "prop-ends-by-two-measures.scr").read_text().replace("  file(", claims + "file("))
+            text = (CASES / "prop-ends-by-two-measures.scr").read_text()
+            self.write("p.scr", text.replace("  file(", claims + "file("))
             done = self.pavane("check", "p.scr", "--stats", "-j", "1", status=0)
             return int(re.search(r" queries=(\d+)", done.stderr)[1])
         self.assertLess(queries(50), 50 * queries(0) / 3)
 
     def test_the_shell_takes_the_same_words(self):
         script = ("property ship needs order\nexpect holds\nship needs pay\nexpect fails\ngoto\n"
-                  "never pay after ship\nexpect fails\nends\nexpect holds\nproperty fine: possible ship\nexpect holds\n")
+                  "never pay after ship\nexpect fails\nends\nexpect holds\n"
+                  "property fine: possible ship\nexpect holds\n")
         output = self.pavane("repl", CASES / "prop-needs-no-chain.scr", stdin=script, status=0).stdout
         self.assertIn("the chain from pay reaches only Buyer and Bank", output)
         refused = self.pavane("repl", CASES / "prop-needs-no-chain.scr", stdin="never shop\n", status=2)

@@ -83,6 +83,7 @@ class Transfer {
         return holds ? is_safe_on(network_) : views_agree_ && network_ == Network::Fifo;
       case Kind::WellSequenced:
       case Kind::WellBranched:
+      case Kind::Compatible:
         break;
     }
     return false;

@@ -22,8 +22,8 @@ using Dot = pavane_grammar::DotParser;
 
 // The attributes that matter to an automaton. One that is set to a blank is present, and null.
 using DotAttributes = std::map<std::string_view, ast::DotValue>;
-constexpr std::array<std::string_view, 9> kDotAttributes{"network", "label",   "xlabel",       "origin",    "rec",
-                                                         "roles",   "pragmas", "declarations", "properties"};
+constexpr std::array<std::string_view, 10> kDotAttributes{"network", "shape", "label",   "xlabel",       "origin",
+                                                          "rec",     "roles", "pragmas", "declarations", "properties"};
 
 ast::DotValue value_in(const DotAttributes& attributes, std::string_view name) {
   const auto found = attributes.find(name);
@@ -153,7 +153,8 @@ class DotReader {
     for (const auto* node : rule.nodes) {
       const auto [entry, fresh] = ids_.try_emplace(std::string(identifier(*node->title).text()), graph_.nodes.size());
       if (fresh)
-        graph_.nodes.push_back({entry->first, tokens_.range(node), graph.inherited(&Subgraph::node_defaults, "rec")});
+        graph_.nodes.push_back({entry->first, tokens_.range(node), graph.inherited(&Subgraph::node_defaults, "rec"),
+                                graph.inherited(&Subgraph::node_defaults, "shape")});
       for (Subgraph* at = &graph; at->parent != nullptr && at->nodes.insert(entry->second).second; at = at->parent)
         spend(1, tokens_.range(node));
       listed.push_back(entry->second);
@@ -166,8 +167,11 @@ class DotReader {
     const Endpoint end = endpoint(*rule.ends[0], graph);
     DotAttributes attributes;
     set(rule.lists, attributes);
-    if (!attributes.contains("rec") || !std::holds_alternative<DotNodes>(end)) return;
-    for (const std::uint32_t node : std::get<DotNodes>(end)) graph_.nodes[node].rec = attributes["rec"];
+    if (!std::holds_alternative<DotNodes>(end)) return;
+    for (const std::uint32_t node : std::get<DotNodes>(end)) {
+      if (attributes.contains("rec")) graph_.nodes[node].rec = attributes["rec"];
+      if (attributes.contains("shape")) graph_.nodes[node].shape = attributes["shape"];
+    }
   }
 
   DotNodes nodes_of(const Endpoint& end, ByteRange range) {

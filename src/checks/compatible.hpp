@@ -1,0 +1,29 @@
+#pragma once
+
+#include "checks/check.hpp"
+#include "projection/local_machine.hpp"
+
+namespace pavane {
+
+struct CompareOptions {
+  std::vector<std::string> roles;  // only these, unless it is empty
+  std::optional<Network> network;  // it stands over the protocol's own
+  bool record_queries = false;
+};
+
+// For each role of both versions, whether any endpoint that is written for the old one can play in the new one. What
+// the solver's deadline cuts off is `unknown`.
+ProtocolReport compare_versions(std::shared_ptr<const Automaton> old, std::shared_ptr<const Automaton> current,
+                                const CompareOptions& options, Solver& solver);
+// Of a protocol that the new version lacks.
+ProtocolReport report_removal(std::shared_ptr<const Automaton> old, const CompareOptions& options);
+
+// Of a comparison that had to be abandoned.
+ProtocolReport left_uncompared(std::shared_ptr<const Automaton> protocol, const std::string& reason);
+
+// As `compare_versions`, of one role's own machine, which is written at `span`.
+ProtocolReport check_conformance(const LocalMachine& machine, const Span& span,
+                                 std::shared_ptr<const Automaton> protocol, const CompareOptions& options,
+                                 Solver& solver);
+
+}  // namespace pavane

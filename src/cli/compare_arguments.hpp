@@ -1,0 +1,53 @@
+#pragma once
+
+#include "checks/compatible.hpp"
+#include "cli/report_arguments.hpp"
+#include "cli/solve_within.hpp"
+
+namespace pavane {
+
+// What `diff` and `conform` share.
+struct CompareArguments {
+  ReportArguments report;
+  LoadOptions load;
+  std::optional<std::string> network;
+  double timeout = 0;
+
+  void add_options(std::vector<Option>& options) {
+    options.insert(options.end(), {protocol_option(load),
+                                   import_option(load),
+                                   define_option(load),
+                                   {"--network", "NAME", &network, "What the protocol runs on", network_names()},
+                                   timeout_option(timeout)});
+    std::ranges::move(report.options(), std::back_inserter(options));
+  }
+
+  CompareOptions compare_options(std::vector<std::string> roles = {}) const {
+    return {std::move(roles), network_named(network.value_or("")), report.smt_folder.has_value()};
+  }
+
+  // A usage error that only the work shows is printed as JSON too.
+  template <class Run>
+  ExitStatus run(Run work) const {
+    try {
+      const Report result = work();
+      report.write(result);
+      return exit_status(outcome_of(result));
+    } catch (const UsageError& error) {
+      report.refuse(error.what());
+      throw;
+    }
+  }
+
+  // `compare` must own all that it uses, and give up at the deadline.
+  template <class Compare>
+  ProtocolReport within_the_time_limit(const std::shared_ptr<const Automaton>& protocol, Compare compare) const {
+    try {
+      return solve_within<ProtocolReport>(deadline_after(timeout), std::move(compare));
+    } catch (const GaveUp& stop) {
+      return left_uncompared(protocol, stop.what());
+    }
+  }
+};
+
+}  // namespace pavane

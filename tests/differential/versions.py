@@ -1,0 +1,181 @@
+"""Compares `diff` and `conform` with the enumerated views of a random protocol and of a random edit of it."""
+import json
+import random
+import subprocess
+import tempfile
+from collections import Counter
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from dot import Dot
+from expressions import apply, var
+from families import FAMILIES, enumerate_runs, generate
+from graphs import TooLarge, explore
+from model import Malformed
+from rules import uses_in
+from scribble import Choice, Rec, Send
+from traces import events_of
+
+MOST_PAIRS = 5000
+MOST_UNKNOWN = 0.01
+LONG_RUN = 500  # pairs in each family
+
+
+def edited_message(rng, message):
+    numbers = [field.name for field in message.fields if field.sort == "int"]
+    if numbers and rng.random() < 0.7:
+        test = apply(rng.choice(("!=", "<=", ">=")), var(rng.choice(numbers)), rng.randrange(3))
+        return replace(message, conditions=(*message.conditions, test))
+    return replace(message, tag=rng.choice("abcxyz"))
+
+
+def edited_block(rng, block):
+    index = rng.randrange(len(block))
+    match statement := block[index]:
+        case Send(message) if index + 1 < len(block) and rng.random() < 0.2:
+            return (*block[:index], block[index + 1], statement, *block[index + 2:])
+        case Send(message):
+            statement = Send(edited_message(rng, message))
+        case Choice(chooser, branches):
+            which = rng.randrange(len(branches))
+            statement = Choice(chooser, (*branches[:which], edited_block(rng, branches[which]), *branches[which + 1:]))
+        case Rec(loop, arguments, body):
+            statement = Rec(loop, arguments, edited_block(rng, body))
+    return (*block[:index], statement, *block[index + 1:])
+
+
+def edit_of(rng, protocol):
+    """With a part dropped, or a message narrowed, renamed or moved."""
+    if rng.random() < 0.5:
+        return rng.choice(list(islice(protocol.simpler(), 200)))
+    if not isinstance(protocol, Dot):
+        return replace(protocol, body=edited_block(rng, protocol.body))
+    chosen = rng.choice([edge for edge in protocol.edges if edge.message])
+    return Dot(tuple(replace(edge, message=edited_message(rng, edge.message)) if edge is chosen else edge
+                     for edge in protocol.edges))
+
+
+def versions_for(family, seed):
+    """[(protocol, runs)], old and new. Either may be the edit, so that parts come as well as go."""
+    rng = random.Random(f"versions {family} {seed}")
+    first = generate(family, seed)
+    for _ in range(30):
+        try:
+            other = edit_of(rng, first[0])
+        except (Malformed, IndexError):
+            continue
+        if runs := enumerate_runs(other):
+            return rng.sample([first, (other, runs)], 2)
+    return [first, first]
+
+
+class Views:
+    def __init__(self, runs, role):
+        self.role, self.observer, self.ends = role, runs.views[role], runs.automaton.final_states(role)
+
+    def sends(self, view):
+        return {event for event in self.observer.moves[view] if event.label.sender == self.role}
+
+    def receives(self, view):
+        return set(self.observer.moves[view]) - self.sends(view)
+
+    def is_final(self, view):
+        return any(each.state in self.ends for each in self.observer.possible[view])
+
+
+def breaks_at(old, new, before, after):
+    return (not old.sends(before) <= new.sends(after) or not new.receives(after) <= old.receives(before)
+            or bool(new.sends(after) and not old.sends(before)) or (new.is_final(after) and not old.is_final(before)))
+
+
+def common_views(old, new):
+    def moves(pair):
+        first, second = old.observer.moves[pair[0]], new.observer.moves[pair[1]]
+        return [(event, (first[event], second[event])) for event in first if event in second]
+    return explore([(0, 0)], moves, MOST_PAIRS)
+
+
+def is_compatible(old, new):
+    return not any(breaks_at(old, new, *pair) for pair in common_views(old, new))
+
+
+def shows_a_break(old, new, trace):
+    """The last message of the role's may itself be the one that breaks."""
+    view = [event for event in events_of(trace) if old.role in event.label.roles]
+    pairs = [(old.observer.after(events), new.observer.after(events)) for events in (view, view[:-1])]
+    return any(None not in pair and breaks_at(old, new, *pair) for pair in pairs)
+
+
+class VersionCampaign:
+    def __init__(self, pavane):
+        self.pavane = pavane
+        self.counts = Counter()  # by command and verdict
+        self.findings = []
+        self.uses = Counter()  # of the proof rules
+
+    def run(self, family, seeds):
+        for seed in seeds:
+            (old, old_runs), (new, new_runs) = versions_for(family, seed)
+            with tempfile.TemporaryDirectory() as folder:
+                paths = [Path(folder, name + old.suffix) for name in ("old", "new")]
+                paths[0].write_text(old.text)
+                paths[1].write_text(new.text)
+                try:
+                    faults = list(self._faults(paths, old_runs, new_runs, seed))
+                except TooLarge:
+                    continue
+            self.findings += [f"--only versions --family {family} --seed {seed} --count 1\n  {fault}\n"
+                              f"{old.text}{new.text}" for fault in faults[:1]]
+
+    def _pavane(self, *arguments):
+        return subprocess.run([self.pavane, *map(str, arguments), "--timeout", "0"], capture_output=True, text=True,
+                              check=False)
+
+    def _report(self, *arguments):
+        done = self._pavane(*arguments, "--format", "json", "--network", "synchronous", "--rules")
+        self.uses.update(uses_in(done.stderr))
+        return next(iter(json.loads(done.stdout or "{}").get("protocols", [])), {"trouble": done.stdout + done.stderr})
+
+    def _faults(self, paths, old_runs, new_runs, seed):
+        roles = sorted(set(old_runs.automaton.roles) & set(new_runs.automaton.roles))
+        views = {role: (Views(old_runs, role), Views(new_runs, role)) for role in roles}
+        report = self._report("diff", *paths)
+        for role in roles:
+            yield from self._judge("diff", report, *views[role])
+        for role in report.get("upgrades", {}).get("needed", []):
+            if (role in report["upgrades"]["first"]) != is_compatible(*reversed(views[role])):
+                yield f"diff is wrong about whether {role} can be upgraded first"
+        if roles:
+            role, form = roles[seed % len(roles)], ("json", "dot")[seed // 2 % 2]
+            machine = paths[0].with_name(f"machine.{form}")
+            done = self._pavane("project", paths[0], "--role", role, "--exact", "--no-check", "--format", form)
+            machine.write_text(done.stdout)
+            if not done.stderr:
+                yield from self._judge("conform", self._report("conform", paths[1], machine), *views[role])
+
+    def _judge(self, command, report, old, new):
+        found = next((each for each in report.get("obligations", []) if each["id"] == f"compatible:{old.role}"), None)
+        if not found:
+            yield f"{command} says nothing of {old.role}: {report}"
+            return
+        self.counts[command, found["verdict"]] += 1
+        if found["verdict"] not in ("unknown", "holds" if is_compatible(old, new) else "fails"):
+            yield f"{command} is wrong about {old.role}: {found['message']}"
+        elif found["verdict"] == "fails" and not shows_a_break(old, new, found["traces"][0]):
+            yield f"the run of {command} for {old.role} shows no break: {found['message']}"
+
+    def share_unknown(self):
+        return (self.counts["diff", "unknown"] + self.counts["conform", "unknown"]) / self.counts.total()
+
+
+def compare_versions(arguments):
+    """Prints the results, and gives the number of disagreements."""
+    campaign = VersionCampaign(arguments.pavane)
+    for family in FAMILIES if not arguments.family else set(arguments.family) & set(FAMILIES):
+        campaign.run(family, range(arguments.seed, arguments.seed + (arguments.count or LONG_RUN)))
+    arguments.rules.note(campaign.uses)
+    counts = ", ".join(f"{command} {verdict} {count}" for (command, verdict), count in sorted(campaign.counts.items()))
+    print(f"versions: {len(campaign.findings)} disagreements; {counts}\n", *campaign.findings[:arguments.show],
+          sep="\n", flush=True)
+    return len(campaign.findings) + bool(campaign.counts and campaign.share_unknown() >= MOST_UNKNOWN)
