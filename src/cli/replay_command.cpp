@@ -8,6 +8,7 @@
 #include "cli/common.hpp"
 #include "cli/log.hpp"
 #include "cli/solve_within.hpp"
+#include "report/diagnostic_text.hpp"
 #include "report/json_reader.hpp"
 #include "report/log_replay.hpp"
 #include "report/replay_report.hpp"
@@ -160,7 +161,11 @@ ExitStatus replay_log(const ReplayArguments& arguments, const LoadedFile& file, 
   const std::optional<LocalMachine> machine = machine_for(arguments, file.protocols.front());
   std::vector<Diagnostic> bad_lines;
   const auto on_bad_line = [&](const Diagnostic& diagnostic) {
-    if (!json) return print_diagnostics({diagnostic});
+    // The line itself is gone, so there is no excerpt.
+    if (!json)
+      return fmt::print(stderr, "{}",
+                        headline(diagnostic.span, "error", Ink::Red, diagnostic.message,
+                                 choose_style(arguments.colour, STDERR_FILENO)));
     if (bad_lines.size() < limits::logs::kListedBadLines) bad_lines.push_back(diagnostic);
   };
   const auto on_fault = [&](const ReplayedTrace& fault) {
