@@ -6,49 +6,23 @@
 #include "cli/batch.hpp"
 #include "cli/common.hpp"
 #include "cli/log.hpp"
+#include "cli/report_arguments.hpp"
 #include "cli/watch.hpp"
-#include "report/html_report.hpp"
-#include "report/json_report.hpp"
-#include "report/junit_report.hpp"
-#include "report/sarif_report.hpp"
-#include "report/smt_files.hpp"
-#include "report/text_report.hpp"
 #include "support/files.hpp"
 #include "support/rule.hpp"
 
 namespace pavane {
 namespace {
 
-struct CheckArguments {
+struct CheckArguments : ReportArguments {
   std::vector<std::string> paths;
   BatchOptions batch;
   std::optional<std::string> network;
-  std::string format;
-  std::string output;
-  std::string colour;
-  std::optional<std::string> smt_folder;
   bool watch = false;
   bool no_pass = false;
-  bool verbose = false;
   bool statistics = false;
-  bool rule_uses = false;
   std::vector<std::string> rules_off;
-
-  Detail detail() const { return {verbose, batch.check.strict}; }
-  TextOptions text_options() const {
-    return {.style = choose_style(colour, is_standard_output(output) ? STDOUT_FILENO : -1),
-            .verbose = verbose,
-            .strict = batch.check.strict};
-  }
 };
-
-std::string render_report(const Report& report, const CheckArguments& arguments) {
-  if (arguments.format == "json") return json_report(report);
-  if (arguments.format == "sarif") return sarif_report(report, source_root(), arguments.detail());
-  if (arguments.format == "junit") return junit_report(report);
-  if (arguments.format == "html") return html_report(report, arguments.detail());
-  return text_report(report, arguments.text_options());
-}
 
 // Findings are results, but a path that cannot be read at all is the kind of error that belongs on standard error.
 void print_file(const FileReport& file, const CheckArguments& arguments, bool among_several) {
@@ -76,12 +50,6 @@ void print_statistics(const Report& report) {
              obligations, total.queries, total.z3_queries, total.z3_contexts);
 }
 
-void print_rule_uses() {
-  std::string uses;
-  for (const Rule* rule : Rule::all()) uses += fmt::format(" {}={}", rule->name(), rule->uses());
-  fmt::print(stderr, "rules:{}\n", uses);
-}
-
 void switch_off(const std::string& name) {
   const std::vector<const Rule*> rules = Rule::all();
   const auto found = std::ranges::find(rules, name, &Rule::name);
@@ -94,15 +62,8 @@ Report check_once(const std::vector<Input>& inputs, const CheckArguments& argume
   Report report = check_inputs(inputs, arguments.batch, [&](const FileReport& file) {
     if (as_it_comes) print_file(file, arguments, inputs.size() > 1);
   });
-  write_output(arguments.output,
-               as_it_comes ? closing_text(report, arguments.text_options().style) : render_report(report, arguments));
-  if (!is_standard_output(arguments.output))
-    log_note(fmt::format("wrote {}: {}", arguments.output, count_protocols(report)));
-  if (const auto& folder = arguments.smt_folder) {
-    log_note(fmt::format("wrote {} in {}", counted(write_smt_files(report, *folder), "SMT-LIB file"), *folder));
-  }
+  arguments.write(report, as_it_comes);
   if (arguments.statistics) print_statistics(report);
-  if (arguments.rule_uses) print_rule_uses();
   return report;
 }
 
@@ -117,26 +78,20 @@ std::vector<std::string> check_and_wait(const std::vector<Input>& inputs, const 
   return imported;
 }
 
-void make_folder(const std::string& path) {
-  std::error_code error;
-  std::filesystem::create_directories(path, error);
-  if (error) throw UsageError(fmt::format("cannot make the folder '{}': {}", path, error.message()));
-}
-
 ExitStatus run_check(CheckArguments& arguments) {
   std::ranges::for_each(arguments.rules_off, switch_off);
   arguments.batch.check.network = network_named(arguments.network.value_or(""));
   arguments.batch.check.all_networks = arguments.network == "all";
   if (arguments.batch.check.async && arguments.batch.check.network.value_or(Network::Fifo) != Network::Fifo)
     throw UsageError("--async means --network fifo, so it cannot go with --network " + *arguments.network);
+  arguments.strict = arguments.batch.check.strict;
   arguments.batch.load.keep_forks = true;
   arguments.batch.check.pass = !arguments.no_pass;
   arguments.batch.check.record_queries = arguments.smt_folder.has_value();
   const std::vector<Input> inputs = find_inputs(arguments.paths);
   std::vector<std::string> files(inputs.size());
   std::ranges::transform(inputs, files.begin(), &Input::path);
-  vet_output(arguments.output, files);
-  if (arguments.smt_folder) make_folder(*arguments.smt_folder);
+  arguments.prepare(files);
   if (arguments.watch) {
     if (std::ranges::count(files, "-") > 0) throw UsageError("--watch cannot watch standard input");
     watch_inputs(arguments.paths, [&](const std::vector<Input>& found) { return check_and_wait(found, arguments); });
@@ -183,10 +138,7 @@ Command check_command() {
               {"--without-rule", "NAME", &arguments->rules_off, "Do without this proof rule, to cross-check it"},
           },
       .run = [arguments] { return run_check(*arguments); },
-      .on_usage_error =
-          [arguments](const std::string& message) {
-            if (arguments->format == "json") write_standard_output(json_report({file_error("", message)}));
-          },
+      .on_usage_error = [arguments](const std::string& message) { arguments->refuse(message); },
   };
 }
 
