@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "lsp/features.hpp"
-#include "syntax/decode.hpp"
+#include "report/repair/repair.hpp"
 #include "syntax/format.hpp"
 #include "syntax/parse.hpp"
 
@@ -83,6 +83,28 @@ bool touches(const Document& document, const Json& range, const Span& span) {
          span.end_line >= file.line_of(offset_of(file, range.at("start")));
 }
 
+// The file is checked again here, since a repair needs the report itself, and that is not kept.
+void add_repairs(Json& actions, const Workspace& workspace, const Document& document, const Json& range,
+                 const Deadline& deadline) {
+  const RepairOptions options{workspace.load_options()};
+  Checker checker;
+  FileReport file{document.loaded.source, document.loaded.diagnostics, {}, document.loaded.imported_paths};
+  for (const auto& automaton : document.loaded.protocols)
+    file.protocols.push_back(checker.check(automaton, options.check, deadline));
+  for (const ProtocolReport& protocol : file.protocols) {
+    for (const Obligation* failure : failures_to_repair(protocol, false)) {
+      if (!touches(document, range, place_of(*failure, protocol))) continue;
+      for (const Fix& fix : repairs_for(file, protocol, *failure, options, checker, deadline)) {
+        if (fix.file != document.loaded.source) continue;
+        Json edits = Json::array();
+        for (const Edit& edit : fix.edits) edits.push_back(edit_of(document, edit.range, edit.text));
+        actions.push_back(
+            quick_fix(document, fix.title, diagnostic_of(workspace, document, *failure, protocol), edits));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 Json formatting(const Workspace& workspace, const Json& parameters) {
@@ -106,6 +128,7 @@ Json code_actions(const Workspace& workspace, const Json& parameters, const Dead
                                   Json::array({edit_of(*document, range, text)})));
     }
   }
+  if (!document->loaded.has_errors()) add_repairs(actions, workspace, *document, parameters.at("range"), deadline);
   return actions;
 }
 

@@ -205,6 +205,14 @@ class ServerTest(PavaneTest):
             fixes = self.ask("codeAction", line, context={"diagnostics": []})
             self.assertIn(SHOP, [edited(text, fix["edit"]["changes"][self.uri("a shop.scr")]) for fix in fixes], wrong)
 
+    def test_a_repair_is_a_quick_fix(self):
+        text = """protocol P(role A, role B) { m(x: int) from A to B;
+            choice at B { up() from B to A; @"x > 0" } or { down() from B to A; @"x < 0" } }"""
+        self.type(text)
+        best = self.ask("codeAction", "choice", context={"diagnostics": []})[0]
+        mended = edited(text, best["edit"]["changes"][self.uri("a shop.scr")])
+        self.assertEqual(self.check_json("-", stdin=mended)["verdict"], "verified")
+
     def test_a_malformed_message_gets_an_error(self):
         for body, code in {b"{": -32700, b"\xff": -32700, b"[" * 100_000: -32700, b"[]": -32600,
                            b'{"id": null, "method": 3}': -32600}.items():
