@@ -16,7 +16,7 @@ from oracle import Oracle
 from projections import ProjectionCampaign
 from properties import compare_properties
 from random_claims import CLAIM_FAMILIES
-from rules import Rules, uses_in
+from rules import Rules, compare_cases, uses_in
 from versions import compare_versions
 
 BATCH = 600
@@ -26,6 +26,8 @@ OUTCOMES = ("holds", "holds in bounds", "fails", "unknown", "runs replayed")
 # A seed always has the same network.
 NETWORK_BY_SEED = ("fifo", "unordered", "mailbox", "fifo", "outbox", "bus")
 MOST_UNKNOWN = 0.01
+# Where several roles may send at once and a queue can grow without end, only a search could show safety, and none ends.
+MOST_UNKNOWN_WITH_SEVERAL_SENDERS = {"automata": 0.02, "concurrent": 0.08}
 
 
 class Setting(NamedTuple):
@@ -103,8 +105,10 @@ class Campaign:
     def share_unknown(self, kind):
         return self.counts[kind, "unknown"] / sum(self.counts[kind, outcome] for outcome in OUTCOMES[:-1])
 
-    def too_often_unknown(self):
-        return [kind for kind in sorted({kind for kind, _ in self.counts}) if self.share_unknown(kind) > MOST_UNKNOWN]
+    def too_often_unknown(self, family, slack=0):
+        ceilings = {"async-safe": MOST_UNKNOWN_WITH_SEVERAL_SENDERS.get(family, MOST_UNKNOWN)}
+        return [kind for kind in sorted({kind for kind, _ in self.counts})
+                if self.share_unknown(kind) > ceilings.get(kind, MOST_UNKNOWN) + slack]
 
     def _found(self, comparison):
         return comparison.disagreements + (comparison.undecided if self.show_unknown else [])
@@ -145,9 +149,9 @@ def compare_verdicts(arguments, family):
     print(f"{family}: {count} protocols, {len(campaign.findings)} disagreements\n{campaign.table()}\n", flush=True)
     for text in campaign.explanations(arguments.show):
         print(text, flush=True)
-    for kind in campaign.too_often_unknown():
-        print(f"{kind} is unknown for more than {MOST_UNKNOWN:.0%} of them", flush=True)
-    return len(campaign.findings) + len(campaign.too_often_unknown())
+    for kind in campaign.too_often_unknown(family):
+        print(f"{kind} is unknown too often", flush=True)
+    return len(campaign.findings) + len(campaign.too_often_unknown(family))
 
 
 def compare_projections(arguments, family):
@@ -160,7 +164,7 @@ def compare_projections(arguments, family):
 
 
 PARTS = {"verdicts": compare_verdicts, "projections": compare_projections}
-PARTS_OVER_ALL_FAMILIES = {"properties": compare_properties, "versions": compare_versions}
+PARTS_OVER_ALL_FAMILIES = {"properties": compare_properties, "versions": compare_versions, "cases": compare_cases}
 
 
 def parse_arguments():

@@ -1,6 +1,11 @@
 """Counts how often each proof rule fires, and remembers which have been tried switched off."""
 import re
+import subprocess
 from collections import Counter
+from pathlib import Path
+
+CASES = Path(__file__).parent.parent / "cases"
+STATUS = {"verified": 0, "violated": 1, "error": 2, "unknown": 3}
 
 
 def uses_in(log):
@@ -31,3 +36,21 @@ class Rules:
         rows = [f"{'rule':32}{'fired':>12}{'batches without':>18}"]
         rows += [f"{name:32}{count:12}{self.tried[name]:18}" for name, count in sorted(self.uses.items())]
         return "\n".join(rows)
+
+
+def compare_cases(arguments):
+    """Some rules need what no random protocol has. Without any rule, a case has its stated verdict or is unknown."""
+    wrong = []
+    for path in sorted(CASES.glob("*.scr")):
+        text = path.read_text(encoding="utf-8")
+        flags = re.search(r"// flags: (.*)", text)
+        command = [arguments.pavane, "check", path, "--rules", "--timeout", "5", *(flags[1].split() if flags else [])]
+        uses = uses_in(subprocess.run(command, capture_output=True, text=True, check=False).stderr)
+        arguments.rules.note(uses)
+        for name in arguments.rules.to_switch_off(uses):
+            done = subprocess.run([*command, "--without-rule", name], capture_output=True, text=True, check=False)
+            arguments.rules.note(uses_in(done.stderr))
+            if done.returncode not in (STATUS[re.search(r"// expect: (\w+)", text)[1]], STATUS["unknown"]):
+                wrong.append(f"{path.name} has exit status {done.returncode} without {name}")
+    print(f"cases: {len(wrong)} disagreements", *wrong, sep="\n", flush=True)
+    return len(wrong)

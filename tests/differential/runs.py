@@ -66,7 +66,8 @@ def accept(message, values, payload):
 
 def payloads(message, values):
     """A superset of the payloads that the assertion allows."""
-    return product(*(dict.fromkeys(short(evaluate(each, values)) for each in field.candidates) for field in message.fields))
+    return product(*(dict.fromkeys(short(evaluate(each, values)) for each in field.candidates)
+                     for field in message.fields))
 
 
 class Runs:

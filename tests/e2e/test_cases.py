@@ -51,7 +51,8 @@ class StatedResultTest(PavaneTest):
         self.assert_all_as_stated(PROTOCOLS)
 
     def test_examples_of_obligations(self):
-        page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("obligations.md", "networks.md", "concurrency.md"))
+        page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8")
+                       for name in ("obligations.md", "networks.md", "concurrency.md"))
         examples = re.findall(r"```scribble\n(.*?)```", page, re.DOTALL)
         for example in examples:
             with self.subTest(example):
