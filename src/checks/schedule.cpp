@@ -256,6 +256,8 @@ class Scheduler {
     if (job_.abandoned || (unknown && job_.states[entry.task] != Job::State::Open)) return;
     Obligation& kept = job_.obligations[entry.task];
     kept = trouble ? left_open(std::move(kept), *trouble) : std::move(obligation);
+    // What one query would have shown, such as an invariant, may be what any later one lacks.
+    if (unknown && solver(lane).statistics().interrupted != worker.at_start.interrupted) kept.cut_short = true;
     if (std::exchange(job_.states[entry.task], applies ? Job::State::Decided : Job::State::Dropped) == Job::State::Open)
       ++job_.tasks_done;
     count_queries(lane);

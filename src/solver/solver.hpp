@@ -41,7 +41,8 @@ struct SolverStatistics {
   std::size_t queries = 0;     // all satisfiability questions
   std::size_t z3_queries = 0;  // those that needed Z3
   std::size_t z3_contexts = 0;
-  std::size_t postponed = 0;  // attempts that gave no answer, and might with more effort
+  std::size_t postponed = 0;    // attempts that gave no answer, and might with more effort
+  std::size_t interrupted = 0;  // attempts that the clock or a crash ended, as they might not on another machine
 };
 
 class Z3Backend;

@@ -12,6 +12,8 @@
 namespace pavane {
 namespace {
 
+constexpr const char* kCrashed = "Z3 crashed";
+
 // Or Z3 would catch Ctrl-C itself during a query, and the program would never hear of it.
 constexpr const char* kCatchesInterrupts = "ctrl_c";
 
@@ -248,7 +250,7 @@ std::optional<Result> Z3Backend::attempt(Where where, std::function<Result(Sessi
   const auto outcome = std::make_shared<Outcome>();
   auto run = [session = session_, outcome, work = std::move(work)] {
     try {
-      if (!session->survives_doing([&] { outcome->result = work(*session); })) outcome->trouble = "Z3 crashed";
+      if (!session->survives_doing([&] { outcome->result = work(*session); })) outcome->trouble = kCrashed;
     } catch (const z3::exception& error) {
       outcome->trouble = explain(error.msg());
     } catch (const std::exception& error) {
@@ -261,6 +263,7 @@ std::optional<Result> Z3Backend::attempt(Where where, std::function<Result(Sessi
   const bool in_time = finished && !session_->interrupted();
   if (in_time && outcome->result) return std::move(outcome->result);
   trouble_ = deadline_.passed() ? deadline_.reason() : in_time ? outcome->trouble : "Z3 took too long over one query";
+  if (!in_time || trouble_ == kCrashed) ++statistics_.interrupted;
   // What an interrupted or failed context says next is not to be trusted. Work aside leaves the warm solver alone.
   if (where == Where::Here || trouble_ != kOutOfZ3Work) session_.reset();
   if (effort_ != Effort::Full) ++statistics_.postponed;
