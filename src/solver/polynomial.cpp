@@ -17,14 +17,16 @@ std::vector<Term> operands_of(const Term& atom) {
 
 Linear expanded_atom(const Term& atom) {
   const std::vector<Term> operands = operands_of(atom);
+  Linear itself{{}, 0};
+  itself.summands.push_back({atom, 1});
+  if (operands.empty()) return itself;
   Linear product{{}, 1};
   for (const Term& operand : operands) {
     const Linear factor = expanded(operand);
-    if ((product.summands.size() + 1) * (factor.summands.size() + 1) > limits::engine::kMonomials)
-      return {{{atom, 1}}, 0};
+    if ((product.summands.size() + 1) * (factor.summands.size() + 1) > limits::engine::kMonomials) return itself;
     product = multiplied(product, factor);
   }
-  return operands.empty() ? Linear{{{atom, 1}}, 0} : product;
+  return product;
 }
 
 }  // namespace

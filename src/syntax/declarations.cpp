@@ -44,6 +44,8 @@ std::string_view noun_for(Declared::Kind kind) {
   return kind == Declared::OfType ? "type" : kind == Declared::OfConstant ? "constant" : "function";
 }
 
+}  // namespace
+
 class VariableNames {
  public:
   void add(const ast::Module& module) {
@@ -78,8 +80,6 @@ class VariableNames {
     }
   }
 };
-
-}  // namespace
 
 class DeclarationResolver {
  public:

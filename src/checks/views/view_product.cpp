@@ -20,6 +20,8 @@ Variable believed_variable(const Variable& variable, std::size_t observer) {
   return {variable.name + std::string(observer + 1, '\''), variable.sort};
 }
 
+}  // namespace
+
 // A belief catches up on other roles' messages only when its observer is about to see one, or at an end. That keeps
 // one of the many equivalent ways to interleave the copies.
 class ProductBuilder {
@@ -278,8 +280,6 @@ class ProductBuilder {
   std::map<std::pair<TransitionId, TransitionId>, bool> agreements_;
   std::optional<Engine> engine_;
 };
-
-}  // namespace
 
 ViewAnswer search_views(const Automaton& automaton, const ViewQuestion& question, Solver& solver, bool record_queries) {
   return ProductBuilder(automaton, question, solver).search(record_queries);
