@@ -75,8 +75,10 @@ class Projector {
     Reasoner reasoner(solver_, budget(work));
     auto machine =
         unless_given_up([&] { return finished(determinise(graph_, reasoner, may_invent_names), reasoner, work); });
-    if (!machine || machine->approximations.empty()) return machine;
-    Reasoner afresh(solver_, budget(work));
+    // Few values may be listed where formulas got nowhere. That has limits of its own, which only --exact can afford.
+    const bool at_any_cost = work == limits::projection::kWorkToBeExact;
+    if (machine ? machine->approximations.empty() : !at_any_cost) return machine;
+    Reasoner afresh(solver_, budget(at_any_cost ? SIZE_MAX / 2 : work));
     auto by_value = unless_given_up([&]() -> std::optional<LocalMachine> {
       auto draft = determinise_by_value(graph_, afresh);
       if (!draft) return std::nullopt;

@@ -25,7 +25,11 @@ class Replayer final : public Conversation {
  public:
   // Without a setting it forgets nothing, and does not follow a cycle.
   Replayer(const Automaton& automaton, bool reorder, const Oracle& oracle, LogSetting* setting = nullptr)
-      : automaton_(automaton), reorder_(reorder && automaton.reorderable()), oracle_(oracle), setting_(setting) {
+      : automaton_(automaton),
+        reorder_(reorder && automaton.reorderable()),
+        reorder_wanted_of_par_(reorder && automaton.as_written() != nullptr),
+        oracle_(oracle),
+        setting_(setting) {
     log_.roles.resize(automaton.roles().size());
     fronts_.push_back({automaton.initial(), {}, std::vector<std::size_t>(automaton.roles().size())});
   }
@@ -232,6 +236,13 @@ class Replayer final : public Conversation {
     const auto in_the_way = [&](TransitionId id) {
       return automaton_.transition(id).involves(sender) || automaton_.transition(id).involves(receiver);
     };
+    if (reorder_wanted_of_par_ && !reorder_ && is_offered_only_later(front.state, sender, receiver)) {
+      return refuse(
+          {Refusal::Cause::Undecided,
+           describe(log_.message(event_)) +
+               " would have to overtake other roles' messages, which is not followed in a protocol with a par",
+           place(front)});
+    }
     if (!reorder_ || sender == receiver || offers(front).empty() || std::ranges::any_of(offers(front), in_the_way)) {
       return catch_up(take_message(std::move(front), event_, shown));
     }
@@ -239,6 +250,21 @@ class Replayer final : public Conversation {
     out_of_order_ = true;
     if (!early_) early_.emplace(automaton_, oracle_, log_, uses());
     if (auto refusal = early_->overtake(std::move(front), event_, sender, receiver, fronts_)) refuse(*refusal);
+  }
+
+  // Whether the message in hand is not offered here, but is after some steps that involve neither of its roles.
+  bool is_offered_only_later(StateId from, RoleId sender, RoleId receiver) const {
+    std::vector<StateId> ahead{from};
+    std::set<StateId> seen{from};
+    for (std::size_t next = 0; next < ahead.size(); ++next) {
+      for (const TransitionId id : automaton_.outgoing(ahead[next])) {
+        const Transition& step = automaton_.transition(id);
+        if (step.interaction && is_named_by(automaton_, id, log_.message(event_))) return next > 0;
+        if (!step.involves(sender) && !step.involves(receiver) && seen.insert(step.target).second)
+          ahead.push_back(step.target);
+      }
+    }
+    return false;
   }
 
   // Places the overtakers that are now next in the order as written.
@@ -396,6 +422,8 @@ class Replayer final : public Conversation {
 
   const Automaton& automaton_;
   bool reorder_;
+  bool reorder_wanted_of_par_;  // the interleavings of a par have several senders to a state, which [Pass] does not
+                                // cover
   const Oracle& oracle_;
   LogSetting* setting_;
   MessageLog log_;

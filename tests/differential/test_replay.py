@@ -5,6 +5,7 @@ For a longer run, PAVANE_SEEDS gives the number of protocols in each family.
 import json
 import os
 import random
+import re
 import subprocess
 import tempfile
 import unittest
@@ -57,7 +58,7 @@ class Replay(unittest.TestCase):
             done = subprocess.run([os.environ["PAVANE"], "replay", path, "-", "--format", "json",
                                    *([] if reorder else ["--no-pass"])], capture_output=True, text=True, check=False,
                                   input=json.dumps([[step_of(event) for event in trace] for trace in traces]))
-        self.assertIn(done.returncode, (0, 1), protocol.text + done.stdout + done.stderr)
+        self.assertIn(done.returncode, (0, 1, 3), protocol.text + done.stdout + done.stderr)
         return json.loads(done.stdout)["traces"]
 
     def compare(self, family, seed, reorder, counts):
@@ -70,6 +71,12 @@ class Replay(unittest.TestCase):
         walks += [(trace[:-1], False) for trace, refused in walks if refused]
         for (trace, refused), result in zip(walks, self.replayed(protocol, [trace for trace, _ in walks], reorder)):
             expected = ("refused", len(trace)) if refused else ("allowed", None)
+            if result["verdict"] == "undecided" and reorder and re.search(r"\bpar\b", protocol.text):
+                # Overtaking is not followed there, so it may give up at the first step that is out of order.
+                self.assertIn("would have to overtake", result["message"])
+                self.assertGreater(len(runs.automaton.roles), 3)
+                first = next(n for n in range(len(trace) + 1) if runs.language.after(trace[:n]) is None)
+                expected = ("undecided", first)
             self.assertEqual((result["verdict"], result.get("step")), expected,
                              f"\n{protocol.text}\n{json.dumps([step_of(event) for event in trace])}\n{result}")
             counts["overtaking" if not refused and runs.language.after(trace) is None else result["verdict"]] += 1
