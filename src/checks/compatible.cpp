@@ -111,7 +111,7 @@ Obligation removal(const std::string& role, const Span& span, const std::string&
 
 namespace pavane {
 
-ProtocolReport compare_versions(std::shared_ptr<const Automaton> old, std::shared_ptr<const Automaton> current,
+ProtocolReport compare_versions(const std::shared_ptr<const Automaton>& old, const std::shared_ptr<const Automaton>& current,
                                 const CompareOptions& options, Solver& solver) {
   using namespace compatibility;
   Inquiry inquiry({old, nullptr, old->span(), "the old protocol"},
@@ -160,7 +160,7 @@ ProtocolReport left_uncompared(std::shared_ptr<const Automaton> protocol, const 
 }
 
 ProtocolReport check_conformance(const LocalMachine& machine, const Span& span,
-                                 std::shared_ptr<const Automaton> protocol, const CompareOptions& options,
+                                 const std::shared_ptr<const Automaton>& protocol, const CompareOptions& options,
                                  Solver& solver) {
   using namespace compatibility;
   Inquiry inquiry({nullptr, &machine, span, "the machine"}, {protocol, nullptr, protocol->span(), "the protocol"}, kOld,

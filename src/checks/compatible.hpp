@@ -13,7 +13,7 @@ struct CompareOptions {
 
 // For each role of both versions, whether any endpoint that is written for the old one can play in the new one. What
 // the solver's deadline cuts off is `unknown`.
-ProtocolReport compare_versions(std::shared_ptr<const Automaton> old, std::shared_ptr<const Automaton> current,
+ProtocolReport compare_versions(const std::shared_ptr<const Automaton>& old, const std::shared_ptr<const Automaton>& current,
                                 const CompareOptions& options, Solver& solver);
 // Of a protocol that the new version lacks.
 ProtocolReport report_removal(std::shared_ptr<const Automaton> old, const CompareOptions& options);
@@ -23,7 +23,7 @@ ProtocolReport left_uncompared(std::shared_ptr<const Automaton> protocol, const 
 
 // As `compare_versions`, of one role's own machine, which is written at `span`.
 ProtocolReport check_conformance(const LocalMachine& machine, const Span& span,
-                                 std::shared_ptr<const Automaton> protocol, const CompareOptions& options,
+                                 const std::shared_ptr<const Automaton>& protocol, const CompareOptions& options,
                                  Solver& solver);
 
 }  // namespace pavane

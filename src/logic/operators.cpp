@@ -27,7 +27,7 @@ OperatorTraits traits(Op op) {
   using namespace binding;
   // clang-format off
   switch (op) {  //                symbol        family      notation binding       yields       smtlib
-    case Op::Constant:     return {"",           Leaf,       Special, kAtom,        Given,       ""};
+    case Op::Constant:
     case Op::Variable:     return {"",           Leaf,       Special, kAtom,        Given,       ""};
     case Op::Not:          return {"not",        Connective, Prefix,  kNot,         Bool,        "not"};
     case Op::And:          return {"&&",         Connective, Infix,   kConnective,  Bool,        "and"};

@@ -16,7 +16,7 @@ Term SureSends::at(StateId state, const Substitution& known, LabelId label) {
       !on_the_way_.insert(state).second)
     return Term::boolean(false);
   reasoner_.deadline().throw_if_passed();
-  const Term sends = beyond(state, known, label);
+  Term sends = beyond(state, known, label);
   on_the_way_.erase(state);
   earlier.push_back({known, sends});
   return sends;

@@ -114,7 +114,7 @@ class Linearisation {
     if ((term.op() != Op::Divide && term.op() != Op::Modulo) || !is_nonlinear(term)) return term;
     const Term division = Term::make(Op::Divide, term.arguments());
     const bool fresh = !names_.contains(division);
-    const Term quotient = name_for(division);
+    Term quotient = name_for(division);
     const Term rest = Term::make(Op::Subtract, {term[0], Term::make(Op::Multiply, {quotient, term[1]})});
     const Term zero = number(0, term.sort());
     const auto less = [](const Term& a, const Term& b) { return Term::make(Op::Less, {a, b}); };
@@ -126,7 +126,7 @@ class Linearisation {
             disjoin({negate(less(zero, size)), conjoin({negate(less(rest, zero)), less(rest, size)})}));
     }
     if (term.op() == Op::Divide) return quotient;
-    const Term remainder = name_for(term);
+    Term remainder = name_for(term);
     divisions_.push_back(disjoin({equal(term[1], zero), equal(remainder, rest)}));
     return remainder;
   }

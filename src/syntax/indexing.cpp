@@ -4,7 +4,7 @@ namespace pavane {
 
 Term Indexing::defined() const {
   if (collection.sort().kind == Sort::Map) return Term::make(Op::In, {index, collection});
-  const Term below_length = Term::make(Op::Less, {index, Term::make(Op::Length, {collection})});
+  Term below_length = Term::make(Op::Less, {index, Term::make(Op::Length, {collection})});
   if (index.is_constant() && std::get<Integer>(index.value()) >= 0) return below_length;
   return conjoin({Term::make(Op::LessEqual, {Term::integer(0), index}), below_length});
 }

@@ -57,7 +57,7 @@ Term covered_by(Context& context, const Property& property, const Witness& witne
         edge_where(context.automaton, step.transition, last ? where_of(property.first, step.transition) : Term()));
   }
   const termination::Cycle walk(path, std::move(edges), context.solver);
-  const Term general = context.solver.eliminate_quantifiers(exists(walk.inputs(), walk.keeping({})));
+  Term general = context.solver.eliminate_quantifiers(exists(walk.inputs(), walk.keeping({})));
   if (!general.has_quantifier() && !general.has_uninterpreted_call()) return general;
   std::vector<Term> equations;
   for (const Variable& variable : property.bound)

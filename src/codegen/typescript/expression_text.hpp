@@ -12,7 +12,7 @@ class ExpressionWriter {
  public:
   // The term is `is_evaluable`.
   std::string expression(const Term& term);
-  std::string sort(const Sort& sort);
+  std::string sort(const Sort& of);
 
   // The imports and constants that all this has used, for a module beside runtime/.
   std::string imports() const;
@@ -22,7 +22,7 @@ class ExpressionWriter {
   std::string applied(std::string_view head, const std::vector<Term>& operands);
   std::string binder(std::string_view word, const Term& term);
   std::string pattern(const Pattern& pattern);
-  std::string shape(const Sort& sort);
+  std::string shape(const Sort& of);
 
   std::map<Sort, std::string> sorts_;
   std::map<std::string, std::string> patterns_;  // by their text

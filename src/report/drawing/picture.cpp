@@ -163,7 +163,7 @@ void declare_loops(Picture& picture, const Automaton& automaton, const std::vect
     Picture::Node& node = loop.head ? picture.nodes[*loop.head] : picture.nodes.back();
     const std::string declaration = declaration_text(loop, names[id], automaton.roles());
     const std::string measure = loop.measure.terms.empty() ? "" : "decreases " + listed_terms(loop.measure.terms);
-    node.attributes.emplace_back("rec", measure.empty() ? declaration : declaration + " " + measure);
+    node.attributes.emplace_back("rec", measure.empty() ? declaration : fmt::format("{} {}", declaration, measure));
     node.caption.push_back("rec " + names[id]);
     for (const std::string& parameter : parameter_texts(loop, automaton.roles())) add_wrapped(node.caption, parameter);
     add_assertion(node.caption, loop.invariant);

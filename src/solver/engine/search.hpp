@@ -90,7 +90,7 @@ class Search {
 
 enum class Seeks : std::uint8_t { Run, Proof, Either };
 
-struct Attempt {
+struct Attempt {  // NOLINT(clang-analyzer-optin.performance.Padding): the fields are in the order of reading
   std::string_view name;
   Seeks seeks;
   Effort cost;  // the least at which it is made

@@ -81,7 +81,7 @@ class SmtWriter {
     if (term.is_constant()) return vocabulary.value(term.value(), term.sort());
     if (term.op() == Op::Count) return count(term);
     if (term.is_quantifier()) {
-      const std::string body = expression(term[1], false);
+      std::string body = expression(term[1], false);
       if (term[0].sort().kind == Sort::Unit) return body;
       return fmt::format("({} (({} {})) {})", traits(term.op()).smtlib, variable_symbol(term[0].as_variable()),
                          vocabulary.sort(term[0].sort()), body);

@@ -106,6 +106,7 @@ class OneRound {
     if (!graph_->connected(end_)) return std::vector<Term>();
     terms.resize(std::min(terms.size(), limits::properties::kQuantities));
     std::vector<Quantity> quantities;
+    quantities.reserve(terms.size());
     std::vector<Term> topic;
     for (const Term& term : terms) {
       quantities.push_back({term, simplify(substitute(at_start_of_round(term), facts_->versions(end_))),

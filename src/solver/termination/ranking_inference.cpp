@@ -90,7 +90,7 @@ class RankingInference {
   std::optional<Component> next_component() {
     for (const Aim aim : {Aim::RankAll, Aim::RankSome, Aim::FallOnSome}) {
       // Tidying costs a query for each factor, so it waits until some proposal is right.
-      for (bool tidy = false; const auto proposal = propose(aim, tidy);) {
+      for (bool tidy = false; auto proposal = propose(aim, tidy);) {
         const Term before = proposal->over(quantities_, &Quantity::before);
         const Term after = proposal->over(quantities_, &Quantity::after);
         const Term wrong = aim == Aim::RankAll ? negate(falls(before, after)) : Term::make(Op::Less, {before, after});

@@ -205,7 +205,7 @@ Typing::Checked Typing::refine_parts(const ast::Binding* binding, const Term& va
 
 Typing::Checked Typing::refine(const ast::Binding& binding, const Term& value, bool as_it) {
   if (is_faulty(value.sort())) return std::nullopt;
-  const auto inherited = refine_parts(binding.sort.text.empty() ? nullptr : &binding, value);
+  auto inherited = refine_parts(binding.sort.text.empty() ? nullptr : &binding, value);
   if (!inherited || !binding.refinement) return inherited;
   const auto& [alias, written] = *binding.refinement;
   // The stand-in keeps a quantifier in the refinement from capturing the value's variables.

@@ -17,6 +17,7 @@ struct Series {
 
 std::vector<Series> series_of(const std::vector<Term>& numbers, const std::vector<Valuation>& samples) {
   std::vector<Series> all;
+  all.reserve(numbers.size());
   for (const Term& number : numbers) all.push_back({number, sampled(number, samples)});
   std::erase_if(all, [&](const Series& series) { return series.values.size() < samples.size(); });
   return all;
