@@ -111,8 +111,9 @@ Obligation removal(const std::string& role, const Span& span, const std::string&
 
 namespace pavane {
 
-ProtocolReport compare_versions(const std::shared_ptr<const Automaton>& old, const std::shared_ptr<const Automaton>& current,
-                                const CompareOptions& options, Solver& solver) {
+ProtocolReport compare_versions(const std::shared_ptr<const Automaton>& old,
+                                const std::shared_ptr<const Automaton>& current, const CompareOptions& options,
+                                Solver& solver) {
   using namespace compatibility;
   Inquiry inquiry({old, nullptr, old->span(), "the old protocol"},
                   {current, nullptr, current->span(), "the new protocol"}, kNew, options, solver);

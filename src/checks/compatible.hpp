@@ -13,8 +13,9 @@ struct CompareOptions {
 
 // For each role of both versions, whether any endpoint that is written for the old one can play in the new one. What
 // the solver's deadline cuts off is `unknown`.
-ProtocolReport compare_versions(const std::shared_ptr<const Automaton>& old, const std::shared_ptr<const Automaton>& current,
-                                const CompareOptions& options, Solver& solver);
+ProtocolReport compare_versions(const std::shared_ptr<const Automaton>& old,
+                                const std::shared_ptr<const Automaton>& current, const CompareOptions& options,
+                                Solver& solver);
 // Of a protocol that the new version lacks.
 ProtocolReport report_removal(std::shared_ptr<const Automaton> old, const CompareOptions& options);
 

@@ -49,7 +49,8 @@ void load_from_git(const std::string& revision, const std::string& path, LoadOpt
   std::ranges::replace(shown, '/', '-');  // imports are sought beside the file
   for (const std::string& file : found) {
     if (file != path && !is_searched_for(std::filesystem::path(file).lexically_relative(path))) continue;
-    files.push_back({file, forgiving_absence(load_text(file + "@" + shown, git.read(file).value_or(""), options))});
+    files.push_back(
+        {file, forgiving_absence(load_text(fmt::format("{}@{}", file, shown), git.read(file).value_or(""), options))});
   }
 }
 

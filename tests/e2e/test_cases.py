@@ -58,7 +58,7 @@ class StatedResultTest(PavaneTest):
             with self.subTest(example):
                 self.assert_as_stated(self.write("example.scr", example))
         kinds = set(re.findall(r"^\| \[`([a-z-]+)`\]", page, re.MULTILINE))
-        self.assertEqual(set(re.findall(r"expect: violated ([a-z-]+)", "".join(examples))), kinds)
+        self.assertEqual(set(re.findall(r"expect: (?:violated|verified; warns) ([a-z-]+)", "".join(examples))), kinds)
 
     def test_examples_of_the_language(self):
         page = (ROOT / "docs" / "language.md").read_text(encoding="utf-8")

@@ -202,7 +202,7 @@ class RandomData {
   }
 
   Sort some_collection() {
-    if (const Sort sort = some_sort(); sort.is_collection()) return sort;
+    if (Sort sort = some_sort(); sort.is_collection()) return sort;
     if (theme.is_collection()) return theme;
     return std::ranges::find(kSorts, Sort::set(theme)) != kSorts.end() ? Sort::set(theme) : Sort::list(Sort::Int);
   }
