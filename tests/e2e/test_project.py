@@ -179,9 +179,16 @@ class ProjectTest(PavaneTest):
                     done = self.pavane("project", report["file"], "--protocol", report["name"], "--role", role,
                                        "--format", "json", "--no-check", status=0)
                     terms = " ".join(re.findall(r'"(?:assertion|value)": "(.*?)(?<!\\)"', done.stdout))
+                    # String literals are the user's own text, and a ? between spaces is the conditional.
+                    terms = re.sub(r'"(?:[^"\\]|\\.)*"| \? ', " ", json.loads(f'"{terms}"'))
                     self.assertNotRegex(terms, r"[#$~^?]")
-                    names = set(re.findall(r"\b[a-zA-Z]\w*", re.sub(r"_(old|min|max)\d*", "", terms)))
-                    self.assertLessEqual(names - written, {"true", "false", "not", "exists", "int"})
+                    # A multicast field has its receiver's name after it, and a stored value what it is of the field.
+                    receivers = "|".join(re.match(r"\w+", each)[0] for each in report["roles"])
+                    terms = re.sub(rf"_(old|min|max)\d*|_({receivers})(?=\[)", "", terms)
+                    bound = set(re.findall(r"(?:forall|exists) (\w+) in ", terms))
+                    names = set(re.findall(r"\b[a-zA-Z]\w*", terms))
+                    self.assertLessEqual(names - written - bound,
+                                         {"true", "false", "not", "exists", "forall", "in", "int", "len"})
 
     def test_the_benchmark_families_are_projected(self):
         for family, role, states in [("chain", "A", 41), ("choices", "C", 81), ("ring", "R1", 2), ("loops", "B", 41),
