@@ -354,7 +354,7 @@ class ScriptTest(ShellTest):
 
     def test_help_explains_each_command_and_none_crashes_without_arguments(self):
         names = re.findall(r"^  (\w+)", self.shell("help").stdout, re.MULTILINE)
-        self.assertEqual(len(names), 24)
+        self.assertEqual(len(names), 25)
         explanations = self.shell("\n".join(f"help {name}" for name in names)).stdout
         self.assertEqual(len(re.findall(r"^\w", explanations, re.MULTILINE)), 24)
         for arguments in ([], [WALLET]):

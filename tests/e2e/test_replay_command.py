@@ -105,15 +105,21 @@ class ReplayTest(PavaneTest):
 
     def test_the_runs_of_a_report_on_many_files_replay_as_their_kinds_say(self):
         report = self.check_json(CASES, PROTOCOLS)
-        self.write("report.json", json.dumps(report))
+        # Each replay reads the whole report, so a very long run gets one of its own.
+        long = [each for each in report["protocols"] if len(json.dumps(each)) > 200_000]
+        self.write("report.json", json.dumps({**report, "protocols": [each for each in report["protocols"]
+                                                                      if each not in long]}))
         first_run_is = {"temporally-satisfiable": "allowed", "deterministic": "allowed", "invariant": "refused",
                         "history-sensitive": "allowed", "realisable": "refused"}
         seen = set()
         for protocol in report["protocols"]:
+            saved = "report.json"
+            if protocol in long:
+                saved = self.write("long.json", json.dumps({**report, "protocols": [protocol]}))
             for fault in obligations({"protocols": [protocol]}, verdict="fails"):
                 if fault["traces"] and fault["kind"] in first_run_is:
                     with self.subTest(file=protocol["file"], obligation=fault["id"]):
-                        done = self.pavane("replay", protocol["file"], "report.json", "--obligation", fault["id"],
+                        done = self.pavane("replay", protocol["file"], saved, "--obligation", fault["id"],
                                            "--format", "json")
                         verdicts = [each["verdict"] for each in json.loads(done.stdout)["traces"]]
                         self.assertEqual(verdicts,

@@ -202,7 +202,8 @@ class RandomData {
   }
 
   Sort some_collection() {
-    if (Sort sort = some_sort(); sort.is_collection()) return sort;
+    Sort sort = some_sort();
+    if (sort.is_collection()) return sort;
     if (theme.is_collection()) return theme;
     return std::ranges::find(kSorts, Sort::set(theme)) != kSorts.end() ? Sort::set(theme) : Sort::list(Sort::Int);
   }

@@ -129,6 +129,7 @@ TEST(Products, NeverRefuteWhatHasASolution) {
       return Term::make(ops.at(static_cast<std::size_t>(dice(0, 5))), {factor(), factor()});
     };
     std::vector<Term> parts;
+    parts.reserve(4);
     for (int i = 0; i < 4; ++i)
       parts.push_back(
           Term::make(dice(0, 3) == 0 ? Op::Equal : Op::Less, {side(), dice(0, 1) == 0 ? side() : factor()}));
