@@ -69,12 +69,13 @@ def same_meaning(pavane: str, original: Path, repaired: Path) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="*", type=Path, default=FOLDERS, metavar="DIR", help="of the protocols")
     parser.add_argument("--pavane", default=str(ROOT / "build" / "pavane"), metavar="PATH")
     parser.add_argument("--count", type=int, default=200, help="slips that `check` catches")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="save here the protocols that are not mended")
     arguments = parser.parse_args()
-    paths = [path for folder in FOLDERS for path in sorted(folder.glob("*.scr"))
+    paths = [path for folder in arguments.folders for path in sorted(folder.glob("*.scr"))
              if "expect: verified" in path.read_text()]
     planted = [(path, kind, text) for path in paths for kind, text in slips(path.read_text())]
     random.Random(arguments.seed).shuffle(planted)

@@ -27,11 +27,11 @@ FileReport check_bytes(const std::string& bytes, const FixArguments& arguments, 
   return file;
 }
 
-std::optional<Fix> next_fix(const FileReport& file, const FixArguments& arguments, Checker& checker) {
+std::optional<Fix> next_fix(const FileReport& file, const FixArguments& arguments, Checker& checker,
+                            const Deadline& deadline) {
   for (const ProtocolReport& protocol : file.protocols) {
     for (const Obligation* failure : failures_to_repair(protocol, arguments.repair.check.strict)) {
-      std::vector<Fix> fixes =
-          repairs_for(file, protocol, *failure, arguments.repair, checker, deadline_after(arguments.timeout));
+      std::vector<Fix> fixes = repairs_for(file, protocol, *failure, arguments.repair, checker, deadline);
       if (fixes.empty()) continue;
       log_note(fmt::format("line {}: {}, because {}", file.source->line_of(fixes[0].edits[0].range.begin),
                            fixes[0].title, failure->message));
@@ -56,9 +56,10 @@ ExitStatus run_fix(FixArguments& arguments) {
     return ExitStatus::BadInput;
   }
   Revision revision(file.source->text());
+  const Deadline deadline = deadline_after(arguments.timeout);
   std::size_t applied = 0;
   for (; applied < limits::repair::kFixes; ++applied) {
-    const std::optional<Fix> fix = next_fix(file, arguments, checker);
+    const std::optional<Fix> fix = next_fix(file, arguments, checker, deadline);
     if (!fix) break;
     auto changed = edit_bytes(bytes, fix->edits);
     if (!changed)
@@ -75,6 +76,7 @@ ExitStatus run_fix(FixArguments& arguments) {
   }
   write_standard_output(revision.unified_diff(arguments.path));
   const Outcome outcome = outcome_of(file);
+  if (outcome == Outcome::Violated && deadline.passed()) log_note("the time limit ended the search for repairs");
   const std::string done = applied == 0 ? (outcome == Outcome::Violated ? "no repair was found" : "nothing to repair")
                                         : counted(applied, "repair") + (arguments.dry_run ? " would be made" : " made");
   log_note(fmt::format("{}; {} {} {}", done, arguments.path, applied > 0 && arguments.dry_run ? "would then be" : "is",

@@ -155,7 +155,7 @@ class FixTest(PavaneTest):
 
     def test_most_planted_slips_are_mended(self):
         table = subprocess.check_output([sys.executable, ROOT / "scripts" / "repair_rate.py", "--pavane", PAVANE,
-                                         "--count", "10"], text=True)
+                                         "--count", "10", ROOT / "protocols"], text=True)
         caught, repaired, _ = map(int, table.splitlines()[-1].split()[1:])
         self.assertGreaterEqual(repaired, 0.7 * caught)
 

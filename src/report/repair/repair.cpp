@@ -245,6 +245,7 @@ namespace pavane {
 
 std::vector<Fix> repairs_for(const FileReport& file, const ProtocolReport& protocol, const Obligation& failure,
                              const RepairOptions& options, Checker& checker, const Deadline& deadline) {
+  if (deadline.passed()) return {};
   return repair::RepairSearch(file, protocol, failure, options, checker, deadline).run();
 }
 
