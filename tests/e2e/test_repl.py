@@ -356,7 +356,7 @@ class ScriptTest(ShellTest):
         names = re.findall(r"^  (\w+)", self.shell("help").stdout, re.MULTILINE)
         self.assertEqual(len(names), 25)
         explanations = self.shell("\n".join(f"help {name}" for name in names)).stdout
-        self.assertEqual(len(re.findall(r"^\w", explanations, re.MULTILINE)), 24)
+        self.assertEqual(len(re.findall(r"^\w", explanations, re.MULTILINE)), 25)
         for arguments in ([], [WALLET]):
             self.shell("\n".join(names), *arguments, status=2)
         self.assert_mistake("options", "options", "load FILE")
