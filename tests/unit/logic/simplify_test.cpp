@@ -50,7 +50,9 @@ TEST(Guess, FindsOnlyRealSolutionsAndRealConflicts) {
   for (unsigned seed = 0; seed < 2000; ++seed) {
     RandomTerms random(seed);
     const Term formula = random.formula(2);
-    const Guess guess = guess_solution(simplify(formula));
+    Guess guess = guess_solution(simplify(formula));
+    // A variable that simplifying took away may have any value.
+    if (guess.model) guess.model->merge(random.valuation());
     ASSERT_TRUE(!guess.model || holds(formula, *guess.model) == true) << to_string(formula);
     for (int i = 0; guess.impossible && i < 50; ++i)
       ASSERT_EQ(holds(formula, random.valuation()), false) << to_string(formula);
