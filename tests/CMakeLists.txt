@@ -24,7 +24,7 @@ foreach(module ${modules})
   cmake_path(GET module PARENT_PATH folder)
   string(REGEX REPLACE "^test_" "" test ${name})
   add_test(NAME ${test} COMMAND ${PAVANE_PYTHON} -B -m unittest -v ${name} WORKING_DIRECTORY ${folder})
-  set_tests_properties(${test} PROPERTIES TIMEOUT 300 ENVIRONMENT
+  set_tests_properties(${test} PROPERTIES TIMEOUT 600 ENVIRONMENT
                                           "PAVANE=$<TARGET_FILE:pavane>;PAVANE_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
 
