@@ -96,14 +96,18 @@ void put_in_order(std::vector<Obligation>& obligations) {
 void assign_ids_and_severities(std::vector<Obligation>& obligations, bool strict, bool has_network) {
   const bool realisable = std::ranges::any_of(
       obligations, [](const Obligation& o) { return o.kind == Kind::Realisable && o.verdict == Verdict::Holds; });
+  // With more time it might have held, and a slower machine must not turn `verified` into `violated`.
+  const bool realisable_cut_short =
+      std::ranges::any_of(obligations, [](const Obligation& o) { return o.kind == Kind::Realisable && o.cut_short; });
   std::unordered_map<std::string, std::size_t> uses(obligations.size());
   for (Obligation& obligation : obligations) {
     obligation.id = std::string(to_string(obligation.kind)) + ":" + obligation.subject;
     if (const std::size_t count = ++uses[obligation.id]; count > 1) obligation.id += " #" + std::to_string(count);
     const bool sufficient_condition = obligation.kind == Kind::WellSequenced || obligation.kind == Kind::WellBranched;
+    const bool excused = realisable || (realisable_cut_short && obligation.verdict == Verdict::Fails);
     const bool beyond_solver =
         obligation.kind == Kind::Reachable && obligation.verdict == Verdict::Unknown && !obligation.cut_short;
-    const bool lenient = (!strict && ((sufficient_condition && realisable) || beyond_solver)) ||
+    const bool lenient = (!strict && ((sufficient_condition && excused) || beyond_solver)) ||
                          (obligation.kind == Kind::AsyncSafe && !has_network) || obligation.kind == Kind::Vacuity;
     obligation.severity = lenient ? Severity::Warning : Severity::Error;
   }

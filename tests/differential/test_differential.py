@@ -1,9 +1,10 @@
 """A quick slice of scripts/differential."""
 import os
+import subprocess
 import unittest
 
 from campaign import Campaign
-from rules import Rules
+from rules import CASES, Rules
 from time_limits import STATUS, outcomes
 
 SLICE = {"automata": 420, "reordered": 150, "refined": 150, "asserted": 90, "concurrent": 90}
@@ -25,3 +26,10 @@ class Differential(unittest.TestCase):
 
     def test_a_time_limit_costs_no_more_than_an_unknown(self):
         self.assertEqual([each for each in outcomes(os.environ["PAVANE"], 40, 1, 2) if each not in STATUS], [])
+
+    def test_the_papers_conditions_stay_warnings_if_realisable_is_cut_off(self):
+        """Without the rule, the search for a proof goes on until the time limit."""
+        done = subprocess.run([os.environ["PAVANE"], "check", CASES / "branch-told-by-earlier-value.scr",
+                               "--timeout", "1", "--without-rule", "inductive-invariant"],
+                              capture_output=True, check=False)
+        self.assertEqual(done.returncode, STATUS["unknown"])
