@@ -12,6 +12,7 @@
 #include <memory>
 #include <mutex>
 #include <utility>
+#include <vector>
 
 #include "support/deep_stack.hpp"
 #include "support/limits/solver.hpp"
@@ -30,6 +31,28 @@ struct ExitTrap {
   ~ExitTrap() { leave_if_contained(); }
 };
 
+// A handler cannot run on the stack that has overflowed.
+class SignalStack {
+ public:
+  SignalStack() {
+    stack_t present{};
+    if (sigaltstack(nullptr, &present) != 0 || (present.ss_flags & SS_DISABLE) == 0) return;
+    memory_.resize(kBytes);
+    const stack_t own{.ss_sp = memory_.data(), .ss_flags = 0, .ss_size = memory_.size()};
+    sigaltstack(&own, nullptr);
+  }
+  SignalStack(const SignalStack&) = delete;
+  SignalStack& operator=(const SignalStack&) = delete;
+  ~SignalStack() {
+    const stack_t none{.ss_sp = nullptr, .ss_flags = SS_DISABLE, .ss_size = 0};
+    if (!memory_.empty()) sigaltstack(&none, nullptr);
+  }
+
+ private:
+  static constexpr std::size_t kBytes = std::size_t{64} << 10;
+  std::vector<char> memory_;
+};
+
 class Handlers {
  public:
   static const Handlers& installed() {
@@ -38,7 +61,7 @@ class Handlers {
   }
 
  private:
-  static constexpr std::array kFaults{SIGSEGV, SIGBUS, SIGFPE};
+  static constexpr std::array kFaults{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
 
   Handlers() : earlier_terminate_(std::set_terminate(on_terminate)) {
     struct sigaction action {};
@@ -72,6 +95,7 @@ class Handlers {
 
 bool survives(const std::function<void()>& work) {
   Handlers::installed();
+  thread_local const SignalStack stack;
   thread_local const ExitTrap trap;
   struct Restore {
     sigjmp_buf* outer;

@@ -7,8 +7,9 @@
 namespace pavane {
 
 // Runs foreign code that may end the process: by an exception that nothing can catch, by a fault such as a null
-// pointer, or by calling exit. In each case this returns false instead. No destructor inside `work` has run then, so
-// whatever it was working on must be left alone for good. Ordinary exceptions pass through.
+// pointer or a stack overflow, or by calling abort or exit. In each case this returns false instead. No destructor
+// inside `work` has run then, so whatever it was working on must be left alone for good. Ordinary exceptions pass
+// through.
 bool survives(const std::function<void()>& work);
 
 // Runs `work` on a thread of its own, and returns false without it if it is still running a moment after the deadline

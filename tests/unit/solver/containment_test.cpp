@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <atomic>
 #include <csignal>
 #include <thread>
@@ -18,12 +19,23 @@ struct ThrowsWhenDestroyed {
   ~ThrowsWhenDestroyed() { fail(); }  // NOLINT(bugprone-exception-escape)
 };
 
+void overflow_the_stack() {
+  static void (*volatile again)() = overflow_the_stack;
+  std::array<volatile char, 256> frame{};
+  again();
+  frame[0] = frame[1];
+}
+
 TEST(Containment, SurvivesEachWayToEndTheProcess) {
   std::thread([] {
     EXPECT_FALSE(survives([] { const ThrowsWhenDestroyed doomed; }));
     EXPECT_FALSE(survives([] { raise(SIGSEGV); }));
     EXPECT_FALSE(survives([] { raise(SIGSEGV); }));
     EXPECT_FALSE(survives([] { std::exit(114); }));  // NOLINT(concurrency-mt-unsafe)
+    for (int time = 0; time < 2; ++time) {
+      EXPECT_FALSE(survives(std::abort));
+      EXPECT_FALSE(survives(overflow_the_stack));
+    }
     EXPECT_THROW(survives(ThrowsWhenDestroyed::fail), std::runtime_error);
     EXPECT_TRUE(survives([] {}));
   }).join();
