@@ -180,8 +180,10 @@ class Replayer final : public Conversation {
     const auto receiver = role_named(message.to);
     if (!sender || !receiver) return;
     for (const RoleId role : {*sender, *receiver}) log_.roles[role].events.push_back(event_);
-    out_of_order_ = before.front().overtakers > 0;
+    const auto is_ahead = [](const Front& front) { return front.overtakers > 0; };
+    out_of_order_ = std::ranges::any_of(before, is_ahead);
     for (Front& front : before) advance(std::move(front), *sender, *receiver, shown);
+    out_of_order_ = out_of_order_ || std::ranges::any_of(fronts_, is_ahead);
     in_cycle_ = in_cycle_ || message.opens_cycle;
     cycle_reordered_ = cycle_reordered_ || (in_cycle_ && out_of_order_);
     if (message.repeat) std::erase_if(fronts_, [&](Front& front) { return !take_repeat(front, *message.repeat); });
@@ -247,7 +249,6 @@ class Replayer final : public Conversation {
       return catch_up(take_message(std::move(front), event_, shown));
     }
     if (shown.mismatch) return refuse(*shown.mismatch);
-    out_of_order_ = true;
     if (!early_) early_.emplace(automaton_, oracle_, log_, uses());
     if (auto refusal = early_->overtake(std::move(front), event_, sender, receiver, fronts_)) refuse(*refusal);
   }

@@ -94,6 +94,13 @@ class PropertyTest(PavaneTest):
         self.assertIn("cannot be taken 8 times in a row", self.replay([*stem, step("m0")], 1))
         self.assertIn("does not lead back", self.replay([*stem, step("stop")], 1))
 
+    def test_a_cycle_replays_though_another_reading_would_have_to_overtake(self):
+        self.write("p.scr", """global protocol P(role A, role B, role C, role D) { property p: ends;
+            choice at A { b() from A to C; } or { rec L { b() from A to C; g() from A to B; continue L; } }
+            c() from C to D; }""")
+        cycle = obligations(self.check_json("p.scr"), id="property:p")[0]["traces"][0]
+        self.assertIn("can repeat the cycle for ever", self.replay(cycle, 0))
+
     def test_a_stated_measure_is_checked(self):
         for measure, fault in (("5 - i", None), ("4 - i", "below 0"), ("i", "does not always fall")):
             with self.subTest(measure):
