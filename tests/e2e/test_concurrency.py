@@ -42,6 +42,12 @@ class ParTest(ReaderTest):
         text = protocol(f"property p: b needs a; par {{ a() {SEND} }} and {{ b() from Alice to Carol; }}")
         self.assertEqual(kinds_that("fails", self.assert_verdict(text, "violated")), {"property"})
 
+    def test_what_follows_an_endless_arm_is_left_out(self):
+        text = protocol(f"""property p: never e where y > 1;
+            par {{ rec L {{ e(y: int{{y = 1}}) {SEND} continue L; }} }} and {{ a() from Alice to Carol; }} e() {SEND}""")
+        done = self.pavane("check", self.write("p.scr", text), status=0)
+        self.assertRegex(done.stdout + done.stderr, "warning.*never")
+
     def test_replay_takes_the_arms_in_any_order(self):
         path = self.write("p.scr", protocol("par i in 1..3 { m() from W[i] to Hub; } done() from Hub to W[1];", FAMILY))
         for order, status in (((3, 1, 2), 0), ((3, 1), 1)):

@@ -258,6 +258,7 @@ class ProtocolDrafter {
   void fork(std::size_t arms, Frame& frame, const Leg& leg, DraftArm draft_arm) {
     const std::size_t outer_loops = std::exchange(frame.loops_outside_arm, frame.loops.size());
     DraftFork drafted{.join = leg.from};
+    bool can_end = true;
     for (std::size_t i = 0; i < arms; ++i) {
       const NodeId entry = std::exchange(drafted.join, draft_.add_node(leg.place));
       const NodeId start = draft_.add_node(leg.place);
@@ -265,10 +266,13 @@ class ProtocolDrafter {
       draft_.add_silent_step(entry, start, leg.place, {.name = "par", .kind = i == 0 ? Loop::FirstArm : Loop::NextArm},
                              drafted.join);
       draft_arm(i, {start, drafted.join, leg.place});
-      if (!draft_.leads_to(start, drafted.join)) jump({entry, drafted.join, leg.place});
+      if (draft_.leads_to(start, drafted.join)) continue;
+      jump({entry, drafted.join, leg.place});
+      can_end = false;
     }
     drafted.first_edges.push_back(static_cast<EdgeId>(draft_.edges.size()));
-    draft_.add_silent_step(drafted.join, leg.to, leg.place, {.name = "par", .kind = Loop::Join});
+    draft_.add_silent_step(drafted.join, can_end ? leg.to : draft_.add_node(leg.place), leg.place,
+                           {.name = "par", .kind = Loop::Join});
     draft_.forks.push_back(std::move(drafted));
     frame.loops_outside_arm = outer_loops;
   }
