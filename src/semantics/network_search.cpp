@@ -6,120 +6,22 @@
 #include <algorithm>
 #include <map>
 #include <set>
-#include <unordered_map>
 
-#include "automaton/offers.hpp"
-#include "semantics/numbering.hpp"
-#include "semantics/view_automaton.hpp"
+#include "semantics/accounts.hpp"
+#include "semantics/habits.hpp"
+#include "support/rule.hpp"
 
 namespace pavane {
 namespace {
 
-// A label, doubled, and one more if the message is taken rather than sent.
-using Deed = std::uint32_t;
+// These two serve where the views are known to fit a run, and the only question is whether the roles can all stop with
+// a message in flight. They cannot once a role will always have something to send.
+const Rule kEndlessSender{"endless-sender"};
+// A role with one queue can do nothing but send until it takes the head. If it will be ready for that whatever it
+// sends, it takes it in every schedule that stops, and the same stop is reached if it does so at once.
+const Rule kHeadTakenAtOnce{"head-taken-at-once"};
+
 using Numbers = std::vector<std::uint32_t>;
-
-Deed deed_for(LabelId label, bool takes) { return 2 * label + (takes ? 1 : 0); }
-bool is_taking(Deed deed) { return deed % 2 == 1; }
-
-const Interaction& message_in(const Automaton& plain, LabelId label) {
-  return plain.interaction(example_of(plain, label));
-}
-
-RoleId doer_of(const Automaton& plain, Deed deed) {
-  const Interaction& message = message_in(plain, deed / 2);
-  return is_taking(deed) ? message.receiver : message.sender;
-}
-
-// The ways in which the views can fit a run. Each is a state, and then what the roles have done beyond the run to it,
-// role by role. It is moved on as far as the views settle, so it stays small while the roles keep together.
-class Accounts {
- public:
-  Accounts(const Automaton& plain, Budget& budget) : plain_(plain), budget_(budget) {}
-
-  // Sets of accounts are numbered, and 0 is the empty one.
-  std::uint32_t at_start() { return sets_.number({accounts_.number({plain_.initial()})}); }
-
-  std::uint32_t after(std::uint32_t set, Deed deed) {
-    Numbers result;
-    for (const std::uint32_t number : sets_[set]) {
-      Numbers account = accounts_[number];
-      const auto doer = [&](Deed each) { return doer_of(plain_, each); };
-      account.insert(std::ranges::upper_bound(account.begin() + 1, account.end(), doer(deed), {}, doer), deed);
-      settle(accounts_.number(std::move(account)), result);
-    }
-    return sets_.number(std::move(result));
-  }
-
-  // The roles that some account waits for.
-  std::set<RoleId> awaited(std::uint32_t set) {
-    std::set<RoleId> roles;
-    for (const std::uint32_t number : sets_[set])
-      roles.insert(ways(number).awaited.begin(), ways(number).awaited.end());
-    return roles;
-  }
-
- private:
-  struct Ways {
-    Numbers next;                 // after each transition that nobody's view rules out
-    std::vector<RoleId> awaited;  // the roles of those transitions that have done nothing more
-  };
-
-  const Ways& ways(std::uint32_t number) {
-    const auto [entry, fresh] = ways_.try_emplace(number);
-    if (!fresh) return entry->second;
-    for (const TransitionId id : plain_.outgoing(accounts_[number][0])) {
-      Numbers account = accounts_[number];
-      budget_.spend(account.size());
-      account[0] = plain_.transition(id).target;
-      std::vector<RoleId> idle;
-      const auto agrees = [&](Deed deed) {
-        const auto first = std::ranges::find(account.begin() + 1, account.end(), doer_of(plain_, deed),
-                                             [&](Deed each) { return doer_of(plain_, each); });
-        if (first == account.end()) return idle.push_back(doer_of(plain_, deed)), true;
-        return *first == deed && (account.erase(first), true);
-      };
-      if (!agrees(deed_for(plain_.label(id), false)) || !agrees(deed_for(plain_.label(id), true))) continue;
-      entry->second.next.push_back(accounts_.number(std::move(account)));
-      if (!idle.empty()) entry->second.awaited.push_back(idle[0]);
-    }
-    return entry->second;
-  }
-
-  bool fits(std::uint32_t start) {
-    if (const auto known = fitting_.find(start); known != fitting_.end()) return known->second;
-    std::map<std::uint32_t, std::uint32_t> reached_from{{start, start}};
-    for (Numbers pending{start}; !pending.empty();) {
-      std::uint32_t number = pending.back();
-      pending.pop_back();
-      budget_.spend();
-      const auto known = fitting_.find(number);
-      if (accounts_[number].size() == 1 || (known != fitting_.end() && known->second)) {
-        for (; number != start; number = reached_from[number]) fitting_[number] = true;
-        return fitting_[start] = true;
-      }
-      if (known != fitting_.end()) continue;
-      for (const std::uint32_t next : ways(number).next) {
-        if (reached_from.try_emplace(next, number).second) pending.push_back(next);
-      }
-    }
-    for (const auto& entry : reached_from) fitting_[entry.first] = false;
-    return false;
-  }
-
-  void settle(std::uint32_t number, Numbers& result) {
-    if (!fits(number)) return;
-    if (accounts_[number].size() == 1 || !ways(number).awaited.empty()) return result.push_back(number);
-    for (const std::uint32_t next : ways(number).next) settle(next, result);
-  }
-
-  const Automaton& plain_;
-  Budget& budget_;
-  Numbering<Numbers> accounts_;
-  SetNumbering sets_;
-  std::map<std::uint32_t, Ways> ways_;
-  std::unordered_map<std::uint32_t, bool> fitting_;
-};
 
 class NetworkSearch {
  public:
@@ -129,6 +31,7 @@ class NetworkSearch {
         budget_(budget),
         only_stops_(only_stops),
         synchronous_(network == Network::Synchronous),
+        one_queue_each_(mixes_senders(network)),
         views_(plain, budget.deadline()),
         accounts_(plain, budget) {
     Numbering<QueueId> queues;
@@ -138,6 +41,7 @@ class NetworkSearch {
       senders_to_.resize(queues.size());
       senders_to_[queue_of_.back()].insert(message.sender);
     }
+    for (RoleId role = 0; role < roles_; ++role) habits_.emplace_back(plain, views_.of(role), budget);
     Numbers start(roles_);
     start.push_back(accounts_.at_start());
     states_.number(std::move(start));
@@ -171,6 +75,12 @@ class NetworkSearch {
     std::vector<RoleId> depends_on;
   };
 
+  // Only a role that has messages in flight can make a queue grow, so only then is it worth asking what it can still
+  // do.
+  bool is_ahead(const Numbers& state, RoleId role) const {
+    return std::any_of(flight_in(state), state.end(), [&](LabelId l) { return message_in(plain_, l).sender == role; });
+  }
+
   Prospect prospect_of(const Numbers& state, RoleId role) {
     Prospect prospect;
     for (const ViewAutomaton::Move& move : views_.of(role).moves(state[role])) {
@@ -187,8 +97,10 @@ class NetworkSearch {
         prospect.depends_on.insert(prospect.depends_on.end(), senders_to_[queue].begin(), senders_to_[queue].end());
       } else if (const auto head = head_of(state, queue); head == move.label) {
         prospect.deeds.push_back(deed_for(move.label, true));
-      } else {
-        prospect.depends_on.push_back(head ? message_in(plain_, *head).receiver : sender);
+      } else if (head) {
+        prospect.depends_on.push_back(message_in(plain_, *head).receiver);
+      } else if (!is_ahead(state, sender) || habits_[sender].may_still_send(state[sender], move.label)) {
+        prospect.depends_on.push_back(sender);
       }
     }
     return prospect;
@@ -217,8 +129,9 @@ class NetworkSearch {
   void expand(std::uint32_t number) {
     attended_.emplace_back();
     const std::vector<Prospect> prospects = prospects_at(number);
-    const std::set<RoleId> awaited = accounts_.awaited(states_[number][roles_]);
-    std::optional<std::tuple<bool, bool, bool, std::size_t, std::set<RoleId>>> best;
+    if (only_stops_ && one_queue_each_ && is_settled_by_habit(number, prospects)) return;
+    std::map<RoleId, std::size_t> awaited = accounts_.awaited(states_[number][roles_]);
+    std::optional<std::tuple<bool, bool, std::size_t, std::size_t, std::set<RoleId>>> best;
     for (RoleId seed = 0; seed < roles_; ++seed) {
       std::set<RoleId> roles = stubborn_set(prospects, seed);
       std::size_t deeds = 0;
@@ -229,11 +142,27 @@ class NetworkSearch {
         sends = sends || !std::ranges::all_of(prospects[role].deeds, is_taking);
         takes = takes || std::ranges::any_of(prospects[role].deeds, is_taking);
       }
-      std::tuple candidate(sends, !takes, !awaited.contains(seed), deeds, std::move(roles));
+      std::tuple candidate(sends, !takes, SIZE_MAX - awaited[seed], deeds, std::move(roles));
       if (deeds > 0 && (!best || candidate < *best)) best = std::move(candidate);
     }
     if (best) return attend(number, prospects, std::get<4>(*best));
     if (flight_in(states_[number]) != states_[number].end()) fault_ = NetworkFault{schedule_to(number), true};
+  }
+
+  bool is_settled_by_habit(std::uint32_t number, const std::vector<Prospect>& prospects) {
+    for (RoleId role = 0; role < roles_; ++role) {
+      if (kEndlessSender.applies([&] { return habits_[role].never_falls_silent(states_[number][role]); })) return true;
+    }
+    for (RoleId role = 0; role < roles_; ++role) {
+      const std::vector<Deed>& deeds = prospects[role].deeds;
+      const auto take = std::ranges::find_if(deeds, is_taking);
+      if (take == deeds.end() || deeds.size() == 1 ||
+          !kHeadTakenAtOnce.applies([&] { return habits_[role].takes_at_any_time(states_[number][role], *take / 2); }))
+        continue;
+      follow(number, role, *take);
+      return true;
+    }
+    return false;
   }
 
   void attend(std::uint32_t number, const std::vector<Prospect>& prospects, const std::set<RoleId>& roles) {
@@ -313,8 +242,10 @@ class NetworkSearch {
   Budget& budget_;
   bool only_stops_;
   bool synchronous_;
+  bool one_queue_each_;
   Views views_;
   Accounts accounts_;
+  std::vector<Habits> habits_;                // by role
   Numbers queue_of_;                          // by label
   std::vector<std::set<RoleId>> senders_to_;  // by queue
   Numbering<Numbers> states_;
