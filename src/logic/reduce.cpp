@@ -224,8 +224,25 @@ Reduction reduce_bounded(Op quantifier, const Variable& variable, const Term& do
   return universal ? conjoin(cases) : disjoin(cases);
 }
 
+// A count that is only asked to be none or all of its cases, or not to be, needs no arithmetic.
+Reduction reduce_extreme_count(const Term& term) {
+  const auto is_one_if = [](const Term& part) { return part.op() == Op::IfThenElse && part == one_if(part[0]); };
+  if (term[0].op() != Op::Add || !term[1].is_constant() || !std::ranges::all_of(term[0].arguments(), is_one_if))
+    return std::nullopt;
+  std::vector<Term> cases;
+  std::vector<bool> true_at;
+  for (const Term& part : term[0].arguments()) cases.push_back(part[0]);
+  for (std::size_t count = 0; count <= cases.size(); ++count)
+    true_at.push_back(apply_operator(term, {Integer(count), term[1].value()}) == Value(true));
+  const auto is_alone = [&](bool outcome) { return std::ranges::count(true_at, outcome) == 1; };
+  if (is_alone(true_at.front())) return true_at.front() ? negate(disjoin(cases)) : disjoin(cases);
+  if (is_alone(true_at.back())) return true_at.back() ? conjoin(cases) : negate(conjoin(cases));
+  return std::nullopt;
+}
+
 Reduction reduce_comparison(const Term& term) {
   const Sort& sort = term[0].sort();
+  if (sort.kind == Sort::Int) return reduce_extreme_count(term);
   if (sort.numeric() || sort.kind == Sort::Bool) return std::nullopt;
   const Outcomes true_if = outcomes(term.op());
   if (term[0] == term[1]) return Term::boolean(true_if.same);

@@ -42,6 +42,23 @@ TEST(Data, OperatorsMeanWhatTheManualSays) {
   EXPECT_FALSE(evaluate(Term::make(Op::Power, {Term::integer(2), Term::integer(1'000'000'000)}), {}));
 }
 
+TEST(Data, ACountOfNoneOrAllNeedsNoArithmetic) {
+  std::vector<Term> ones;
+  for (const char* name : {"a", "b", "c"})
+    ones.push_back(conditional(Term::variable({name, Sort::Bool}), Term::integer(1), Term::integer(0)));
+  const Term count = Term::make(Op::Add, ones);
+  EXPECT_EQ(simplify(equal(count, Term::integer(0))).op(), Op::And);
+  for (const Op op : {Op::Equal, Op::NotEqual, Op::Less, Op::LessEqual, Op::Greater, Op::GreaterEqual}) {
+    for (int bound = -1; bound <= 4; ++bound) {
+      const Term test = Term::make(op, {count, Term::integer(bound)});
+      for (unsigned bits = 0; bits < 8; ++bits) {
+        const Valuation values{{"a", (bits & 1U) != 0}, {"b", (bits & 2U) != 0}, {"c", (bits & 4U) != 0}};
+        EXPECT_EQ(holds(simplify(test), values), holds(test, values)) << to_string(test);
+      }
+    }
+  }
+}
+
 TEST(Data, NumberedValuesDifferAndCoverAFiniteSort) {
   for (const Sort& sort : RandomData::kSorts) {
     std::set<Value> values;
