@@ -29,6 +29,11 @@ constexpr Attempt kAttempts[] = {
     {"a few values", Seeks::Run, Quick, [](Search& s) { return s.step(OwnLoops, most::kAFewValues); }},
     // The way out of a counted loop is one shortcut from its head.
     {"unrolling nearby", Seeks::Run, Quick, [](Search& s) { return s.unroll_nearby(); }, Expected::Run},
+    // Each query of an induction is dear where there are collections, and payloads from short lists give few states.
+    {"a few states", Seeks::Either, Quick, [](Search& s) { return s.keeps_collections() && s.exhaust_if_few(); }},
+    // For the same reason, the few likeliest guesses come alone first.
+    {"the claim itself", Seeks::Proof, Quick,
+     [](Search& s) { return s.keeps_collections() && s.infer(Source::Claims); }},
     // Bounds and equations are all that most loops need.
     {"invariants from samples", Seeks::Proof, Quick, [](Search& s) { return s.infer(Source::Samples); }},
     {"unrolling nearby", Seeks::Run, Quick, [](Search& s) { return s.unroll_nearby(); }, Expected::Proof},
@@ -49,12 +54,16 @@ constexpr Attempt kAttempts[] = {
      [](Search& s) {
        return s.unroll({0, 1, 2});
      }},
+    // A limit that is not enforced shows after more rounds than can be unrolled, and only with the largest values.
+    {"extreme values", Seeks::Run, Quick, [](Search& s) { return s.roam(); }},
     // Their invariants are large, which makes every later query dearer.
     {"a polyhedron for each phase", Seeks::Proof, Quick, [](Search& s) { return s.infer(Source::Phases); }},
     {"skipping rounds", Seeks::Run, Quick,
      [](Search& s) {
        return s.skip_rounds({2, 4});
      }},
+    // It explains less than an invariant would, but costs less than any that is still to come.
+    {"a few states", Seeks::Either, Quick, [](Search& s) { return s.exhaust_if_few(); }},
     // A linear goal may need them too, as when a sum grows like a square, but their queries are the dearest.
     {"polyhedra with products", Seeks::Proof, Quick, [](Search& s) { return s.infer(Source::Products); }},
 

@@ -1,6 +1,7 @@
 #include "solver/engine/explorer.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <set>
 
 #include "logic/guess.hpp"
@@ -20,6 +21,11 @@ std::size_t storage_of(const Value& value) {
   const auto* real = std::get_if<Rational>(&value);
   return 1 +
          (real != nullptr ? (mpz_size(real->get_num_mpz_t()) + mpz_size(real->get_den_mpz_t())) / kLimbsInASlot : 0);
+}
+
+// The same for the same arguments, on every machine.
+bool tosses_heads(std::size_t seed, std::size_t coin) {
+  return std::popcount(mix_hash(seed, coin) * 0x9e3779b97f4a7c15ULL) % 2 == 0;
 }
 
 }  // namespace
@@ -104,19 +110,20 @@ void Explorer::visit_new_locations() {
   first_arrivals_.clear();
 }
 
-void Explorer::expand(WitnessId id, std::size_t breadth) {
+void Explorer::expand(WitnessId id, std::size_t breadth, bool all_or_none) {
   Witness& from = witnesses_[id];
   if (from.exhausted || from.breadth >= breadth) return;
   solver_.deadline().throw_if_passed();
-  from.breadth = breadth;
   bool complete = true;
   for (const EdgeId edge : graph_.outgoing(from.location)) {
     ++work_;
-    InputChoices choices = choose_inputs(edge, from.values, breadth);
+    InputChoices choices = choose_inputs(edge, from.values, breadth, {.all_or_none = all_or_none});
     // A function without a body might have given other results.
     complete = complete && choices.complete && !calls_functions(graph_.edge(edge));
+    if (all_or_none && !complete) return;
     for (const Move& move : choices.moves) step(id, move, complete);
   }
+  from.breadth = breadth;
   from.exhausted = complete;
 }
 
@@ -152,6 +159,46 @@ void Explorer::deepen(const std::vector<Location>& region, const limits::engine:
   visit_new_locations();
 }
 
+void Explorer::roam() {
+  if (std::exchange(has_roamed_, true)) return;
+  const std::size_t last_work = work_ + limits::engine::kRoaming.work;
+  for (std::size_t seed = 1; seed <= limits::engine::kRoamingRuns && work_ < last_work && !full(); ++seed)
+    roam_with(seed);
+  visit_new_locations();
+}
+
+void Explorer::roam_with(std::size_t seed) {
+  std::unordered_map<Location, std::size_t> visits;
+  for (std::optional<WitnessId> at = 0; at && ++visits[witness(*at).location] <= limits::engine::kRoaming.visits;) {
+    solver_.deadline().throw_if_passed();
+    const WitnessId from = std::exchange(at, std::nullopt).value();
+    std::vector<EdgeId> edges = graph_.outgoing(witness(from).location);
+    if (edges.empty()) return;
+    // The favoured edges take turns, and the others are a last resort.
+    const auto others = std::stable_partition(edges.begin(), edges.end(),
+                                              [&](EdgeId id) { return tosses_heads(seed, mix_hash(id, 0)); });
+    if (const auto favoured = static_cast<std::size_t>(others - edges.begin()); favoured > 1)
+      std::swap(edges[0], edges[visits[witness(from).location] % favoured]);
+    for (auto edge = edges.begin(); edge != edges.end() && !at; ++edge) {
+      const InputChoices choices =
+          choose_inputs(*edge, witness(from).values, limits::engine::kRoaming.breadth, {.leaning = seed});
+      bool decided = true;
+      if (!choices.moves.empty()) at = step(from, choices.moves[0], decided);
+    }
+  }
+}
+
+void Explorer::list_if_few(const std::vector<Location>& region) {
+  const std::unordered_set<Location> inside(region.begin(), region.end());
+  for (WitnessId id = 0; id < witnesses_.size() && listing_work_left_ > 0; ++id) {
+    if (!inside.contains(witness(id).location)) continue;
+    const std::size_t before = work_;
+    expand(id, limits::engine::kFewStates.breadth, true);
+    listing_work_left_ -= witness(id).exhausted ? std::min(listing_work_left_, work_ - before) : listing_work_left_;
+  }
+  visit_new_locations();
+}
+
 bool Explorer::knows_all_of(const std::vector<Location>& region) const {
   const std::unordered_set<Location> inside(region.begin(), region.end());
   return std::ranges::all_of(region, [&](Location location) {
@@ -162,7 +209,8 @@ bool Explorer::knows_all_of(const std::vector<Location>& region) const {
 }
 
 // Inputs that are kept in a variable get several values. For the others any one will do.
-Explorer::InputChoices Explorer::choose_inputs(EdgeId id, const Valuation& values, std::size_t breadth) {
+Explorer::InputChoices Explorer::choose_inputs(EdgeId id, const Valuation& values, std::size_t breadth,
+                                               InputChoices choices) {
   const Edge& edge = graph_.edge(id);
   std::vector<Variable> kept;
   bool constrained = false;
@@ -176,11 +224,11 @@ Explorer::InputChoices Explorer::choose_inputs(EdgeId id, const Valuation& value
   // Ruling an edge out by evaluation is much cheaper than by simplification.
   if (holds(edge.guard, values) == false) return {};
   const Term guard = simplify(substitute(edge.guard, values));
-  InputChoices choices;
   Valuation chosen;
   chosen.calls = values.calls;
   choose_each(id, guard, kept, chosen, breadth, choices);
-  if (choices.moves.empty() && !choices.complete && !kept.empty()) choose_any(id, guard, chosen, choices);
+  if (choices.moves.empty() && !choices.complete && !kept.empty() && !choices.all_or_none)
+    choose_any(id, guard, chosen, choices);
   return choices;
 }
 
@@ -190,11 +238,14 @@ void Explorer::choose_each(EdgeId id, const Term& guard, std::vector<Variable> k
   if (kept.empty()) return choose_any(id, guard, std::move(chosen), choices);
   const Variable input = kept.back();
   kept.pop_back();
-  const ValueChoices options =
+  ValueChoices options =
       breadth == 1 ? likely_values(input, guard, 1) : likely_values(input, guard, breadth, landmarks());
   choices.complete = choices.complete && options.complete;
+  if (choices.leaning && tosses_heads(*choices.leaning, mix_hash(id, kept.size() + 1)))
+    std::sort(options.values.rbegin(), options.values.rend());
   const std::size_t last_work = work_ + limits::engine::kChoicesForAnEdge * 4;
   for (const Value& value : options.values) {
+    if ((choices.all_or_none && !choices.complete) || (choices.leaning && !choices.moves.empty())) return;
     if (choices.moves.size() >= limits::engine::kChoicesForAnEdge || ++work_ > last_work) {
       choices.complete = false;
       return;

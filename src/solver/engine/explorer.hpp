@@ -41,6 +41,12 @@ class Explorer {
   // Goes on breadth first within `region`, until `wanted` accepts a new witness or the effort is spent.
   void deepen(const std::vector<Location>& region, const limits::engine::Stepping& effort,
               const std::function<bool(WitnessId)>& wanted);
+  // Follows some long runs, each of which keeps to a random few edges, and takes each input always as large as it can
+  // or always as small. That drains what breadth first would take for ever to. It is done only once.
+  void roam();
+  // Tries every input from every witness in `region`. It gives up for good at an input with many values, or once the
+  // states prove to be many.
+  void list_if_few(const std::vector<Location>& region);
   // For a region that nothing leads into: its witnesses are all the states that it has.
   bool knows_all_of(const std::vector<Location>& region) const;
 
@@ -48,12 +54,16 @@ class Explorer {
   struct InputChoices {
     std::vector<Move> moves;
     bool complete = true;
+    bool all_or_none = false;  // they are of no use unless they are complete
+    std::optional<std::size_t>
+        leaning;  // one is enough, and this seed says which end of each input's range is tried first
   };
 
   std::optional<WitnessId> step(WitnessId from, const Move& move, bool& decided);
-  void expand(WitnessId id, std::size_t breadth);
+  void expand(WitnessId id, std::size_t breadth, bool all_or_none = false);
+  void roam_with(std::size_t seed);
   void visit_new_locations();
-  InputChoices choose_inputs(EdgeId id, const Valuation& values, std::size_t breadth);
+  InputChoices choose_inputs(EdgeId id, const Valuation& values, std::size_t breadth, InputChoices choices);
   void choose_each(EdgeId id, const Term& guard, std::vector<Variable> kept, Valuation chosen, std::size_t breadth,
                    InputChoices& choices);
   void choose_any(EdgeId id, const Term& guard, Valuation chosen, InputChoices& choices);
@@ -71,6 +81,8 @@ class Explorer {
   std::optional<std::vector<Value>> landmarks_;
   std::size_t stored_values_ = 0;
   std::size_t work_ = 0;
+  bool has_roamed_ = false;
+  std::size_t listing_work_left_ = limits::engine::kFewStates.work;
 };
 
 // The value of a term in a run. A call that the run has not settled yet gets some result that fits, and keeps it.

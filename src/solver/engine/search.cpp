@@ -139,6 +139,13 @@ bool Search::step(Region region, const limits::engine::Stepping& effort) {
          (found(finder().by_stepping(open_, locations, effort), kByRunning) || look_up(limits::engine::kFewWitnesses));
 }
 
+bool Search::roam() {
+  const std::vector<Location> before = locations_in(Region::AllBefore);
+  if (std::ranges::none_of(before, [&](Location at) { return graph().is_head(at); })) return false;
+  finder().explorer().roam();
+  return look_up(SIZE_MAX);
+}
+
 bool Search::unroll_from(WitnessId from, std::size_t rounds, bool shortcuts) {
   return solver_is_coping() &&
          found(finder().by_unrolling(open_, from, {rounds, shortcuts, expected_ == Expected::Proof}),
@@ -195,6 +202,13 @@ bool Search::multiplies() const {
   return std::ranges::any_of(open_, [](const Goal& goal) { return has_subterm(goal.condition, is_nonlinear); });
 }
 
+bool Search::keeps_collections() const {
+  return std::ranges::any_of(locations_in(Region::AllBefore), [&](Location at) {
+    return graph().is_head(at) &&
+           std::ranges::any_of(graph().live(at), [](const Variable& each) { return each.sort.is_collection(); });
+  });
+}
+
 bool Search::ask_for_lemmas() {
   return solver_is_coping() && prover().invariants().adopt(ask_spacer(graph(), prover().facts(), open_, solver_)) &&
          prove(Facts::kAll);
@@ -210,6 +224,11 @@ bool Search::exhaust() {
   finding_.method = "by listing every reachable state";
   if (expected_ == Expected::Run) blame_guards_on(free_variables(open_[0].condition), region);
   return close_goals([](const Goal&) { return true; });
+}
+
+bool Search::exhaust_if_few() {
+  if (kEveryState.is_on()) finder().explorer().list_if_few(locations_in(Region::AllBefore));
+  return exhaust();
 }
 
 void Search::blame_guards_on(const std::vector<Variable>& variables, const std::vector<Location>& region) {

@@ -47,9 +47,13 @@ class Search {
   bool prove(std::size_t facts);
   bool infer(Source source);
   bool ask_for_lemmas();
+  bool roam();
   bool exhaust();
+  bool exhaust_if_few();
   // Whether a goal has products of unknowns.
   bool multiplies() const;
+  // Whether a loop before a goal keeps a list, set or map.
+  bool keeps_collections() const;
 
  private:
   FlowGraph& graph() const { return analysis_->graph; }

@@ -44,6 +44,11 @@ struct Stepping {
 constexpr Stepping kAFewRounds{12, 1, 4000};
 // Enough for inputs to vary in the samples.
 constexpr Stepping kAFewValues{12, 4, 1000};
+// A few hundredths of a second for all the questions about one system, to list its states before anything is inferred.
+constexpr Stepping kFewStates{SIZE_MAX, 8, 12'000};
+// Runs at the ends of the inputs' ranges: enough rounds to use up a quota in steps of the largest size.
+constexpr Stepping kRoaming{24, 6, 6000};
+constexpr std::size_t kRoamingRuns = 48;
 // Enough for a doubling or a nest of small loops, which have no shortcut.
 constexpr Stepping kManyRounds{2000, 1, 20'000};
 // Enough for a few dozen rounds with each value near a guard's constant.
@@ -78,6 +83,10 @@ constexpr std::size_t kFewFacts = 12;
 constexpr std::size_t kManyFacts = 256;
 // Facts for one step of an induction, which is asked many times.
 constexpr std::size_t kFactsForAGuess = 96;
+// Nodes in the formulas of one loop's inductions, each counted once for each call of Z3 that it takes: about a
+// second before the other obligations have had their turn, and a few seconds before the dearest attempts.
+constexpr std::size_t kQuickInductionWork = 20'000;
+constexpr std::size_t kFairInductionWork = 150'000;
 // Times that one method is tried on one loop, as new goals bring new clues.
 constexpr int kInferences = 4;
 // Loops before a goal that the dearer methods look at, unless the effort is full. What a goal needs is mostly near it.

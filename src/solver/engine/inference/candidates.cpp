@@ -130,9 +130,10 @@ LoopClues::LoopClues(const FlowGraph& graph, const std::vector<Location>& compon
   for (const Goal& goal : goals) {
     const Term met = simplify(exists(goal.inputs, goal.condition));
     if (!met.has_quantifier() && met.size() < limits::engine::kClues)
-      add_new(formulas, simplify(negate(met)), limits::engine::kClues / 4);
+      add_new(claims, simplify(negate(met)), limits::engine::kClues / 4);
   }
-  for (const Term& formula : std::vector(formulas)) collect_comparisons(formula, formulas);
+  formulas = claims;
+  for (const Term& formula : claims) collect_comparisons(formula, formulas);
   for (const Location at : component) {
     for (const EdgeId id : graph.outgoing(at)) {
       const Edge& edge = graph.edge(id);

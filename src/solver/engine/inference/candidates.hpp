@@ -12,7 +12,8 @@ namespace pavane {
 struct LoopClues {
   LoopClues(const FlowGraph& graph, const std::vector<Location>& component, const std::vector<Goal>& goals);
 
-  std::vector<Term> formulas;  // comparisons, and negated goals
+  std::vector<Term> claims;    // negated goals
+  std::vector<Term> formulas;  // those, and comparisons
   std::vector<Term> products;  // those that are not linear, which are kept apart
   std::vector<Constraint> constraints;
   std::vector<Rational> constants;

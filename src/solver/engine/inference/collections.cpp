@@ -107,16 +107,10 @@ class ItemGuesses {
 
 }  // namespace
 
-std::vector<Term> guess_about_collections(const FlowGraph& graph, const std::vector<Location>& component,
-                                          const LoopClues& clues, const Vocabulary& words,
-                                          const std::vector<Valuation>& samples) {
-  std::vector<Term> collections = words.others;
-  std::erase_if(collections, [](const Term& term) { return !term.sort().is_collection(); });
-  if (collections.empty()) return {};
-  std::vector<Term> formulas = guard_parts(graph, component);
-  formulas.insert(formulas.end(), clues.formulas.begin(), clues.formulas.end());
+std::vector<Term> guess_memberships(const Vocabulary& words) {
   std::vector<Term> guesses;
-  for (const Term& collection : collections) {
+  for (const Term& collection : words.others) {
+    if (!collection.sort().is_collection()) continue;
     for (const std::vector<Term>* terms : {&words.numbers, &words.others}) {
       for (const Term& term : *terms) {
         if (term.sort() != collection.sort().element() || term.op() == Op::Length) continue;
@@ -125,6 +119,18 @@ std::vector<Term> guess_about_collections(const FlowGraph& graph, const std::vec
       }
     }
   }
+  return guesses;
+}
+
+std::vector<Term> guess_about_collections(const FlowGraph& graph, const std::vector<Location>& component,
+                                          const LoopClues& clues, const Vocabulary& words,
+                                          const std::vector<Valuation>& samples) {
+  std::vector<Term> collections = words.others;
+  std::erase_if(collections, [](const Term& term) { return !term.sort().is_collection(); });
+  if (collections.empty()) return {};
+  std::vector<Term> formulas = guard_parts(graph, component);
+  formulas.insert(formulas.end(), clues.formulas.begin(), clues.formulas.end());
+  std::vector<Term> guesses = guess_memberships(words);
   drop_refuted(guesses, samples);
   for (const Term& collection : collections) {
     const ItemGuesses items(collection, words, samples);

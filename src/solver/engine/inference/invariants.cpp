@@ -162,6 +162,11 @@ bool Invariants::infer_for(Source source, Component loop, const std::vector<Goal
     const Vocabulary words(graph_.live(at), measures);
     std::vector<Valuation> samples = squares ? scattered_samples_at(explorer_, at) : samples_at(explorer_, at);
     std::vector<Term> guesses = lemmas ? std::move((*lemmas)[at]) : std::vector<Term>();
+    std::erase_if(guesses, [](const Term& lemma) { return lemma.has_quantifier(); });
+    if (source == Source::Claims) {
+      guesses = guess_memberships(words);
+      std::ranges::copy_if(clues.claims, std::back_inserter(guesses), [&](const Term& t) { return words.covers(t); });
+    }
     if (source == Source::Collections) guesses = guess_about_collections(graph_, members, clues, words, samples);
     if (source == Source::Implications) guesses = guess_implications(clues, words, samples);
     if (squares || source == Source::Products) {
@@ -174,7 +179,7 @@ bool Invariants::infer_for(Source source, Component loop, const std::vector<Goal
     if (source == Source::Samples || source == Source::Implications)
       std::ranges::move(about_changes(at, guess_bounds(clues, words, samples)), std::back_inserter(guesses));
     heads.push_back({at, facts_.invariant(at), std::move(guesses), words.numbers, std::move(samples), {}, squares});
-    guess_from_samples(heads.back());
+    if (source != Source::Claims) guess_from_samples(heads.back());
   }
   return promising && strengthen(std::move(heads), limits::engine::kFactsForAGuess);
 }
@@ -262,6 +267,23 @@ bool Invariants::strengthen(std::vector<Candidates> loop, std::size_t fact_limit
   return true;
 }
 
+// What is left undecided is dropped, and gets another chance with more effort.
+Answer Invariants::check_within_share(Component loop, const Term& formula) {
+  solver_.deadline().throw_if_passed();
+  const bool quick = solver_.effort() == Effort::Quick;
+  if (solver_.effort() != Effort::Full &&
+      work_[loop] > (quick ? limits::engine::kQuickInductionWork : limits::engine::kFairInductionWork)) {
+    solver_.note_postponed();
+    return {};
+  }
+  const std::size_t queries = solver_.statistics().z3_queries;
+  const bool linearises = quick && is_curved(formula);
+  Answer answer = linearises ? check_linearised(formula, solver_) : solver_.check(formula);
+  if (linearises && answer.model && holds(formula, *answer.model) != true) solver_.note_postponed();
+  work_[loop] += formula.size() * (solver_.statistics().z3_queries - queries);
+  return answer;
+}
+
 bool Invariants::drop_broken(Candidates& candidates, EdgeId id, std::size_t fact_limit, Proof& proof) {
   proof = {};
   if (candidates.guesses.empty()) return false;
@@ -288,11 +310,7 @@ bool Invariants::drop_broken(Candidates& candidates, EdgeId id, std::size_t fact
     if (multiplies) std::erase_if(guesses, has_remainder);
   };
   const auto check = [&](const Term& formula) {
-    solver_.deadline().throw_if_passed();
-    if (!is_curved(formula) || solver_.effort() != Effort::Quick) return solver_.check(formula);
-    Answer answer = check_linearised(formula, solver_);
-    if (answer.model && holds(formula, *answer.model) != true) solver_.note_postponed();
-    return answer;
+    return check_within_share(graph_.component(candidates.head), formula);
   };
   dropped = keep_implied(candidates.guesses, {conjoin({all_of(facts), taken}), after, guess_again}, check) || dropped;
   if (dropped) publish(candidates);

@@ -12,8 +12,9 @@
 
 namespace pavane {
 
-// Where candidates come from, beside the linear equations that samples always suggest.
+// Where candidates come from. All but the first also have the linear equations that samples suggest.
 enum class Source : std::uint8_t {
+  Claims,       // that no goal is met, and which values are in which collections
   Samples,      // bounds that samples suggest
   Collections,  // what samples suggest about lists, sets and maps
   Whole,        // polyhedra, with that detail
@@ -74,6 +75,7 @@ class Invariants {
   std::vector<Term> about_changes(Location head, std::vector<Term> guesses) const;
   void guess_from_samples(Candidates& candidates) const;
   bool strengthen(std::vector<Candidates> loop, std::size_t fact_limit);
+  Answer check_within_share(Component loop, const Term& formula);
   bool drop_broken(Candidates& candidates, EdgeId id, std::size_t fact_limit, Proof& proof);
   void publish(const Candidates& candidates);
 
@@ -85,6 +87,7 @@ class Invariants {
   Component components_sampled_ = 0;
   std::map<std::pair<Component, Source>, Record> records_;
   std::unordered_map<Component, std::size_t> gains_;  // how often its invariants have grown
+  std::unordered_map<Component, std::size_t> work_;   // that its inductions have taken
   std::unordered_map<Location, std::unordered_set<Term>> clues_tried_;
   std::unordered_map<Component, std::size_t> new_clues_;  // how often goals have brought one
   std::unordered_map<Component, Proof> proofs_;
