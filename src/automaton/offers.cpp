@@ -4,11 +4,6 @@
 
 namespace pavane {
 
-bool has_choice(const Automaton& automaton) {
-  return std::ranges::any_of(automaton.transitions(),
-                             [&](const Transition& t) { return automaton.outgoing(t.source).size() > 1; });
-}
-
 std::vector<Offering> offerings_of(const Automaton& automaton) {
   const Automaton& written = automaton.as_written() ? *automaton.as_written() : automaton;
   std::vector<Offering> offerings;

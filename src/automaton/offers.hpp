@@ -7,8 +7,6 @@
 
 namespace pavane {
 
-// Whether some state has more than one way on.
-bool has_choice(const Automaton& automaton);
 // The messages that one place in the text offers at a state.
 struct Offering {
   StateId state = 0;

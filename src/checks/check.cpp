@@ -103,11 +103,10 @@ void assign_ids_and_severities(std::vector<Obligation>& obligations, bool strict
   for (Obligation& obligation : obligations) {
     obligation.id = std::string(to_string(obligation.kind)) + ":" + obligation.subject;
     if (const std::size_t count = ++uses[obligation.id]; count > 1) obligation.id += " #" + std::to_string(count);
-    const bool sufficient_condition = obligation.kind == Kind::WellSequenced || obligation.kind == Kind::WellBranched;
     const bool excused = realisable || (realisable_cut_short && obligation.verdict == Verdict::Fails);
     const bool beyond_solver =
         obligation.kind == Kind::Reachable && obligation.verdict == Verdict::Unknown && !obligation.cut_short;
-    const bool lenient = (!strict && ((sufficient_condition && excused) || beyond_solver)) ||
+    const bool lenient = (!strict && ((is_paper_condition(obligation.kind) && excused) || beyond_solver)) ||
                          (obligation.kind == Kind::AsyncSafe && !has_network) || obligation.kind == Kind::Vacuity;
     obligation.severity = lenient ? Severity::Warning : Severity::Error;
   }

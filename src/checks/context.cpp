@@ -68,6 +68,12 @@ property::SharedAnalysis& Context::shared_analysis() {
   return shared_analysis_ ? *shared_analysis_ : shared_analysis_.emplace(automaton, solver, record_queries);
 }
 
+Term Context::stops_at(StateId state) {
+  std::vector<Term> ways;
+  for (const TransitionId id : automaton.outgoing(state)) ways.push_back(enabled(id));
+  return negate(disjoin(ways));
+}
+
 const Term& Context::enabled(TransitionId id) {
   std::optional<Term>& known = enabled_[id];
   if (!known) {

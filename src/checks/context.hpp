@@ -49,6 +49,8 @@ class Context {
   const Unfolding* unfolding(bool tell_copies_apart);
   // When some payload lets a transition be taken, in terms of the values at its source.
   const Term& enabled(TransitionId id);
+  // When none can be, so that a run ends or is stuck there.
+  Term stops_at(StateId state);
 
   // Whether history sensitivity has been proved for the sender of every interaction with this label.
   bool sender_knows(LabelId label) const;

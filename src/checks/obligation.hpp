@@ -59,6 +59,9 @@ inline constexpr std::array<KindInfo, 16> kKinds{{
      "An endpoint that was written for another version, or by hand, can play its role."},
 }};
 
+// They are sufficient for what `realisable` decides exactly.
+constexpr bool is_paper_condition(Kind kind) { return kind == Kind::WellSequenced || kind == Kind::WellBranched; }
+
 enum class Verdict : std::uint8_t { Holds, Fails, Unknown };
 enum class ProtocolVerdict : std::uint8_t { Verified, Violated, Unknown };
 

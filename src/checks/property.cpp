@@ -96,11 +96,11 @@ void check_with_monitor(Context& context, const Property& property, Obligation& 
   const Automaton& automaton = context.automaton;
   const StopCondition stops = [&](StateId state) {
     const bool goes_on = context.premises.applies(kStopsOnlyAtEnds, [&] { return !automaton.outgoing(state).empty(); });
-    return goes_on ? Term::boolean(false) : stop_condition(context, state);
+    return goes_on ? Term::boolean(false) : context.stops_at(state);
   };
   Watch watch =
       watch_for(automaton, property, precedence_for(context.reorder || context.reorders_arms, context.network), stops,
-                context.solver.deadline());
+                context.shared_analysis().graph(), context.solver.deadline());
   obligation.method = "from the order of the messages, on every path";
   if (watch.is_empty()) return accept_claim(obligation);
 

@@ -24,6 +24,8 @@ const Rule kFreeEnding{"free-ending"};
 // A choice that nothing overtakes, and that cannot itself be offered early, is at no node of the interleaving but its
 // own. So it is settled even if other parts of the interleaving are too large to explore.
 const Rule kChoiceStaysInPlace{"choice-stays-in-place"};
+// [Pass] lets a message go early only if it stays on offer after each one that it passes, so the two commute.
+const Rule kOvertakersCommute{"overtakers-commute"};
 
 class WellFormedness {
  public:
@@ -185,8 +187,9 @@ class WellFormedness {
       const std::size_t width = order_.graph().offers(node).size();
       if (width < 2) continue;
       const auto groups = branching.groups(node);
-      // Under [Pass], independent offers commute by construction.
-      if (!reorder_) check(node, width, [&](Obligation& o) { branching.check_commuting(groups, o); });
+      const StateId state = order_.state(node);
+      if (!kOvertakersCommute.applies([&] { return reorder_; }) && found.contains(state) && !unexplored_)
+        check(state, width, [&](Obligation& o) { branching.check_commuting(groups, o); });
       for (const auto& group : groups) {
         if (group.size() < 2) continue;
         check(automaton_.transition(group.front().transition).source, group.size(),

@@ -8,13 +8,10 @@
 #include "projection/plain_form.hpp"
 #include "solver/engine/flow_graph.hpp"
 #include "solver/engine/houdini.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane::projection {
 namespace {
-
-constexpr std::size_t kMostCandidates = 48;
-constexpr std::size_t kLargestFact = 60;
-constexpr std::size_t kStatesAhead = 32;
 
 TransitionSystem shape_of(const Draft& draft) {
   TransitionSystem system{std::vector<TransitionSystem::Place>(draft.states.size()), {}, draft.start.target};
@@ -51,8 +48,11 @@ struct WayIn {
     }
     const Term body = substitute(conjoin(parts), copied);
     parts = conjuncts(simplify(exists(symbols_in(body, is_passing), body)));
-    std::erase_if(parts, [](const Term& t) { return t.has_quantifier() || t.size() > kLargestFact || oversized(t); });
-    if (parts.size() > kMostCandidates) parts.erase(parts.begin(), parts.end() - kMostCandidates);
+    std::erase_if(parts, [](const Term& t) {
+      return t.has_quantifier() || t.size() > limits::projection::kCandidateFactSize || oversized(t);
+    });
+    if (parts.size() > limits::projection::kCandidateFacts)
+      parts.erase(parts.begin(), parts.end() - limits::projection::kCandidateFacts);
     return conjoin(parts);
   }
 };
@@ -111,13 +111,14 @@ class StateFacts {
     std::unordered_set<Term> seen;
     const auto add = [&](const std::vector<Term>& facts) {
       for (const Term& fact : facts) {
-        if (found.size() < kMostCandidates && seen.insert(fact).second) found.push_back(fact);
+        if (found.size() < limits::projection::kCandidateFacts && seen.insert(fact).second) found.push_back(fact);
       }
     };
     add(separate_facts(arrivals.front().consequence()));
     if (arrivals.size() > 1) add(separate_facts(arrivals.back().consequence()));
-    const std::size_t end = std::min(graph_.rank(state) + kStatesAhead, graph_.size());
-    for (std::size_t rank = graph_.rank(state); rank < end && found.size() < kMostCandidates; ++rank) {
+    const std::size_t end = std::min(graph_.rank(state) + limits::projection::kStatesAhead, graph_.size());
+    for (std::size_t rank = graph_.rank(state); rank < end && found.size() < limits::projection::kCandidateFacts;
+         ++rank) {
       const LocalStateId later = graph_.order()[rank];
       if (later != state && graph_.component(later) != graph_.component(state)) break;
       for (const DraftEdge& edge : draft_.states[later].edges) {

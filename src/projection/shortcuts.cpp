@@ -5,12 +5,10 @@
 #include "logic/linear.hpp"
 #include "logic/simplify.hpp"
 #include "solver/engine/counting.hpp"
+#include "support/limits/projection.hpp"
 
 namespace pavane::projection {
 namespace {
-
-constexpr std::size_t kMostTrips = 8;
-constexpr std::size_t kMostTripSteps = 5000;
 
 // One round of a cycle, as its counters and its guard over the given symbols.
 struct CountingRound {
@@ -59,7 +57,9 @@ std::vector<Belief> Shortcuts::round_trips(StateId head) {
     pending[0].belief.known[symbol.name] = Term::variable(given_symbol(symbol));
   }
   std::vector<Belief> trips;
-  for (std::size_t steps = 0; !pending.empty() && steps < kMostTripSteps && trips.size() < kMostTrips; ++steps) {
+  for (std::size_t steps = 0;
+       !pending.empty() && steps < limits::projection::kTripSteps && trips.size() < limits::projection::kTrips;
+       ++steps) {
     const Possibility from = std::move(pending.back());
     pending.pop_back();
     for (const TransitionId id : silent.outgoing(from.state)) {

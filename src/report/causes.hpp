@@ -10,6 +10,4 @@ namespace pavane {
 // With `strict`, the paper's conditions are wanted for their own sake.
 std::unordered_map<const Obligation*, const Obligation*> find_causes(const ProtocolReport& report, bool strict);
 
-inline bool is_paper_condition(Kind kind) { return kind == Kind::WellSequenced || kind == Kind::WellBranched; }
-
 }  // namespace pavane

@@ -18,6 +18,8 @@ BUGS = [
                                  "or { forget() from Gateway to Issuer; }"}),
     ("mqtt", "notWhileInFlight", {'Subscriber; @"id not in inflight"': "Subscriber;"}),
     ("mqtt", "nothingLeft", {' @"inflight = {}"': ""}),
+    ("mqtt", "released", {' @"inflight = {}"': ' @"len(inflight) <= 1"'}),
+    ("http2", "withinConnection", {"min(connection, ": "min("}),
     ("http2", "onlyOpenStreams", {"DATA(stream: StreamId{stream in windows}": "DATA(stream: StreamId{stream <= last}"}),
     ("http2", "idsNotReused", {"stream > last": "stream >= last"}),
     ("tcp", "withinWindow", {"window - outstanding": "window"}),

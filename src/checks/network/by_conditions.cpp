@@ -27,12 +27,6 @@ const ConditionalRule kTwoRoles{"two-roles", {Kind::Deterministic}};
 // With one path that no run leaves early, a role counts its way along, and listens to one sender at a time.
 const ConditionalRule kOnePath{"one-path", {Kind::TemporallySatisfiable, Kind::Invariant, Kind::HistorySensitive}};
 
-Term is_stuck(Context& context, StateId state) {
-  std::vector<Term> enabled;
-  for (const TransitionId id : context.automaton.outgoing(state)) enabled.push_back(context.enabled(id));
-  return negate(disjoin(enabled));
-}
-
 class RoleSafety {
  public:
   RoleSafety(Context& context, RoleId role, Network network, Budget& budget)
@@ -69,7 +63,7 @@ class RoleSafety {
     switch (hazard.sort) {
       case Hazard::Sort::UndueSend:
         parts.push_back(sender_at(automaton_, state) == role_ ? negate(guarded_offer(automaton_, state, hazard.label))
-                                                              : is_stuck(context_, state));
+                                                              : context_.stops_at(state));
         break;
       case Hazard::Sort::Trapped:
         parts.push_back(negate(context_.hidden_loops(role_).way_out(state, rounds)));

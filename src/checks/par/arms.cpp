@@ -3,25 +3,34 @@
 #include <algorithm>
 
 #include "automaton/offers.hpp"
+#include "checks/property/ending.hpp"
 #include "support/components.hpp"
 #include "support/limits/checks.hpp"
 
 namespace pavane {
+namespace {
 
-ArmAnalysis::ArmAnalysis(const Automaton& written, Solver& solver)
-    : automaton_(written),
-      forks_(written),
-      knowledge_(written, solver),
-      budget_(limits::checks::kArmAnalysisSteps, solver.deadline()),
+// A run that is never stuck, and cannot stay for ever among the states that may have no way to the arm's end, gets to
+// one that has.
+const Rule kArmLoopsEnd{"arm-loops-end"};
+
+}  // namespace
+
+ArmAnalysis::ArmAnalysis(Context& written)
+    : context_(written),
+      automaton_(written.automaton),
+      forks_(automaton_),
+      knowledge_(written.knowledge()),
+      budget_(limits::checks::kArmAnalysisSteps, written.solver.deadline()),
       transitions_(forks_.arms().size()) {
-  for (TransitionId id = 0; id < written.transitions().size(); ++id) {
+  for (TransitionId id = 0; id < automaton_.transitions().size(); ++id) {
     if (arm_of(id) != Forks::kNoArm) transitions_[arm_of(id)].push_back(id);
   }
   for (const Forks::Fork& fork : forks_.forks()) {
     std::map<RoleId, std::set<ArmId>> arms_with;
     for (const ArmId arm : fork.arms) {
       for (const TransitionId id : transitions_[arm]) {
-        const auto& message = written.transition(id).interaction;
+        const auto& message = automaton_.transition(id).interaction;
         if (!message) continue;
         arms_with[message->sender].insert(arm);
         arms_with[message->receiver].insert(arm);
@@ -35,13 +44,12 @@ ArmAnalysis::ArmAnalysis(const Automaton& written, Solver& solver)
 }
 
 // A state can get to its arm's end if all its transitions can, or one that is always open.
-bool ArmAnalysis::arms_can_end() const {
+bool ArmAnalysis::arms_can_end() {
   std::vector<std::size_t> ways_left(automaton_.states().size());
   for (StateId state = 0; state < ways_left.size(); ++state) ways_left[state] = automaton_.outgoing(state).size();
   // The arms of an inner `par` come later, and each is asked about by itself.
   return std::ranges::all_of(forks_.arms(), [&](const Forks::Arm& arm) {
     const ArmId own = forks_.arm_at(arm.entry);
-    std::size_t ending = 0;
     for (std::vector<StateId> pending{arm.exit}; !pending.empty();) {
       const StateId state = pending.back();
       pending.pop_back();
@@ -54,14 +62,21 @@ bool ArmAnalysis::arms_can_end() const {
       for (const TransitionId id : automaton_.incoming(state)) {
         const StateId source = automaton_.transition(id).source;
         if (arm_of(id) != own || ways_left[source] == 0) continue;
-        ways_left[source] = automaton_.guard(id).is_true() ? 0 : ways_left[source] - 1;
-        if (ways_left[source] > 0) continue;
-        ending += automaton_.outgoing(source).size();
-        pending.push_back(source);
+        ways_left[source] = ways_left[source] == 1 || context_.enabled(id).is_true() ? 0 : ways_left[source] - 1;
+        if (ways_left[source] == 0) pending.push_back(source);
       }
     }
-    return ending == transitions_[own].size();
+    std::vector<TransitionId> in_doubt = transitions_[own];
+    std::erase_if(in_doubt, [&](TransitionId id) { return ways_left[automaton_.transition(id).source] == 0; });
+    return in_doubt.empty() || kArmLoopsEnd.applies([&] { return loops_end(in_doubt); });
   });
+}
+
+// A loop round an inner `par` would have transitions of other arms.
+bool ArmAnalysis::loops_end(const std::vector<TransitionId>& transitions) {
+  const auto is_inner = [](const Forks::Fork& fork) { return fork.within != Forks::kNoArm; };
+  return std::ranges::none_of(forks_.forks(), is_inner) &&
+         property::ending_within(context_, transitions).verdict == Verdict::Holds;
 }
 
 bool ArmAnalysis::knows_its_arm(RoleId hub) {

@@ -26,16 +26,13 @@ const Rule kOrderIsIrrelevant{"order-is-irrelevant"};
 
 constexpr const char* kTooManyOrders = "the arms of a par may affect each other, and have too many orders to try";
 
-bool is_papers_condition(const Obligation& obligation) {
-  return obligation.kind == Kind::WellSequenced || obligation.kind == Kind::WellBranched;
-}
-
 // Says which verdicts on the arms in turn are verdicts on all their orders. A run of the one is a run of the other.
 class Transfer {
  public:
   Transfer(const ProtocolReport& report, const CheckOptions& options, Solver& solver)
       : written_(*report.automaton),
-        arms_(written_, solver),
+        context_(written_, solver, options),
+        arms_(context_),
         network_(stated_network(written_, options).value_or(Network::Fifo)) {
     for (const KindInfo& info : kKinds) {
       const auto is_open = [&](const Obligation& o) { return o.kind == info.kind && o.verdict != Verdict::Holds; };
@@ -97,6 +94,7 @@ class Transfer {
   }
 
   const Automaton& written_;
+  Context context_;
   ArmAnalysis arms_;
   Network network_;
   Premises premises_;
@@ -114,6 +112,7 @@ bool keep_what_transfers(ProtocolReport& report, const CheckOptions& options, co
     try {
       Solver solver;
       solver.set_deadline(deadline);
+      solver.set_effort(Effort::Quick);
       Transfer transfer(report, options, solver);
       for (std::size_t i = 0; i < covered.size(); ++i) covered[i] = transfer.covers(report.obligations[i]);
       for (const NetworkInfo& info : kNetworks)
@@ -165,7 +164,8 @@ ProtocolReport check_with_par(const std::shared_ptr<const Automaton>& written, c
   const std::optional<Network> network = stated_network(*written, options);
   // The paper's conditions speak of the interleavings themselves, so they are left out unless the verdict needs them.
   const auto finish = [&](ProtocolReport report) {
-    if (!options.strict) std::erase_if(report.obligations, is_papers_condition);
+    if (!options.strict)
+      std::erase_if(report.obligations, [](const Obligation& o) { return is_paper_condition(o.kind); });
     return report;
   };
   const auto check_all_orders = [&](std::shared_ptr<const Automaton> product) {

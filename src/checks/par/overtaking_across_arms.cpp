@@ -58,7 +58,7 @@ class ArmWalk {
 
   bool is_hazard(TransitionId due, TransitionId id, const Node& node) {
     const Interaction& message = automaton_.interaction(id);
-    if (message.receiver != views_.role() || (only_at_forks_ && !node.met_fork)) return false;
+    if (only_at_forks_ && !node.met_fork) return false;
     if (mixes_senders(network_)) return true;
     if (network_ == Network::Fifo && message.sender == automaton_.interaction(due).sender) return false;
     if (automaton_.label(id) == automaton_.label(due)) return !message.payload.empty();
@@ -67,31 +67,38 @@ class ArmWalk {
 
   bool finds_hazard_past(TransitionId due) {
     const Transition& held = automaton_.transition(due);
-    const auto is_rival = [&](RoleId role) { return network_ != Network::Fifo || role != held.interaction->sender; };
-    const std::set<RoleId>& rivals = mixes_senders(network_) || expects_fork() ? all_senders_ : listened_;
+    const bool fears_all = mixes_senders(network_) || expects_fork();
+    std::set<RoleId> others = fears_all ? std::set<RoleId>() : listened_;
+    if (network_ == Network::Fifo) others.erase(held.interaction->sender);
+    const std::set<RoleId>& rivals = fears_all ? all_senders_ : others;
     std::set<Node> seen;
+    // If no message to the role overtakes at all, the same is so of these nodes whichever message is due.
+    bool is_general = fears_all;
     std::vector<Node> pending{
         {held.target, Delay(network_, *held.interaction).blocked(), {}, forks_.arm_at(held.source) != Forks::kNoArm}};
     while (!pending.empty()) {
       Node node = std::move(pending.back());
       pending.pop_back();
       budget_.spend(1 + node.blocked.size() / 64);
-      if (const Loop* marker = marker_at(automaton_, node.state)) cross(*marker, node);
-      const auto is_free = [&](RoleId role) {
-        return is_rival(role) && !std::ranges::binary_search(node.blocked, role);
-      };
-      const bool is_join = automaton_.incoming(node.state).size() > 1 || node.state == automaton_.initial();
-      if (is_join && !seen.insert(node).second) continue;
-      if (node.at_fork.empty() && std::ranges::none_of(rivals, is_free)) continue;
+      const Loop* marker = marker_at(automaton_, node.state);
+      if (marker != nullptr) cross(*marker, node);
+      const bool is_join = automaton_.incoming(node.state).size() > 1 || node.state == automaton_.initial() ||
+                           (marker != nullptr && node.at_fork.empty());
+      if (is_join && (harmless_.contains(node) || !seen.insert(node).second)) continue;
+      if (node.at_fork.empty() && std::ranges::includes(node.blocked, rivals)) continue;
       for (const TransitionId id : automaton_.outgoing(node.state)) {
         Delay delay(network_, node.blocked, {});
         if (const auto& message = automaton_.transition(id).interaction) {
-          if (delay.can_overtake(message->sender) && is_hazard(due, id, node)) return true;
+          if (message->receiver == views_.role() && delay.can_overtake(message->sender)) {
+            if (is_hazard(due, id, node)) return true;
+            is_general = false;
+          }
           delay.pass(*message);
         }
         pending.push_back({automaton_.transition(id).target, delay.blocked(), node.at_fork, node.met_fork});
       }
     }
+    if (is_general) harmless_.merge(seen);
     return false;
   }
 
@@ -115,6 +122,7 @@ class ArmWalk {
   Budget& budget_;
   std::set<RoleId> all_senders_;
   std::set<RoleId> listened_;
+  std::set<Node> harmless_;
   ViewState view_ = 0;
 };
 

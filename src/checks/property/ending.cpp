@@ -15,6 +15,8 @@ using termination::Ranking;
 // An endless run in a loop of a product is one in the automaton's loop around it, so the automaton's own ranking
 // functions serve every property.
 const Rule kAutomatonLoopEnds{"automaton-loop-ends"};
+// If no run takes an edge from the head of a product's loop into it, one can stay for ever only in a loop within.
+const Rule kNoRoundBegins{"no-round-begins"};
 
 class EndingSearch {
  public:
@@ -71,9 +73,28 @@ class EndingSearch {
     return true;
   }
 
+  // Without collections, the search for a ranking function is cheap and shows as much.
+  bool never_begins_a_round(const LoopNest& loop) {
+    const auto is_collection = [](const Variable& each) { return each.sort.is_collection(); };
+    if (std::ranges::none_of(shared_.graph().live(product_.states[loop.head]), is_collection)) return false;
+    Ranking none;
+    for (const EdgeId id : loop.edges) {
+      if (product_.system.edges[id].source != loop.head) continue;
+      Finding finding = engine_.can_take(id);
+      if (finding.status != Reachability::Unreachable) return false;
+      std::ranges::move(finding.queries, std::back_inserter(none.queries));
+    }
+    accept(product_.states[loop.head], none);
+    return true;
+  }
+
   void examine(const LoopNest& loop) {
     if (result_.verdict == Verdict::Fails) return;
     const bool is_product = &product_ != &shared_.automaton_alone();
+    if (is_product && kNoRoundBegins.applies([&] { return never_begins_a_round(loop); })) {
+      for (const LoopNest& inner : loop.inner) examine(inner);
+      return;
+    }
     if (is_product && kAutomatonLoopEnds.applies([&] { return ends_in_the_automaton(loop); })) return;
     const StateId head = product_.states[loop.head];
     if (const auto ranking = shared_.rank(product_, loop)) {

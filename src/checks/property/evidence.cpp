@@ -200,12 +200,6 @@ void show_unanswered(Context& context, const Property& property, ReadRun& run, s
 
 }  // namespace
 
-Term stop_condition(Context& context, StateId state) {
-  std::vector<Term> ways;
-  for (const TransitionId id : context.automaton.outgoing(state)) ways.push_back(context.enabled(id));
-  return negate(disjoin(ways));
-}
-
 Term as_written(const Term& term, const Property& property) {
   Substitution names;
   for (const Variable& bound : property.bound) {
@@ -239,7 +233,7 @@ void show_finite_fault(Context& context, const Property& property, const Witness
       break;
     case Property::Pattern::LeadsTo:
     case Property::Pattern::LeadsToIfItEnds:
-      if (!run.is_true(stop_condition(context, run.state()))) unconfirmed();
+      if (!run.is_true(context.stops_at(run.state()))) unconfirmed();
       show_unanswered(context, property, run, run.unanswered(run.size()),
                       context.automaton.outgoing(run.state()).empty() ? "end" : "get stuck", obligation);
       break;

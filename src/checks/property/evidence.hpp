@@ -14,8 +14,6 @@ void show_endless_fault(Context& context, const Property& property, const Ending
 // Of `possible`.
 void show_possibility(Context& context, const Property& property, const Witness& witness, Obligation& obligation);
 
-// When a run can take no more steps from a state.
-Term stop_condition(Context& context, StateId state);
 // Under the names that the `forall` gives its variables.
 Term as_written(const Term& term, const Property& property);
 // "k = 1"

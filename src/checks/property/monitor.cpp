@@ -1,6 +1,9 @@
 // A monitor's state is part of the location, so that what labels settle costs no query and each phase of a loop gets an
 // invariant of its own. Where a fault begins with an event, the monitor guesses that event and the values of the
 // `forall` together; `needs` is about events that are absent, so it picks the values at the start.
+//
+// The way from a change of the monitor's state to the next head is a copy of its own. Otherwise the loop's next phase
+// would be entered in the middle of a round, where its invariant is a case split.
 #include "checks/property/monitor.hpp"
 
 #include <algorithm>
@@ -17,20 +20,21 @@ namespace {
 class WatchBuilder {
  public:
   WatchBuilder(const Automaton& automaton, const Property& property, Precedence precedence, const StopCondition& stops,
-               const Deadline& deadline)
+               const FlowGraph& graph, const Deadline& deadline)
       : automaton_(automaton),
         property_(property),
         precedence_(precedence),
         stops_(stops),
+        graph_(graph),
         budget_(limits::properties::kMonitorEdges, deadline,
                 "there are too many ways for the roles to hear of an event") {}
 
   Watch build() {
-    nodes_.number({automaton_.initial(), kAtStart, 0});
-    shape_.edges.push_back({0, nodes_.number({automaton_.initial(), kIdle, 0})});
+    nodes_.number({automaton_.initial(), kAtStart, 0, 0});
+    shape_.edges.push_back({0, nodes_.number({automaton_.initial(), kIdle, 0, 0})});
     steps_.push_back({});
     for (Location at = 1; at < nodes_.size(); ++at) {
-      const auto [state, phase, reached] = nodes_[at];
+      const auto [state, phase, reached, changed] = nodes_[at];
       if (const Term stop = phase == kWaiting ? stops_(state) : Term::boolean(false); !stop.is_false())
         faults_.push_back({at, {std::nullopt, stop}});
       for (const TransitionId id : automaton_.outgoing(state)) {
@@ -63,8 +67,9 @@ class WatchBuilder {
   void go(Location from, Step step, std::uint32_t phase, std::uint32_t reached = 0) {
     if (step.condition.is_false()) return;
     budget_.spend();
-    shape_.edges.push_back(
-        {from, nodes_.number({automaton_.transition(step.transition.value()).target, phase, reached})});
+    const StateId state = automaton_.transition(step.transition.value()).target;
+    const bool changed = nodes_[from][3] != 0 || nodes_[from][1] != phase || nodes_[from][2] != reached;
+    shape_.edges.push_back({from, nodes_.number({state, phase, reached, changed && !graph_.is_head(state) ? 1U : 0U})});
     steps_.push_back(std::move(step));
   }
 
@@ -161,8 +166,10 @@ class WatchBuilder {
   const Property& property_;
   Precedence precedence_;
   const StopCondition& stops_;
+  const FlowGraph& graph_;
   Budget budget_;
-  Numbering<std::array<std::uint32_t, 3>> nodes_;  // a state, a phase, and a set of roles
+  // A state, a phase, a set of roles, and whether one of those two has changed since the last head.
+  Numbering<std::array<std::uint32_t, 4>> nodes_;
   SetNumbering sets_;
   TransitionSystem shape_;   // only its edges' ends
   std::vector<Step> steps_;  // by edge
@@ -172,8 +179,8 @@ class WatchBuilder {
 }  // namespace
 
 Watch watch_for(const Automaton& automaton, const Property& property, Precedence precedence, const StopCondition& stops,
-                const Deadline& deadline) {
-  return WatchBuilder(automaton, property, precedence, stops, deadline).build();
+                const FlowGraph& graph, const Deadline& deadline) {
+  return WatchBuilder(automaton, property, precedence, stops, graph, deadline).build();
 }
 
 Targets sending(const Automaton& automaton, const Property& property, const EventSet& events) {

@@ -2,6 +2,7 @@
 
 #include "checks/property/monitored.hpp"
 #include "checks/property/precedence.hpp"
+#include "solver/engine/flow_graph.hpp"
 
 namespace pavane::property {
 
@@ -20,7 +21,7 @@ using StopCondition = std::function<Term(StateId)>;
 
 // For `needs`, `never … after` and `leads to`. Throws GaveUp if the product is too large.
 Watch watch_for(const Automaton& automaton, const Property& property, Precedence precedence, const StopCondition& stops,
-                const Deadline& deadline);
+                const FlowGraph& graph, const Deadline& deadline);
 
 // The goals, on the automaton alone, of sending one of the messages.
 Targets sending(const Automaton& automaton, const Property& property, const EventSet& events);

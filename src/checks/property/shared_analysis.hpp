@@ -30,6 +30,7 @@ class SharedAnalysis {
   std::optional<termination::Ranking> rank(const Monitored& product, const termination::LoopNest& loop);
   // The loop of the protocol that starts its rounds at a state, if it is recorded.
   const Loop* loop_at(StateId state) const;
+  const FlowGraph& graph();
 
  private:
   struct Invariant {
@@ -37,7 +38,6 @@ class SharedAnalysis {
     std::vector<SolverQuery> queries;
   };
 
-  const FlowGraph& graph();
   void forget_what_more_effort_may_improve();
 
   const Automaton& automaton_;

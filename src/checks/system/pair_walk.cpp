@@ -19,6 +19,9 @@ const Rule kHeldUpWithNothingToPass{"held-up-with-nothing-to-pass"};
 // Leaving out other roles' messages changes neither view, only which values there are. If the first walk has settled
 // every point without a look at values, so would the thorough one.
 const Rule kValuesPlayNoPart{"values-play-no-part"};
+// Until it has passed over a guard, the thorough walk is on a run of the protocol as written, and the first walk has
+// looked at all of those.
+const Rule kFirstWalkCovers{"first-walk-covers"};
 
 // The rest are about a message that the protocol offers, where only its payload could be wrong.
 // In the order as written the real run is one that fits the sender's view, and by history sensitivity all of those
@@ -188,12 +191,11 @@ void PairWalk::inspect(std::uint32_t number) {
   }
 }
 
-// The thorough walk leaves out what the first one has dealt with: all that happens on runs of the protocol as written.
 std::optional<Term> PairWalk::suspect(const Node& at, LabelId label) {
-  const bool covered = thorough_ && at.past_guard == 0;
+  const auto is_covered = [&] { return kFirstWalkCovers.applies([&] { return thorough_ && at.past_guard == 0; }); };
   if (at.stage != kInStep || !lookahead_.allows(at.state, label)) {
     doubtful_ = true;
-    return covered ? std::nullopt : std::optional(Term::boolean(false));
+    return is_covered() ? std::nullopt : std::optional(Term::boolean(false));
   }
   const Interaction& interaction = automaton_.interaction(example_of(automaton_, label));
   Knowledge& knowledge = context_.knowledge();
@@ -211,7 +213,7 @@ std::optional<Term> PairWalk::suspect(const Node& at, LabelId label) {
   for (const std::uint32_t number : sets_[at.unsent]) unsent.push_back(variables_[number]);
   const Lookahead::Acceptance acceptance = lookahead_.acceptance(at.state, label, unsent);
   exact_ = exact_ && acceptance.exact;
-  if (acceptance.payloads.is_true() || (covered && (at.unsent == 0 || !acceptance.premature))) return std::nullopt;
+  if (acceptance.payloads.is_true() || ((at.unsent == 0 || !acceptance.premature) && is_covered())) return std::nullopt;
   const auto on_every_path = [&] {
     return context_.sender_knows(label) && at.past_guard == 0 && !acceptance.premature &&
            !lookahead_.passes_guard(at.state);

@@ -8,11 +8,11 @@
 #include "semantics/numbering.hpp"
 #include "solver/protocol_engine.hpp"
 #include "support/limits/engine.hpp"
+#include "support/limits/semantics.hpp"
 
 namespace pavane {
 namespace {
 
-constexpr std::size_t kMostProductEdges = 400'000;
 constexpr const char* kByComparing = "by comparing the assertions of runs that look alike";
 constexpr std::uint32_t kStandsStill = UINT32_MAX;
 
@@ -61,7 +61,7 @@ class ProductBuilder {
   }
 
   ViewAnswer search(bool record_queries) {
-    if (!build(kMostProductEdges))
+    if (!build(limits::semantics::kViewProductEdges))
       return {Reachability::Unknown, "there are too many pairs of runs that look alike", {}, links_.size()};
     if (goals_.empty()) return {Reachability::Unreachable, kByComparing, {}, links_.size()};
     const std::size_t cost = links_.size();

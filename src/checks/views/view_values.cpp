@@ -1,6 +1,7 @@
 #include "checks/views/view_values.hpp"
 
 #include <algorithm>
+#include <span>
 
 #include "automaton/offers.hpp"
 #include "logic/eliminate.hpp"
@@ -108,16 +109,57 @@ void ViewValues::spread(ViewState view) {
         changed.insert(transition.target);
     }
   }
-  std::map<LabelId, Knowns> by_label;
+  std::map<LabelId, std::map<StateId, std::vector<Way>>> ways;
   for (const auto& [state, values] : knowns) {
     for (const TransitionId id : automaton_.outgoing(state)) {
       const Transition& transition = automaton_.transition(id);
       if (transition.involves(view_.role()))
-        meet_at(by_label[automaton_.label(id)], view_.landing(transition.target),
-                at_landing(transition.target, after(id, values, true)));
+        ways[automaton_.label(id)][view_.landing(transition.target)].push_back(
+            {id, &values, at_landing(transition.target, after(id, values, true))});
     }
   }
-  for (auto& [label, entering] : by_label) arrive(*view_.after(view, label), std::move(entering));
+  for (auto& [label, by_landing] : ways) {
+    Knowns entering;
+    for (auto& [landing, alike] : by_landing) entering[landing] = merged(std::move(alike));
+    arrive(*view_.after(view, label), std::move(entering));
+  }
+}
+
+// For each way, a test on the role's view that it passes and every other way fails. Empty if there are none such.
+std::vector<Term> ViewValues::tests_for(const std::vector<Way>& ways) {
+  if (ways.size() > limits::semantics::kBranchesToldApart) return {};
+  std::vector<Term> tests;
+  for (const Way& way : ways) {
+    std::vector<Term> parts;
+    for (const Term& part : conjuncts(assertion_at_source(automaton_, way.transition)))
+      parts.push_back(known_value(part, *way.before).value_or(Term()));
+    const Term test = conjoin(parts);
+    const auto overlaps = [&](const Term& other) { return !solver_.check(conjoin({test, other})).unsat(); };
+    if (test.is_true() || std::ranges::any_of(tests, overlaps)) return {};
+    tests.push_back(test);
+  }
+  return tests;
+}
+
+// Like messages may leave a variable with different values. The role still knows it if it can tell which was sent.
+Substitution ViewValues::merged(std::vector<Way> ways) {
+  Substitution values = std::move(ways.back().after);
+  const std::span<const Way> others(ways.data(), ways.size() - 1);
+  std::erase_if(values, [&](const auto& known) {
+    return std::ranges::any_of(others, [&](const Way& way) { return !way.after.contains(known.first); });
+  });
+  std::vector<std::string> differing;
+  for (const auto& known : values) {
+    if (std::ranges::any_of(others, [&](const Way& way) { return way.after.at(known.first) != known.second; }))
+      differing.push_back(known.first);
+  }
+  const std::vector<Term> tests = differing.empty() ? std::vector<Term>() : tests_for(ways);
+  for (const std::string& name : differing) {
+    Term value = values.at(name);
+    for (std::size_t i = 0; i + 1 < tests.size(); ++i) value = conditional(tests[i], others[i].after.at(name), value);
+    assign_known(values, name, tests.empty() ? std::nullopt : std::optional(value));
+  }
+  return values;
 }
 
 // Two variables keep a common symbol if they had one, and are equal on this way in too. Symbols are numbered in a fixed

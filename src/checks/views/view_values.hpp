@@ -29,8 +29,16 @@ class ViewValues {
 
  private:
   using Knowns = std::map<StateId, Substitution>;
+  // One of the role's transitions, with what is known at its source and at its landing.
+  struct Way {
+    TransitionId transition;
+    const Substitution* before;
+    Substitution after;
+  };
 
   void spread(ViewState view);
+  std::vector<Term> tests_for(const std::vector<Way>& ways);
+  Substitution merged(std::vector<Way> ways);
   void arrive(ViewState view, Knowns knowns);
   Substitution after(TransitionId id, Substitution values, bool visible);
   Substitution at_landing(StateId state, Substitution values);

@@ -45,6 +45,14 @@ constexpr int kDecisions = 5;
 constexpr std::size_t kAlternatives = 8;
 // Facts from the protocol's own assertions that are tried at one state, at a query each.
 constexpr std::size_t kSuggestions = 64;
+// In tidying a machine: the facts kept at one state and the nodes in each, since all go into every query there, and how
+// far ahead guards are searched for more.
+constexpr std::size_t kCandidateFacts = 48;
+constexpr std::size_t kCandidateFactSize = 60;
+constexpr std::size_t kStatesAhead = 32;
+// Ways round a cycle that the role does not see, of which there can be exponentially many, and steps in listing them.
+constexpr std::size_t kTrips = 8;
+constexpr std::size_t kTripSteps = 5000;
 
 // Each undecided query costs seconds, so after this many the ones that look as hard are not asked.
 constexpr int kUndecidedQueries = 3;

@@ -11,6 +11,10 @@ constexpr std::size_t kViewEntries = 20'000'000;
 constexpr std::size_t kValueNumberingSteps = 8'000'000;
 // Nodes in a term that a role is recorded to know. Each round of a loop may double one.
 constexpr std::size_t kKnownTermSize = 200;
+// Like transitions to one place that a role tells apart by their assertions, at a query for each pair.
+constexpr std::size_t kBranchesToldApart = 8;
+// Edges in the product of the protocol with the runs that roles believe in. Each carries the terms of several.
+constexpr std::size_t kViewProductEdges = 400'000;
 
 // Steps of the walk beside the views of two roles, which take about 200 MB.
 constexpr std::size_t kPairWalkSteps = 4'000'000;
