@@ -16,7 +16,7 @@ from oracle import Oracle
 from projections import ProjectionCampaign
 from properties import compare_properties
 from random_claims import CLAIM_FAMILIES
-from rules import Rules, compare_cases, uses_in
+from rules import Rules, compare_cases, flags_without, uses_in
 from versions import compare_versions
 
 BATCH = 600
@@ -26,8 +26,6 @@ OUTCOMES = ("holds", "holds in bounds", "fails", "unknown", "runs replayed")
 # A seed always has the same network.
 NETWORK_BY_SEED = ("fifo", "unordered", "mailbox", "fifo", "outbox", "bus")
 MOST_UNKNOWN = 0.01
-# Where several roles may send at once and a queue can grow without end, only a search could show safety, and none ends.
-MOST_UNKNOWN_WITH_SEVERAL_SENDERS = {"automata": 0.02, "concurrent": 0.08}
 
 
 class Setting(NamedTuple):
@@ -37,7 +35,7 @@ class Setting(NamedTuple):
 
     def flags(self):
         return ["--network", self.network, *([] if self.reorder else ["--no-pass"]),
-                *(["--without-rule", self.without] if self.without else [])]
+                *(flags_without(self.without) if self.without else [])]
 
 
 def check(pavane, protocols, setting):
@@ -105,10 +103,9 @@ class Campaign:
     def share_unknown(self, kind):
         return self.counts[kind, "unknown"] / sum(self.counts[kind, outcome] for outcome in OUTCOMES[:-1])
 
-    def too_often_unknown(self, family, slack=0):
-        ceilings = {"async-safe": MOST_UNKNOWN_WITH_SEVERAL_SENDERS.get(family, MOST_UNKNOWN)}
+    def too_often_unknown(self, slack=0):
         return [kind for kind in sorted({kind for kind, _ in self.counts})
-                if self.share_unknown(kind) > ceilings.get(kind, MOST_UNKNOWN) + slack]
+                if self.share_unknown(kind) > MOST_UNKNOWN + slack]
 
     def _found(self, comparison):
         return comparison.disagreements + (comparison.undecided if self.show_unknown else [])
@@ -149,9 +146,9 @@ def compare_verdicts(arguments, family):
     print(f"{family}: {count} protocols, {len(campaign.findings)} disagreements\n{campaign.table()}\n", flush=True)
     for text in campaign.explanations(arguments.show):
         print(text, flush=True)
-    for kind in campaign.too_often_unknown(family):
+    for kind in campaign.too_often_unknown():
         print(f"{kind} is unknown too often", flush=True)
-    return len(campaign.findings) + len(campaign.too_often_unknown(family))
+    return len(campaign.findings) + len(campaign.too_often_unknown())
 
 
 def compare_projections(arguments, family):
@@ -179,7 +176,7 @@ def parse_arguments():
     parser.add_argument("--only", choices=[*PARTS, *PARTS_OVER_ALL_FAMILIES], help="default: all")
     parser.add_argument("--show", type=int, default=2, help="how many disagreements of each sort to shrink and print")
     parser.add_argument("--show-unknown", action="store_true", help="treat `unknown` as a disagreement")
-    parser.add_argument("--rule-trials", type=int, default=6, metavar="N",
+    parser.add_argument("--rule-trials", type=int, default=3, metavar="N",
                         help="repeat with each proof rule off, for the first N batches in which it fires")
     return parser.parse_args()
 

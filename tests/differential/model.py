@@ -30,6 +30,7 @@ class Field(NamedTuple):
     sort: str
     candidates: tuple
     bound: Optional[Expr] = None
+    given: bool = False  # it is written as `name = candidate`, which says all that `bound` does
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,19 @@ class Message:
         """The variables of the assertion, the payload aside."""
         return free_in(self.assertion) - set(self.names)
 
+    @property
+    def has_refinement(self):
+        """Whether the last field carries the assertion."""
+        return bool(self.fields and not self.fields[-1].given and self.assertion_text())
+
     def payload_text(self):
-        """The payload list. The last field, if there is one, carries the whole assertion."""
-        refinement = f"{{{self.assertion_text()}}}" if self.fields and self.assertion else ""
-        return "(" + ", ".join(f"{field.name}: {field.sort}" for field in self.fields) + refinement + ")"
+        fields = [f"{each.name} = {show(each.candidates[0])}" if each.given else f"{each.name}: {each.sort}"
+                  for each in self.fields]
+        return "(" + ", ".join(fields) + (f"{{{self.assertion_text()}}}" if self.has_refinement else "") + ")"
 
     def assertion_text(self):
-        return show(join("&&", self.assertion))
+        parts = tuple(field.bound for field in self.fields if field.bound and not field.given) + self.conditions
+        return show(join("&&", parts)) if parts else ""
 
     def simpler(self):
         for index in range(len(self.conditions)):
@@ -140,7 +147,8 @@ class Automaton:
             self.outgoing[edge.source].append(edge)
         self.states = sorted({0, *(edge.target for edge in self.edges)})
         self.roles = sorted({role for edge in self.edges if edge.message for role in edge.message.label.roles})
-        self.heads = {edge.target: edge.iterations[0].loop for edge in self.edges if not edge.message}
+        self.heads = {edge.target: edge.iterations[0].loop for edge in self.edges
+                      if not edge.message and not edge.iterations[0].loop.name.startswith("let ")}
         self.live = self._live_variables()
         if self.live[0]:
             raise Malformed("a variable is not bound on every path")

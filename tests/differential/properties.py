@@ -8,7 +8,7 @@ from pathlib import Path
 from claims import Property, shows_fault
 from graphs import TooLarge
 from random_claims import CLAIM_FAMILIES, claims_for, text_with
-from rules import Rules, uses_in
+from rules import Rules, flags_without, uses_in
 from traces import ends_of, events_of
 
 # A seed always has the same flags. With each, what "before" means in Scribble.
@@ -51,11 +51,11 @@ class PropertyCampaign:
                 uses = self._compare(family, cases, flags, order, self.counts)
                 self.rules.note(uses)
                 for name in self.rules.to_switch_off(uses):
-                    self.rules.note(self._compare(family, cases, [*flags, "--without-rule", name], order, Counter()))
+                    self.rules.note(self._compare(family, cases, [*flags, *flags_without(name)], order, Counter()))
 
     def _pavane(self, *arguments, text=None):
-        return subprocess.run([self.pavane, *arguments, "--format", "json", "--timeout", "0"], input=text,
-                              capture_output=True, text=True, check=False)
+        return subprocess.run([self.pavane, *arguments, "--format", "json"], input=text, capture_output=True,
+                              text=True, check=False)
 
     def _compare(self, family, cases, flags, order, counts):
         with tempfile.TemporaryDirectory() as folder:

@@ -1,12 +1,15 @@
-"""Random Scribble over enums, records, collections, strings and functions. Each protocol has one for its theme."""
-from dataclasses import dataclass
+"""Random Scribble over enums, records, collections, strings and functions. Each protocol has one for its theme.
+
+It also has `let`, fields that are given by expressions, and named updates.
+"""
+from dataclasses import dataclass, replace
 
 from data_values import COLLECTIONS, DECLARATIONS, LIGHTS, collection, is_map, light, money
 from expressions import Expr, apply, const, join, var
 from model import Field
 from random_data import COMPARISONS, SORT_OF
 from random_scribble import RandomScribble
-from scribble import Scribble
+from scribble import Let, Scribble
 
 FUNCTIONS = ("pick", "code")
 THEMES = ("int", "string", "Light", "Money", *COLLECTIONS, *FUNCTIONS)
@@ -30,6 +33,23 @@ class RandomDataSorts(RandomScribble):
     def protocol(self):
         plain = super().protocol()
         return WithDeclarations(plain.body, plain.receiver_validates)
+
+    def statement(self, context):
+        if not context.seen or not self.chance(0.15):
+            return super().statement(context)
+        sort, role = self.sort(), self.rng.choice(context.active)
+        name, = self.names([sort])
+        return Let(name, sort, self.term(sort, self.usable(context, role))), context.binding([name], [role])
+
+    def jump(self, context):
+        jump = super().jump(context)
+        loop = next(each for each in context.loops if each.name == jump.name)
+        return replace(jump, names=loop.names) if self.chance(0.5) else jump
+
+    def fields(self, names, scope):
+        return tuple(each._replace(given=each.bound == apply("=", var(each.name), each.candidates[0])
+                                   and len(each.candidates) == 1 and self.chance(0.6))
+                     for each in super().fields(names, scope))
 
     def sort(self):
         return self.rng.choice(self.main_sorts)

@@ -8,6 +8,11 @@ CASES = Path(__file__).parent.parent / "cases"
 STATUS = {"verified": 0, "violated": 1, "error": 2, "unknown": 3}
 
 
+def flags_without(name):
+    """Without a rule, much is searched for in vain. That may end as unknown, and need not take long to."""
+    return ["--without-rule", name, "--timeout", "2"]
+
+
 def uses_in(log):
     """From the standard error of `pavane check --rules`."""
     line = re.search(r"^rules:(.*)$", log, re.MULTILINE)
@@ -44,11 +49,11 @@ def compare_cases(arguments):
     for path in sorted(CASES.glob("*.scr")):
         text = path.read_text(encoding="utf-8")
         flags = re.search(r"// flags: (.*)", text)
-        command = [arguments.pavane, "check", path, "--rules", "--timeout", "5", *(flags[1].split() if flags else [])]
+        command = [arguments.pavane, "check", path, "--rules", *(flags[1].split() if flags else [])]
         uses = uses_in(subprocess.run(command, capture_output=True, text=True, check=False).stderr)
         arguments.rules.note(uses)
         for name in arguments.rules.to_switch_off(uses):
-            done = subprocess.run([*command, "--without-rule", name], capture_output=True, text=True, check=False)
+            done = subprocess.run([*command, *flags_without(name)], capture_output=True, text=True, check=False)
             arguments.rules.note(uses_in(done.stderr))
             if done.returncode not in (STATUS[re.search(r"// expect: (\w+)", text)[1]], STATUS["unknown"]):
                 wrong.append(f"{path.name} has exit status {done.returncode} without {name}")

@@ -4,9 +4,9 @@ from functools import cached_property
 from itertools import permutations
 from typing import Optional
 
-from expressions import free_in, show
+from expressions import free_in, show, var
 from graphs import closure, explore
-from model import Automaton, Edge, Iteration, Loop, Malformed, Message, spliced, without
+from model import Automaton, Edge, Iteration, Loop, Malformed, Message, Parameter, spliced, without
 
 MOST_POINTS = 400
 
@@ -39,6 +39,14 @@ class Rec:
 class Continue:
     name: str
     arguments: tuple = ()
+    names: tuple = ()  # of the parameters, if only those that change are written
+
+
+@dataclass(frozen=True, eq=False)
+class Let:
+    name: str
+    sort: str
+    value: tuple
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +112,8 @@ def block_lines(block, roles):
 def statement_lines(statement, roles):
     match statement:
         case Send(message):
-            annotation = f" @'{message.assertion_text()}'" if message.assertion and not message.fields else ""
+            text = "" if message.has_refinement else message.assertion_text()
+            annotation = f" @'{text}'" if text else ""
             route = f"from {message.sender} to {message.receiver}"
             yield f"{message.tag}{message.payload_text()} {route};{annotation}", statement
         case Choice(chooser, branches):
@@ -122,8 +131,11 @@ def statement_lines(statement, roles):
             yield f"rec {loop.name}{bracketed(parameters)} {{", statement
             yield from block_lines(body, roles)
             yield "}", None
-        case Continue(name, arguments):
-            yield f"continue {name}{bracketed([show(each) for each in arguments])};", statement
+        case Continue(name, arguments, names):
+            changes = [f"{each} := {show(value)}" for each, value in zip(names, arguments) if value != var(each)]
+            yield f"continue {name}{bracketed(changes or [show(each) for each in arguments])};", statement
+        case Let(name, _, value):
+            yield f"let {name} = {show(value)};", statement
         case Restart():
             yield f"do P({', '.join(map(statement.cast, roles))});", statement
 
@@ -306,6 +318,9 @@ class Builder:
                 return self.jump(statement, loop, head)
             case Continue(name):
                 return self.jump(statement, *loops[name])
+            case Let(name, sort, value):
+                once = Loop(f"let {name}", (Parameter(name, sort),))
+                return Point([after], iteration=Iteration(once, (value,), self.lines[statement]))
             case Restart() if after is self.end:
                 return Point([self.start(tuple(cast[statement.cast(role)] for role in self.protocol.roles))])
         raise Malformed("a recursive do that is not in tail position")

@@ -22,7 +22,7 @@ class Differential(unittest.TestCase):
                     for outcome in ("holds", "fails"):
                         self.assertGreater(campaign.counts[kind, outcome], count // 20)
                 # A slice is too small to measure the long run's ceiling, but would show a slide.
-                self.assertEqual(campaign.too_often_unknown(family, slack=0.02), [])
+                self.assertEqual(campaign.too_often_unknown(slack=0.02), [])
 
     def test_a_time_limit_costs_no_more_than_an_unknown(self):
         self.assertEqual([each for each in outcomes(os.environ["PAVANE"], 40, 1, 2) if each not in STATUS], [])

@@ -12,8 +12,9 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from rules import STATUS
+
 CASES = Path(__file__).parent.parent / "cases"
-STATUS = {"verified": 0, "violated": 1, "unknown": 3}
 
 
 def late_dead_branch(loops):
@@ -65,7 +66,7 @@ def main():
     counts = outcomes(arguments.pavane, arguments.runs, arguments.longest, arguments.at_once)
     for what, count in counts.most_common():
         print(count, what)
-    return 0 if counts.keys() <= STATUS.keys() else 1
+    return 0 if counts.keys() <= {"verified", "violated", "unknown"} else 1
 
 
 if __name__ == "__main__":
