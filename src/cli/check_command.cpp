@@ -106,37 +106,33 @@ Command check_command() {
   BatchOptions& batch = arguments->batch;
   std::vector<std::string> networks = network_names();
   networks.emplace_back("all");
+  std::vector<Option> options{
+      {"PATH", "", &arguments->paths, "Files, folders to search, or - for standard input", {}, true},
+      protocol_option(batch.load),
+      import_option(batch.load),
+      define_option(batch.load),
+      {"--strict", "", &batch.check.strict, "Make well-sequenced and well-branched errors, not warnings"},
+      {"--async", "", &batch.check.async, "The same as --network fifo"},
+      {"--network", "NAME", &arguments->network, "What the protocol runs on; all adds a table of those it is safe on",
+       networks},
+      no_pass_option(arguments->no_pass),
+      timeout_option(batch.timeout),
+      {"-j,--jobs", "N", &batch.jobs, "Check this many protocols at once (default: one for each core)"},
+      {"--suggest", "", &batch.suggest, "Look for a small, checked edit that mends each error"},
+      {"--watch", "", &arguments->watch, "Check again whenever a file is saved, until Ctrl-C"}};
+  std::ranges::move(arguments->options(), std::back_inserter(options));
+  options.insert(options.end(),
+                 {{"--without-rule", "NAME", &arguments->rules_off, "Do without this proof rule, to cross-check it"},
+                  {"--stats", "", &arguments->statistics, "Count the solver's work, on standard error"}});
   return {
       .name = "check",
       .summary = "Verify protocols, and show a counterexample for each fault",
       .details =
-          "It checks each protocol that is not aux and has no unfilled parameter. The exit status is 0 for verified, "
+          "It checks each protocol that is not aux and has no unfilled parameter, and holds a local one to its global "
+          "one. The exit status is 0 for verified, "
           "1 for violated, 2 for an input or usage error and 3 for unknown. Over several files the worst stands, in "
           "the order 2, 1, 3, 0.",
-      .options =
-          {
-              {"PATH", "", &arguments->paths, "Files, folders to search, or - for standard input", {}, true},
-              protocol_option(batch.load),
-              import_option(batch.load),
-              define_option(batch.load),
-              {"--strict", "", &batch.check.strict, "Make well-sequenced and well-branched errors, not warnings"},
-              {"--async", "", &batch.check.async, "The same as --network fifo"},
-              {"--network", "NAME", &arguments->network,
-               "What the protocol runs on; all adds a table of those it is safe on", networks},
-              no_pass_option(arguments->no_pass),
-              timeout_option(batch.timeout),
-              {"-j,--jobs", "N", &batch.jobs, "Check this many protocols at once (default: one for each core)"},
-              format_option(arguments->format, {"text", "json", "sarif", "junit", "html"}),
-              output_option(arguments->output),
-              {"--suggest", "", &batch.suggest, "Look for a small, checked edit that mends each error"},
-              {"--emit-smt", "DIR", &arguments->smt_folder, "Write the queries behind each verdict here, as SMT-LIB"},
-              {"--watch", "", &arguments->watch, "Check again whenever a file is saved, until Ctrl-C"},
-              colour_option(arguments->colour),
-              {"-v,--verbose", "", &arguments->verbose, "List every obligation and how it was decided"},
-              {"--stats", "", &arguments->statistics, "Count the solver's work, on standard error"},
-              {"--rules", "", &arguments->rule_uses, "Count the uses of each proof rule, on standard error"},
-              {"--without-rule", "NAME", &arguments->rules_off, "Do without this proof rule, to cross-check it"},
-          },
+      .options = std::move(options),
       .run = [arguments] { return run_check(*arguments); },
       .on_usage_error = [arguments](const std::string& message) { arguments->refuse(message); },
   };
