@@ -32,10 +32,13 @@ ExitStatus format_file(const std::string& path, bool only_check) {
     if (changed) write_standard_output(path + "\n");
     return changed ? ExitStatus::Violated : ExitStatus::Success;
   }
+  const auto written =
+      changed ? edit_bytes(bytes, {{{0, static_cast<std::uint32_t>(file->text().size())}, *text}}) : bytes;
+  if (!written) throw UsageError(fmt::format("'{}' cannot be written in its own encoding, and is unchanged", path));
   if (path == "-") {
-    write_standard_output(changed ? encode_like(bytes, *text) : bytes);
+    write_standard_output(*written);
   } else if (changed) {
-    write_whole_file(path, encode_like(bytes, *text));
+    write_whole_file(path, *written);
     log_note("formatted " + path);
   }
   return ExitStatus::Success;

@@ -104,19 +104,6 @@ std::optional<std::string> decode_text(std::string bytes) {
   return with_plain_line_ends(*text);
 }
 
-std::string encode_like(const std::string& original, std::string_view text) {
-  const std::string before = to_utf8(original).value_or("");
-  const std::size_t first_end = std::min(before.find_first_of("\r\n"), before.size());
-  const std::string_view rest = std::string_view(before).substr(first_end);
-  const std::string_view line_end = rest.starts_with("\r\n") ? "\r\n" : rest.starts_with('\r') ? "\r" : "\n";
-  std::string bytes(before.starts_with(kUtf8Mark) ? kUtf8Mark : "");
-  for (const char& c : text) bytes += c == '\n' ? line_end : std::string_view(&c, 1);
-  if (const char* encoding = wide_encoding(original)) return convert(bytes, "UTF-8", encoding).value_or(bytes);
-  if (is_utf8(original)) return bytes;
-  const auto narrow = convert(bytes, "UTF-8", "WINDOWS-1252");
-  return narrow ? *narrow : convert(bytes, "UTF-8", "ISO-8859-1").value_or(bytes);
-}
-
 SourcePointer decode_source(const std::string& path, std::string bytes, DiagnosticLog& log) {
   if (bytes.size() > limits::kFileBytes) {
     return refuse_file(path, fmt::format("the file is too large: the limit is {} MB", limits::kFileMegabytes), "", log);

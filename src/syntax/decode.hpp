@@ -12,9 +12,6 @@ namespace pavane {
 bool is_wide_text(std::string_view bytes);
 // Bytes, as any editor saves them, as UTF-8 with no byte-order mark and plain line ends. Nothing if they are binary.
 std::optional<std::string> decode_text(std::string bytes);
-// The reverse, for a new version of a file: the text in the encoding and with the line ends that `original` has. It is
-// UTF-8 if that encoding lacks one of its characters.
-std::string encode_like(const std::string& original, std::string_view text);
 
 // The same as decode_text for a protocol's file. If they are not a text that can be read, the error is logged and the
 // file returned is empty.
@@ -22,8 +19,8 @@ SourcePointer decode_source(const std::string& path, std::string bytes, Diagnost
 // "-" is standard input.
 SourcePointer read_source(const std::string& path, DiagnosticLog& log);
 
-// The bytes with edits of their decoded text made in them. Unlike writing the text anew, it leaves every other byte as
-// it is, even where line ends are mixed. Nothing if their encoding lacks a character.
+// The bytes with edits of their decoded text made in them. It leaves every other byte as it is, even where line ends
+// are mixed, and a new line ends as the first does. Nothing if their encoding lacks a character.
 std::optional<std::string> edit_bytes(const std::string& bytes, std::vector<Edit> edits);
 
 }  // namespace pavane
