@@ -1,6 +1,7 @@
 #include "checks/compatibility/early_message.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "semantics/network.hpp"
 #include "semantics/numbering.hpp"
@@ -58,13 +59,53 @@ class EarlySearch {
     result.run.emplace_back(early_[finding.goal][0], finding.inputs);
     result.taken_as = early_[finding.goal][1];
     result.calls = finding.calls;
+    if (network_ == Network::Bus && !has_schedule_on_a_bus(result))
+      return {Reachability::Unknown, "a message may come early, but no order on the bus was found that lets it"};
     return result;
   }
 
  private:
-  // The last three are sets of roles. Those that are queued have a message in front of any more that they send to the
-  // role.
-  enum Part : std::uint8_t { kState, kPair, kBlocked, kJammed, kQueued };
+  // The last four are sets of roles. Those that are queued have a message in front of any more that they send to the
+  // role. Where senders share a queue, a message to one that is deaf would stand in front of the early one for ever.
+  enum Part : std::uint8_t { kState, kPair, kBlocked, kJammed, kQueued, kDeaf };
+
+  // The walk does not follow all that one queue for everyone rules out, so the rest of the run is played in every
+  // order.
+  bool has_schedule_on_a_bus(const EarlyMessage& found) {
+    const auto message = [&](std::size_t i) -> const Interaction& {
+      return automaton_.interaction(found.run[i].first->origin.value());
+    };
+    const auto next_of = [&](RoleId role, std::size_t from) {
+      while (from < found.run.size() && !message(from).involves(role)) ++from;
+      return from;
+    };
+    // Each role's next place in the run, and then the places of the messages on the bus.
+    using Moment = std::vector<std::size_t>;
+    const std::size_t roles = automaton_.roles().size();
+    Moment start;
+    for (RoleId role = 0; role < roles; ++role) start.push_back(next_of(role, found.due));
+    std::set<Moment> seen{start};
+    for (std::vector<Moment> pending{start}; !pending.empty();) {
+      const Moment now = std::move(pending.back());
+      pending.pop_back();
+      const std::size_t head = now.size() > roles ? now[roles] : SIZE_MAX;
+      if (head == found.run.size() - 1) return true;
+      for (RoleId role = 0; role < roles; ++role) {
+        const std::size_t place = now[role];
+        if (role == role_ || place == found.run.size() || (message(place).sender != role && head != place)) continue;
+        budget_.spend();
+        Moment next = now;
+        next[role] = next_of(role, place + 1);
+        if (message(place).sender == role) {
+          next.push_back(place);
+        } else {
+          next.erase(next.begin() + static_cast<std::ptrdiff_t>(roles));
+        }
+        if (seen.insert(next).second) pending.push_back(std::move(next));
+      }
+    }
+    return false;
+  }
 
   Term wrongly_taken(const Pairing::Offer& offer) const {
     return exact_ ? offer.only_in(endpoint_) : offer.payloads.at(endpoint_);
@@ -79,10 +120,16 @@ class EarlySearch {
     moves_.push_back(&move);
   }
 
-  void stand(Location from, const Behaviour::Move& move, const Delay& delay, std::uint32_t queued) {
+  void stand(Location from, const Behaviour::Move& move, const Delay& delay, std::uint32_t queued, std::uint32_t deaf) {
     add_edge(from, move,
              nodes_.number({move.target, nodes_[from][kPair], sets_.number(delay.blocked()),
-                            sets_.number(delay.jammed()), queued}));
+                            sets_.number(delay.jammed()), queued, deaf}));
+  }
+
+  // After a message that is not sent. Only on a bus does it matter to others than its receiver.
+  std::uint32_t deafened(std::uint32_t deaf, const Interaction& message) {
+    if (mixes_senders(network_)) deaf = sets_.with(deaf, role_);
+    return network_ == Network::Bus ? sets_.with(deaf, message.receiver) : deaf;
   }
 
   void keep_in_step(Location at, const Behaviour::Move& move, bool takes_more) {
@@ -95,10 +142,11 @@ class EarlySearch {
         add_edge(at, move, nodes_.number({move.target, edge.target}), edge);
     }
     if (!takes_more) return;
-    if (message.receiver == role_) return stand(at, move, Delay(network_, message), sets_.with(0, message.sender));
+    if (message.receiver == role_)
+      return stand(at, move, Delay(network_, message), sets_.with(0, message.sender), deafened(0, message));
     Delay delay(network_, {role_}, {});
     delay.pass(message);
-    stand(at, move, delay, 0);
+    stand(at, move, delay, 0, deafened(0, message));
   }
 
   void go_on_without_it(Location at, const Behaviour::Move& move) {
@@ -114,11 +162,14 @@ class EarlySearch {
         goals_.push_back({at, alphabet_[move.letter].inputs, conjoin({move.guard, taken})});
         early_.push_back({&move, offer->second.examples.at(endpoint_)});
       }
-      if (mixes_senders(network_)) return;
       queued = sets_.with(queued, message.sender);
     }
-    delay.pass(message);
-    if (delay.blocked().size() < automaton_.roles().size()) stand(at, move, delay, queued);
+    std::uint32_t deaf = nodes_[at][kDeaf];
+    // Its sender may be slow, and let others get ahead.
+    if (sets_.contains(deaf, message.receiver))
+      delay = Delay(network_, sets_[sets_.with(nodes_[at][kBlocked], message.sender)], delay.jammed());
+    if (delay.pass(message) == Delay::Fate::Unsent) deaf = deafened(deaf, message);
+    if (delay.blocked().size() < automaton_.roles().size()) stand(at, move, delay, queued, deaf);
   }
 
   const Automaton& automaton_;
@@ -130,7 +181,7 @@ class EarlySearch {
   const Alphabet& alphabet_;
   Network network_;
   Budget budget_;
-  Numbering<std::array<std::uint32_t, 5>> nodes_;
+  Numbering<std::array<std::uint32_t, 6>> nodes_;
   SetNumbering sets_;
   TransitionSystem system_;
   std::vector<const Behaviour::Move*> moves_;  // by edge
