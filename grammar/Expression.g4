@@ -78,7 +78,10 @@ binding
 bindingsInAngles: '<' items+=binding (',' items+=binding)* '>';
 
 // [n<A, B>: int{n >= 0} = 0]
-parameters: '[' (items+=parameter (',' items+=parameter)*)? ']';
+parameters: '[' (marks+=silence? items+=parameter (',' marks+=silence? items+=parameter)*)? ']';
+
+// What nuScr's projections put before a value that the role does not see.
+silence: '(' 'silent' ')';
 
 parameter
   : variable=indexedName ('<' trackers+=indexedName (',' trackers+=indexedName)* '>' | '<' '>' | '<>')? ':' sort=binding
@@ -108,7 +111,7 @@ name
   | 'decreases' | 'disconnect' | 'do' | 'ends' | 'enum' | 'exists' | 'explicit' | 'forall' | 'foreach' | 'from'
   | 'function' | 'global' | 'if' | 'import' | 'in' | 'injective' | 'it' | 'leads' | 'let' | 'module' | 'needs'
   | 'network' | 'never' | 'or' | 'par' | 'possible' | 'property' | 'protocol' | 'rec' | 'record' | 'role' | 'sig' | 'to'
-  | 'type' | 'where'
+  | 'type' | 'where' | 'accept' | 'local' | 'projects' | 'request' | 'self' | 'silent' | END
   ;
 
 wholeExpression: value=expression EOF;

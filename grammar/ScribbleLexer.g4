@@ -2,9 +2,11 @@
 lexer grammar ScribbleLexer;
 
 // No text gives these. MEMBER is a dot with no space round it, before a name. A HOLE stands for what is missing or
-// foreign in a faulty file, so that the rest of it can be checked: see src/syntax/reader/repairs.cpp.
-tokens { MEMBER, HOLE }
+// foreign in a faulty file, so that the rest of it can be checked: see src/syntax/reader/repairs.cpp. END is the
+// word `end` or that of `(end)`, just before a '}' or the end of the text.
+tokens { MEMBER, HOLE, END }
 
+ACCEPT: 'accept';
 AFTER: 'after';
 AND: 'and';
 AS: 'as';
@@ -35,6 +37,7 @@ INJECTIVE: 'injective';
 IT: 'it';
 LEADS: 'leads';
 LET: 'let';
+LOCAL: 'local';
 MODULE: 'module';
 NEEDS: 'needs';
 NETWORK: 'network';
@@ -42,12 +45,16 @@ NEVER: 'never';
 OR: 'or';
 PAR: 'par';
 POSSIBLE: 'possible';
+PROJECTS: 'projects';
 PROPERTY: 'property';
 PROTOCOL: 'protocol';
 REC: 'rec';
 RECORD: 'record';
+REQUEST: 'request';
 ROLE: 'role';
+SELF: 'self';
 SIG: 'sig';
+SILENT: 'silent';
 TO: 'to';
 TYPE: 'type';
 WHERE: 'where';

@@ -23,11 +23,18 @@ declaration
   | asProtocol=protocolDeclaration
   ;
 
+// Global and local protocols share their rules, and the reader refuses the forms of the one in the other.
 protocolDeclaration
-  : modifiers+=('aux' | 'explicit')* ('global' 'protocol'? | 'protocol') title=name
-    ('<' generics+=generic (',' generics+=generic)* '>')?
-    '(' 'role' roles+=aliasedRole (',' 'role' roles+=aliasedRole)* ')' state=ANNOTATION? body=block
+  : modifiers+=('aux' | 'explicit')* (level=('global' | 'local') 'protocol'? | 'protocol') title=name
+    ('at' player=indexedName)? origins+=origin? ('<' generics+=generic (',' generics+=generic)* '>')?
+    '(' parts+=('role' | 'self') roles+=aliasedRole (',' parts+=('role' | 'self') roles+=aliasedRole)* ')'
+    origins+=origin? state=ANNOTATION? body=block
   ;
+
+origin: 'projects' projected=qualifiedName;
+
+// A local protocol with no header, as nuScr prints one.
+bareBody: statements+=statement* EOF;
 
 generic: kind=('sig' | 'type' | 'data') title=name;
 
@@ -45,6 +52,8 @@ statement
   | asRepetition=repetition
   | asParting=parting
   | asMessage=message
+  | asUnseen=unseen
+  | asEnding=ending
   | asDefinition=definition ';'
   | asClaim=claim ';'
   | 'property' asProperty=namedProperty ';'
@@ -56,7 +65,11 @@ parallel: 'par' arms+=block ('and' arms+=block)*;
 
 repetition: kind=('par' | 'foreach') variable=name 'in' range=expression body=block;
 
-parting: 'disconnect' roles+=indexedName 'and' roles+=indexedName ';';
+parting: 'disconnect' roles+=indexedName ('and' roles+=indexedName)? ';';
+
+unseen: silence variable=name '(' sort=binding ')' ';';
+
+ending: END | '(' END ')';
 
 recursion: 'rec' loop=name (groups+=parameters+ | state=ANNOTATION)? falling=measure? body=block;
 
@@ -68,8 +81,13 @@ call
   ;
 
 message
-  : (label=signature kind=('from' | 'connect') | kind='connect')
-    sender=indexedName 'to' receivers+=indexedName (',' receivers+=indexedName)*
+  : ( label=signature
+      ( kind=('from' | 'connect') sender=indexedName ('to' receivers+=indexedName (',' receivers+=indexedName)*)?
+      | kind=('to' | 'request') receivers+=indexedName (',' receivers+=indexedName)*
+      | kind='accept' sender=indexedName
+      )
+    | kind='connect' sender=indexedName 'to' receivers+=indexedName (',' receivers+=indexedName)*
+    )
     assertions+=ANNOTATION* ';' assertions+=ANNOTATION*
   ;
 

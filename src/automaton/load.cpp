@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "automaton/building/local_steps.hpp"
 #include "automaton/building/steps.hpp"
 #include "automaton/forks.hpp"
 #include "support/deep_stack.hpp"
@@ -21,13 +22,25 @@ class FileLoader {
   FileLoader(const LoadOptions& options, LoadedFile& loaded, DiagnosticLog& log)
       : options_(options), loaded_(loaded), log_(log) {}
 
-  void run() {
+  void load_protocols() { is_dot(*loaded_.source) ? load_dot() : load_scribble(); }
+
+  void load_local(std::optional<std::size_t> index, LocalProtocol& local) {
+    std::deque<Module> modules = index ? parse_modules(Excerpt(loaded_.source))
+                                       : building::bare_local_module(loaded_.source, local.role, *local.global, log_);
+    if (modules.empty()) return;
+    resolve(modules, local.global ? local.global->declarations() : nullptr);
+    building::Draft draft{shared_};
+    const ast::Protocol& written = modules.front().tree().locals.at(index.value_or(0));
+    if (!succeeds([&] { draft_protocol(modules.front(), written, draft, called_, allowance_, log_); })) return;
+    if (local.global) label_connections(draft, *local.global);
+    local.role = draft.parts.roles.at(draft.self.value());
+    finish(draft);
+    if (!loaded_.protocols.empty()) local.automaton = std::exchange(loaded_.protocols, {})[0];
+  }
+
+  void run(const std::function<void(FileLoader&)>& load) {
     try {
-      if (is_dot(*loaded_.source)) {
-        load_dot();
-      } else {
-        load_scribble();
-      }
+      load(*this);
     } catch (const building::Refused&) {
       loaded_.protocols.clear();
     } catch (const std::bad_alloc&) {
@@ -41,9 +54,9 @@ class FileLoader {
     const auto graph = parse_dot(loaded_.source, log_);
     if (!graph || !has_requested({graph->name})) return;
     std::deque<Module> modules;
-    if (graph->declarations) modules = read_modules(*graph->declarations);
+    if (graph->declarations) modules = parse_modules(*graph->declarations);
     if (graph->declarations && modules.empty()) return;
-    if (!graph->declarations) check_overrides({});
+    graph->declarations ? resolve(modules) : check_overrides({});
     std::ranges::copy(graph->allowed, std::back_inserter(shared_.allowed));
     if (const auto& name = graph->network) set_network(name->text(), name->span());
     building::Draft draft{shared_};
@@ -51,14 +64,16 @@ class FileLoader {
     if (succeeds([&] { draft_graph(*graph, names, draft, allowance_, log_); })) finish(draft);
   }
 
-  // With their declarations resolved. There are none if they cannot be parsed.
-  std::deque<Module> read_modules(const Excerpt& text) {
-    std::deque<Module> modules =
-        load_modules(text, options_.import_directories, options_.read, loaded_.imported_paths, log_);
-    if (modules.empty()) return modules;
+  // There are none if they cannot be parsed.
+  std::deque<Module> parse_modules(const Excerpt& text) {
+    return load_modules(text, options_.import_directories, options_.read, loaded_.imported_paths, log_);
+  }
+
+  void resolve(std::deque<Module>& modules, const std::shared_ptr<const Declarations>& inherited = nullptr) {
     for (const Module& each : modules) std::ranges::copy(each.tree().allowed, std::back_inserter(shared_.allowed));
-    declared_soundly_ = succeeds(
-        [&] { shared_.declarations = resolve_declarations(modules, options_.constants, loaded_.overridden, log_); });
+    declared_soundly_ = succeeds([&] {
+      shared_.declarations = resolve_declarations(modules, options_.constants, loaded_.overridden, log_, inherited);
+    });
     std::vector<std::string> constants;
     for (const Declared& declared : shared_.declarations->all) {
       if (declared.kind == Declared::OfConstant) constants.push_back(declared.name);
@@ -66,7 +81,6 @@ class FileLoader {
     if (declared_soundly_) check_overrides(constants);
     if (const auto& name = modules.front().tree().network)
       set_network(name->text, span_of(loaded_.source, name->range));
-    return modules;
   }
 
   void check_overrides(const std::vector<std::string>& constants) {
@@ -85,18 +99,22 @@ class FileLoader {
   }
 
   void load_scribble() {
-    const std::deque<Module> modules = read_modules(Excerpt(loaded_.source));
+    std::deque<Module> modules = parse_modules(Excerpt(loaded_.source));
     if (modules.empty()) return;
     const Module& module = modules.front();
     const ast::Module& tree = module.tree();
-    if (tree.protocols.empty() && !tree.name && tree.imports.empty() && tree.declarations.empty()) {
+    loaded_.locals = building::local_headings(tree, options_);
+    if (tree.protocols.empty() && !loaded_.locals.empty()) return;
+    resolve(modules);
+    if (tree.protocols.empty() && tree.locals.empty() && !tree.name && tree.imports.empty() &&
+        tree.declarations.empty()) {
       return log_.error({tree.file}, "the file is empty: it has no protocol",
                         "a protocol reads 'global protocol P(role A, role B) { m() from A to B; }'");
     }
     const Pragmas pragmas = interpret_pragmas(tree.pragmas, tree.file, log_);
     std::vector<std::string> names;
     for (const ast::Protocol& protocol : tree.protocols) names.push_back(protocol.name.text);
-    if (!has_requested(names)) return;
+    if (loaded_.locals.empty() && !has_requested(names)) return;
     for (const ast::Protocol& protocol : tree.protocols) {
       if (options_.protocol ? *options_.protocol == protocol.name.text : protocol.stands_alone())
         load_protocol(module, protocol, pragmas);
@@ -123,7 +141,7 @@ class FileLoader {
       building::Draft draft;
       draft_protocol(module, protocol, draft, called_, allowance_, log_);
     }
-    if (std::ranges::none_of(protocols, &ast::Protocol::stands_alone)) {
+    if (loaded_.locals.empty() && std::ranges::none_of(protocols, &ast::Protocol::stands_alone)) {
       log_.warn({loaded_.source}, "the file has no protocol to check",
                 protocols.empty() ? "" : "one that is 'aux' or has parameters is checked where 'do' calls it");
     }
@@ -176,9 +194,10 @@ class FileLoader {
   bool declared_soundly_ = true;
 };
 
-LoadedFile load_source(SourcePointer source, const LoadOptions& options, DiagnosticLog& log) {
+LoadedFile load_source(SourcePointer source, const LoadOptions& options, DiagnosticLog& log,
+                       const std::function<void(FileLoader&)>& load = &FileLoader::load_protocols) {
   LoadedFile loaded{std::move(source)};
-  if (log.error_count() == 0) run_on_deep_stack([&] { FileLoader(options, loaded, log).run(); });
+  if (log.error_count() == 0) run_on_deep_stack([&] { FileLoader(options, loaded, log).run(load); });
   loaded.diagnostics = log.sorted(loaded.source);
   return loaded;
 }
@@ -197,6 +216,19 @@ LoadedFile load_file(const std::string& path, const LoadOptions& options) {
 LoadedFile load_text(const std::string& path, std::string bytes, const LoadOptions& options) {
   DiagnosticLog log;
   return load_source(decode_source(path, std::move(bytes), log), options, log);
+}
+
+LoadedFile load_source(SourcePointer source, const LoadOptions& options) {
+  DiagnosticLog log;
+  return load_source(std::move(source), options, log);
+}
+
+LoadedFile load_local(SourcePointer source, std::optional<std::size_t> index, LocalProtocol& local,
+                      LoadOptions options) {
+  options.keep_forks = false;
+  options.constants_may_be_absent = true;
+  DiagnosticLog log;
+  return load_source(std::move(source), options, log, [&](FileLoader& loader) { loader.load_local(index, local); });
 }
 
 }  // namespace pavane

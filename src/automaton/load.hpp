@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "automaton/automaton.hpp"
+#include "automaton/local_protocol.hpp"
 #include "syntax/source.hpp"
 
 namespace pavane {
@@ -33,6 +34,7 @@ struct LoadedFile {
   std::vector<std::string> imported_paths;  // each module that was read, and each place where a missing one was sought
   std::set<std::string> overridden;         // those of LoadOptions::constants that the file declares
   bool lacks_requested_protocol = false;
+  std::vector<LocalHeading> locals;  // its local protocols that stand alone, which `load_local` builds
 
   bool has_errors() const;
 };
@@ -40,5 +42,11 @@ struct LoadedFile {
 // Reads Scribble or DOT. Bad input gives diagnostics, never an exception. Both may run on several threads at once.
 LoadedFile load_file(const std::string& path, const LoadOptions& options = {});  // "-" is standard input
 LoadedFile load_text(const std::string& path, std::string bytes, const LoadOptions& options = {});
+LoadedFile load_source(SourcePointer source, const LoadOptions& options);
+
+// Fills in `local`, whose `global` may be set, from the file's local protocol at `index`. With no index, the file has
+// only statements, and `local` has its role too. The result has the diagnostics, and no protocol.
+LoadedFile load_local(SourcePointer source, std::optional<std::size_t> index, LocalProtocol& local,
+                      LoadOptions options);
 
 }  // namespace pavane

@@ -106,6 +106,14 @@ Obligation removal(const std::string& role, const Span& span, const std::string&
   return obligation;
 }
 
+ProtocolReport hold(Side endpoint, const std::string& role, const std::shared_ptr<const Automaton>& protocol,
+                    std::shared_ptr<const Automaton> subject, const CompareOptions& options, Solver& solver) {
+  Inquiry inquiry(std::move(endpoint), {protocol, nullptr, protocol->span(), "the protocol"}, kOld, options, solver);
+  ProtocolReport report{std::move(subject), inquiry.ask({{role, kOld, "this " + role}})};
+  report.network = options.network ? options.network : protocol->network();
+  return report;
+}
+
 }  // namespace
 }  // namespace pavane::compatibility
 
@@ -160,15 +168,25 @@ ProtocolReport left_uncompared(std::shared_ptr<const Automaton> protocol, const 
   return {std::move(protocol), {std::move(open)}};
 }
 
+ProtocolReport check_conformance(const LocalProtocol& local, const CompareOptions& options, Solver& solver) {
+  return compatibility::hold({local.automaton, nullptr, local.automaton->span(), "the local protocol"}, local.role,
+                             local.global, subject_of(local), options, solver);
+}
+
+std::shared_ptr<const Automaton> subject_of(const LocalProtocol& local) {
+  AutomatonParts parts = local.global->parts();
+  const std::string& own_name = local.automaton->name();
+  parts.name = own_name == parts.name ? fmt::format("{} at {}", own_name, local.role) : own_name;
+  parts.span = local.automaton->span();
+  parts.allowed = local.automaton->allowed();
+  return std::make_shared<const Automaton>(std::move(parts));
+}
+
 ProtocolReport check_conformance(const LocalMachine& machine, const Span& span,
                                  const std::shared_ptr<const Automaton>& protocol, const CompareOptions& options,
                                  Solver& solver) {
-  using namespace compatibility;
-  Inquiry inquiry({nullptr, &machine, span, "the machine"}, {protocol, nullptr, protocol->span(), "the protocol"}, kOld,
-                  options, solver);
-  ProtocolReport report{protocol, inquiry.ask({{machine.role, kOld, "this " + machine.role}})};
-  report.network = options.network ? options.network : protocol->network();
-  return report;
+  return compatibility::hold({nullptr, &machine, span, "the machine"}, machine.role, protocol, protocol, options,
+                             solver);
 }
 
 }  // namespace pavane

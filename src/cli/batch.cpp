@@ -6,7 +6,8 @@
 #include <algorithm>
 #include <deque>
 
-#include "cli/common.hpp"
+#include "checks/compatibility/local_protocols.hpp"
+#include "cli/compare_arguments.hpp"
 #include "cli/log.hpp"
 #include "cli/progress.hpp"
 #include "report/repair/repair.hpp"
@@ -31,8 +32,10 @@ class Batch : public std::enable_shared_from_this<Batch> {
         progress_(progress),
         most_workers_(options.jobs > 0 ? options.jobs : usable_cores()),
         report_(inputs.size()),
+        locals_(inputs.size()),
         unfinished_(inputs.size(), 1) {
     for (std::size_t file = 0; file < inputs.size(); ++file) waiting_.push_back({file});
+    std::ranges::transform(inputs, std::back_inserter(paths_), &Input::path);
   }
 
   Report run() {
@@ -42,7 +45,8 @@ class Batch : public std::enable_shared_from_this<Batch> {
   }
 
  private:
-  // To read a file, to check one of its protocols, or after all those to look for repairs.
+  // To read a file and hold its local protocols to their global ones, to check one of its protocols, or after all those
+  // to look for repairs.
   struct Task {
     std::size_t file = 0;
     std::optional<std::size_t> protocol;
@@ -110,6 +114,10 @@ class Batch : public std::enable_shared_from_this<Batch> {
     LoadedFile file = load_file(input.path, load);
     // Among several files, it is enough that one has the protocol.
     if (file.lacks_requested_protocol && inputs_.size() > 1) file.diagnostics.clear();
+    for (const LocalProtocol& local : read_local_protocols(file, load, paths_)) {
+      apply_allow_comments(*local.automaton, file.diagnostics);
+      locals_[index].push_back(conform_within(options_.timeout, local, compare_options(options_.check)));
+    }
     for (const auto& automaton : file.protocols) apply_allow_comments(*automaton, file.diagnostics);
     report_[index] = {
         file.source, std::move(file.diagnostics), {}, std::move(file.imported_paths), std::move(file.overridden)};
@@ -154,11 +162,13 @@ class Batch : public std::enable_shared_from_this<Batch> {
         options_.suggest && !task.repairs && unfinished_[task.file] == 1 &&
         std::ranges::all_of(file.protocols, [](const ProtocolReport& each) { return each.automaton != nullptr; });
     repairs ? waiting_.push_front({task.file, std::nullopt, true}) : void(--unfinished_[task.file]);
-    while (!failure_ && announced_ < report_.size() && unfinished_[announced_] == 0) announce(report_[announced_++]);
+    while (!failure_ && announced_ < report_.size() && unfinished_[announced_] == 0) announce(announced_++);
     if (failure_) waiting_.clear();
   }
 
-  void announce(FileReport& file) {
+  void announce(std::size_t index) {
+    FileReport& file = report_[index];
+    std::ranges::move(locals_[index], std::back_inserter(file.protocols));
     std::erase_if(file.protocols, [](const ProtocolReport& protocol) { return !protocol.automaton; });
     try {
       progress_.finish_file([&] { on_file_(file); });
@@ -168,6 +178,7 @@ class Batch : public std::enable_shared_from_this<Batch> {
   }
 
   const std::vector<Input>& inputs_;
+  std::vector<std::string> paths_;
   const BatchOptions& options_;
   const std::function<void(const FileReport&)>& on_file_;
   Progress& progress_;
@@ -178,8 +189,9 @@ class Batch : public std::enable_shared_from_this<Batch> {
   unsigned most_workers_;
   unsigned workers_ = 1;
   unsigned busy_ = 0;
-  Report report_;                        // a task writes its own part without the lock
-  std::vector<std::size_t> unfinished_;  // tasks, for each file
+  Report report_;                                    // a task writes its own part without the lock
+  std::vector<std::vector<ProtocolReport>> locals_;  // apart until a file is announced, as they get no repairs
+  std::vector<std::size_t> unfinished_;              // tasks, for each file
   std::size_t announced_ = 0;
   std::exception_ptr failure_;
 };

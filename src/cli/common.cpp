@@ -64,6 +64,8 @@ void print_diagnostics(const std::vector<Diagnostic>& diagnostics) {
 }
 
 std::string why_not_one_protocol(const LoadedFile& file) {
+  if (file.protocols.empty() && !file.locals.empty())
+    return "this file has only local protocols, and a global one is needed";
   if (file.protocols.empty()) return "this file has no protocol that stands on its own";
   std::vector<std::string> names(file.protocols.size());
   std::ranges::transform(file.protocols, names.begin(), &Automaton::name);

@@ -6,6 +6,21 @@
 
 namespace pavane {
 
+// `compare` must own all that it uses, and give up at the deadline.
+template <class Compare>
+ProtocolReport compare_within(double timeout, const std::shared_ptr<const Automaton>& protocol, Compare compare) {
+  try {
+    return solve_within<ProtocolReport>(deadline_after(timeout), std::move(compare));
+  } catch (const GaveUp& stop) {
+    return left_uncompared(protocol, stop.what());
+  }
+}
+
+inline ProtocolReport conform_within(double timeout, const LocalProtocol& local, const CompareOptions& options) {
+  return compare_within(timeout, subject_of(local),
+                        [local, options](Solver& solver) { return check_conformance(local, options, solver); });
+}
+
 // What `diff` and `conform` share.
 struct CompareArguments {
   ReportArguments report;
@@ -36,16 +51,6 @@ struct CompareArguments {
     } catch (const UsageError& error) {
       report.refuse(error.what());
       throw;
-    }
-  }
-
-  // `compare` must own all that it uses, and give up at the deadline.
-  template <class Compare>
-  ProtocolReport within_the_time_limit(const std::shared_ptr<const Automaton>& protocol, Compare compare) const {
-    try {
-      return solve_within<ProtocolReport>(deadline_after(timeout), std::move(compare));
-    } catch (const GaveUp& stop) {
-      return left_uncompared(protocol, stop.what());
     }
   }
 };

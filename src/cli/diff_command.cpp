@@ -74,12 +74,12 @@ class Differ {
         const auto [file, current] = successor_of(before, *old);
         const SourcePointer& source = current ? file->source : before.file.source;
         if (report.empty() || report.back().source != source) report.push_back({source});
-        report.back().protocols.push_back(
-            current ? arguments_.compare.within_the_time_limit(current,
+        report.back().protocols.push_back(current
+                                              ? compare_within(arguments_.compare.timeout, current,
                                                                [old, current = current, options](Solver& solver) {
                                                                  return compare_versions(old, current, options, solver);
                                                                })
-                    : report_removal(old, options));
+                                              : report_removal(old, options));
       }
     }
     return report;

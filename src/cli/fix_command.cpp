@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
-#include "cli/common.hpp"
+#include "checks/compatibility/local_protocols.hpp"
+#include "cli/compare_arguments.hpp"
 #include "cli/log.hpp"
 #include "report/repair/repair.hpp"
 #include "support/files.hpp"
@@ -24,6 +25,16 @@ FileReport check_bytes(const std::string& bytes, const FixArguments& arguments, 
   for (auto& automaton : loaded.protocols)
     file.protocols.push_back(
         checker.check(std::move(automaton), arguments.repair.check, deadline_after(arguments.timeout)));
+  return file;
+}
+
+// They get no repairs, but they count in the verdict.
+FileReport check_locals(const SourcePointer& source, const FixArguments& arguments) {
+  LoadedFile loaded = load_source(source, arguments.repair.load);
+  FileReport file{source};
+  for (const LocalProtocol& local : read_local_protocols(loaded, arguments.repair.load))
+    file.protocols.push_back(conform_within(arguments.timeout, local, compare_options(arguments.repair.check)));
+  file.diagnostics = std::move(loaded.diagnostics);
   return file;
 }
 
@@ -75,7 +86,12 @@ ExitStatus run_fix(FixArguments& arguments) {
     write_whole_file(arguments.path, bytes);
   }
   write_standard_output(revision.unified_diff(arguments.path));
-  const Outcome outcome = outcome_of(file);
+  const FileReport locals = check_locals(file.source, arguments);
+  if (outcome_of(locals) == Outcome::Error || (file.protocols.empty() && locals.protocols.empty()))
+    print_diagnostics(locals.diagnostics);
+  if (outcome_of(locals) == Outcome::Violated)
+    log_note("local protocols get no repairs; `pavane check` shows their faults");
+  const Outcome outcome = std::max(outcome_of(file), outcome_of(locals));
   if (outcome == Outcome::Violated && deadline.passed()) log_note("the time limit ended the search for repairs");
   const std::string done = applied == 0 ? (outcome == Outcome::Violated ? "no repair was found" : "nothing to repair")
                                         : counted(applied, "repair") + (arguments.dry_run ? " would be made" : " made");

@@ -3,19 +3,13 @@
 #include <sys/stat.h>
 
 #include <algorithm>
-#include <array>
 #include <filesystem>
 #include <set>
 
+#include "syntax/parse.hpp"
+
 namespace pavane {
 namespace {
-
-bool has_protocol_extension(const std::filesystem::path& path) {
-  constexpr std::array<std::string_view, 6> kExtensions{".scr", ".nuscr", ".spr", ".scribble", ".dot", ".gv"};
-  std::string extension = path.extension();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return std::ranges::count(kExtensions, extension) > 0;
-}
 
 bool is_passed_over(const std::filesystem::path& name) {
   return name.string().starts_with('.') || name == "node_modules";

@@ -76,8 +76,8 @@ class Completer {
       return add_words({"int", "real", "bool", "string", "unit", "list", "set", "map"});
     }
     if (std::ranges::count(before_, "{") == std::ranges::count(before_, "}") && statement.empty())
-      return add_words({"global", "protocol", "aux", "const", "type", "enum", "record", "function", "injective",
-                        "import", "module", "network"});
+      return add_words({"global", "local", "protocol", "aux", "const", "type", "enum", "record", "function",
+                        "injective", "import", "module", "network"});
     if (starts_statement()) {
       add(NameKind::Label);
       return add_words({"choice", "rec", "continue", "do", "let", "assert", "property", "par", "foreach", "or", "and"});
@@ -109,7 +109,7 @@ class Completer {
       const std::string_view next = i + 1 < words.size() ? words[i + 1] : "";
       const auto note = [&](NameKind kind) { names_[kind].emplace(words[i]); };
       if (in_protocol) {
-        if (keyword == "role") note(NameKind::Role);
+        if (keyword == "role" || keyword == "self" || (keyword == "at" && i == 2)) note(NameKind::Role);
         if (keyword == "rec") note(NameKind::Loop);
         if (keyword == "let" || (is_any(keyword, {"(", ",", "["}) && is_any(next, {":", "=", "<"})))
           note(NameKind::Variable);

@@ -67,9 +67,9 @@ std::vector<std::pair<ByteRange, std::string>> respellings(const Document& docum
 // The edit must mend that line, though it may let the readers get further and find other faults.
 bool mends(const Workspace& workspace, const Document& document, const Diagnostic& diagnostic, ByteRange range,
            const std::string& text) {
-  const LoadedFile after = load_text(document.source().path(),
-                                     std::string(document.source().text()).replace(range.begin, range.size(), text),
-                                     workspace.load_options());
+  const LoadedFile after =
+      workspace.read(document.uri, std::string(document.source().text()).replace(range.begin, range.size(), text))
+          ->loaded;
   return std::ranges::none_of(after.diagnostics, [&](const Diagnostic& other) {
     const bool inside =
         other.span.column >= diagnostic.span.column && bytes_of(other.span).begin < range.begin + text.size();

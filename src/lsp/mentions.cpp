@@ -92,6 +92,9 @@ class MentionFinder {
     if (rule == "operand") return value();
     if (rule == "binding") return binding(word, qualifies);
     if (rule == "suffix") return beside(-1).text == "." ? member() : add({Field});
+    if (rule == "protocolDeclaration" && !protocol_.empty()) return add({Role}, true);
+    if (rule == "origin" && !qualifies) return add({Protocol});
+    if (rule == "unseen") return bind(VariableGroups::Payload);
     if (rule == "protocolDeclaration") {
       protocol_ = word.text;
       return add({Protocol}, true);

@@ -123,8 +123,7 @@ void vet_renaming(const Workspace& workspace, const std::vector<Found>& mentions
     std::vector<DocumentPointer> affected = workspace.importers_of(document->identity);
     affected.push_back(document);
     for (const DocumentPointer& before : affected) {
-      const LoadedFile after =
-          load_text(before->source().path(), renamed.at(before->identity)->text, renamed.load_options());
+      const LoadedFile after = renamed.read(before->uri, renamed.at(before->identity)->text)->loaded;
       if (errors_in(after) <= errors_in(before->loaded)) continue;
       const auto error = std::ranges::find(after.diagnostics, Severity::Error, &Diagnostic::severity);
       throw RequestError(ErrorCode::Failed,

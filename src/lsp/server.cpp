@@ -1,7 +1,7 @@
 // The reading thread does whatever needs no solver. Checks, hovers and code actions each have a worker.
 #include "lsp/server.hpp"
 
-#include "checks/check.hpp"
+#include "checks/compatible.hpp"
 #include "lsp/features.hpp"
 #include "lsp/worker.hpp"
 #include "report/report.hpp"
@@ -179,9 +179,10 @@ class Server {
   }
 
   void check(const DocumentPointer& document) {
-    if (document->loaded.has_errors() || document->loaded.protocols.empty())
+    const bool nothing_to_check = document->loaded.protocols.empty() && document->locals.empty();
+    if (document->loaded.has_errors() || nothing_to_check)
       publish(*document, diagnostics_of(workspace_, *document, {}));
-    if (document->loaded.protocols.empty()) return;
+    if (nothing_to_check) return;
     checks_.submit(document->identity, timeout_, [this, document, workspace = workspace_](const Deadline& deadline) {
       const auto is_stale = [&] { return deadline.cancelled(); };
       std::vector<ProtocolReport> reports;
@@ -195,6 +196,11 @@ class Server {
       try {
         for (const auto& automaton : document->loaded.protocols) {
           if (!is_stale()) reports.push_back(checker_.check(automaton, options, deadline));
+        }
+        for (const LocalProtocol& local : document->locals) {
+          Solver solver;
+          solver.set_deadline(deadline);
+          if (!is_stale()) reports.push_back(check_conformance(local, {}, solver));
         }
         if (!is_stale()) publish(*document, diagnostics_of(workspace, *document, reports), is_stale);
       } catch (const std::exception& error) {

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <set>
 
+#include "checks/compatibility/local_protocols.hpp"
 #include "report/findings.hpp"
 #include "support/files.hpp"
 
@@ -54,6 +55,13 @@ DocumentPointer Workspace::read(const std::string& uri, std::string text, Json v
   document->version = std::move(version);
   document->loaded = load_text(path_of(uri), text, load_options());
   document->text = std::move(text);
+  if (!document->loaded.locals.empty()) {
+    std::vector<std::string> others;
+    for (const auto& [identity, other] : open_) others.push_back(other->source().path());
+    document->locals = read_local_protocols(document->loaded, load_options(), others);
+  }
+  for (const LocalProtocol& local : document->locals)
+    apply_allow_comments(*local.automaton, document->loaded.diagnostics);
   for (const auto& automaton : document->loaded.protocols)
     apply_allow_comments(*automaton, document->loaded.diagnostics);
   return document;
@@ -94,7 +102,9 @@ std::vector<DocumentPointer> Workspace::importers_of(const std::string& path) co
   const std::string imported = identity_of(path);
   std::vector<DocumentPointer> importers;
   for (const auto& [identity, document] : open_) {
-    if (identity != imported && std::ranges::count(document->loaded.imported_paths, imported, identity_of) > 0)
+    const bool lacks_a_global = document->locals.size() < document->loaded.locals.size();
+    if (identity != imported &&
+        (lacks_a_global || std::ranges::count(document->loaded.imported_paths, imported, identity_of) > 0))
       importers.push_back(document);
   }
   return importers;

@@ -16,6 +16,7 @@ struct Document {
   Json version;  // null unless it is open
   std::string text;
   LoadedFile loaded;
+  std::vector<LocalProtocol> locals;  // the files of their global protocols count as imports
 
   const SourceFile& source() const { return *loaded.source; }
   // They are found when first asked for.
@@ -47,17 +48,16 @@ class Workspace {
   DocumentPointer at(const std::string& path) const;
   std::string uri_for(const std::string& path) const;
   std::vector<DocumentPointer> imports_of(const Document& document) const;
-  // The open documents that import this file, or would if it were there.
+  // The open documents that import this file, or would if it were there, or that still seek a global protocol.
   std::vector<DocumentPointer> importers_of(const std::string& path) const;
   // The open documents, and the protocol files under the folders, that have this word in their text.
   std::vector<DocumentPointer> mentioning(std::string_view word) const;
 
   // For loading another text in this workspace.
   LoadOptions load_options() const;
+  DocumentPointer read(const std::string& uri, std::string text, Json version = nullptr) const;
 
  private:
-  DocumentPointer read(const std::string& uri, std::string text, Json version) const;
-
   LoadOptions options_;
   std::vector<std::string> folders_;
   std::map<std::string, DocumentPointer> open_;  // by identity

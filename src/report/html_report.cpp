@@ -90,7 +90,12 @@ class FileSection {
                           run.title == "after" ? "After this run" : markup_text(run.title),
                           sequence_diagram(run, automaton.roles(), obligation.role), calls);
     }
-    if (with_automaton && !obligation.evidence.empty())
+    // The run of an old version, or of a role's own machine, is no path of the automaton.
+    const auto is_on_it = [](const Event& event) {
+      return std::visit([](const auto& each) { return each.transition.has_value(); }, event);
+    };
+    if (with_automaton && !obligation.evidence.empty() &&
+        (obligation.kind != Kind::Compatible || std::ranges::any_of(obligation.evidence.front().trace, is_on_it)))
       html += automaton_figure(automaton, obligation.evidence.front().trace);
     return html + "</div>\n";
   }

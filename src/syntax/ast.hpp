@@ -137,6 +137,7 @@ struct Statement;
 struct Block {
   std::vector<Statement> statements;
   ByteRange range;
+  std::optional<ByteRange> ending;  // the word `end`, which a local protocol may have last
 };
 
 struct Message {
@@ -145,6 +146,7 @@ struct Message {
   std::vector<Name> receivers;
   std::vector<Expression> assertions;
   bool connects = false;
+  bool unseen = false;  // `(silent) x(int);` in a local protocol: it has no roles, and binds what the role cannot see
 };
 
 struct Choice {
@@ -225,6 +227,10 @@ struct Protocol {
   LoopState state;
   Block body;
   std::uint32_t header_size = 0;
+  // Of a local protocol, whose messages are read as if they named `self` too.
+  std::optional<Name> self;
+  bool self_is_unlisted = false;  // only `at` names it, and it has been put first among the roles
+  std::optional<Name> projects;
 
   bool has_unfilled_parameter() const {
     return !generics.empty() || std::ranges::any_of(state.parameters, [](const Parameter& p) { return !p.initial; });
@@ -258,6 +264,7 @@ struct Module {
   std::optional<Name> network;
   std::vector<Declaration> declarations;
   std::vector<Protocol> protocols;
+  std::vector<Protocol> locals;
   std::vector<Allowed> allowed;
 };
 

@@ -54,6 +54,7 @@ class VariableNames {
       for (const ast::Binding& parameter : declaration.parts) add(parameter);
     }
     for (const ast::Protocol& protocol : module.protocols) add(protocol.state, protocol.body);
+    for (const ast::Protocol& protocol : module.locals) add(protocol.state, protocol.body);
   }
 
   std::unordered_set<std::string_view> found;
@@ -87,7 +88,8 @@ class DeclarationResolver {
                       DiagnosticLog& log)
       : modules_(modules), overrides_(overrides), used_(used), log_(log) {}
 
-  std::shared_ptr<const Declarations> run() {
+  std::shared_ptr<const Declarations> run(std::shared_ptr<const Declarations> inherited) {
+    result_->inherited = std::move(inherited);
     for (Module& module : modules_) module.set_names(result_->by_module.emplace_back());
     for (std::size_t i = 0; i < modules_.size(); ++i) {
       link(modules_[i], result_->by_module[i]);
@@ -113,6 +115,7 @@ class DeclarationResolver {
 
   void link(const Module& module, Namespace& names) {
     names.everything_ = &result_->shown;
+    if (result_->inherited) names.inherited_ = &result_->inherited->by_module.front();
     for (const auto& [qualifier, imported] : module.imports()) {
       names.qualifiers_.emplace(qualifier, &imported->names());
       if (std::ranges::count(names.imports_, &imported->names()) == 0) names.imports_.push_back(&imported->names());
@@ -402,8 +405,9 @@ class DeclarationResolver {
 };
 
 std::shared_ptr<const Declarations> resolve_declarations(std::deque<Module>& modules, const Overrides& overrides,
-                                                         std::set<std::string>& used, DiagnosticLog& log) {
-  return DeclarationResolver(modules, overrides, used, log).run();
+                                                         std::set<std::string>& used, DiagnosticLog& log,
+                                                         std::shared_ptr<const Declarations> inherited) {
+  return DeclarationResolver(modules, overrides, used, log).run(std::move(inherited));
 }
 
 }  // namespace pavane

@@ -97,7 +97,7 @@ bool has_space(const Word& left, const Word& right, const Word& after) {
   if (left.text == "<" && left.rule != "expression") return false;
   if (left.rule == "expression" || right.rule == "expression" || among(left.text, {",", ":"})) return true;
   if (among(right.text, {"<", ">", "<>"})) return right.is("<", "typeDeclaration");
-  if (right.text == "(") return right.rule == "operand" || right.rule == "binding";
+  if (right.text == "(") return right.rule == "silence" || right.rule == "operand" || right.rule == "binding";
   if (right.text == "[") return among(right.rule, {"operand", "parameters", "arguments"});
   if (right.text == "{") return is_roomy(right) || right.rule == "operand";
   return right.text != ":";

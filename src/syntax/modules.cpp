@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <set>
 
 #include "syntax/decode.hpp"
 #include "syntax/parse.hpp"
@@ -29,18 +30,8 @@ std::vector<fs::path> search_path(const ast::Module& importer, const std::vector
 std::optional<fs::path> find_import(const ast::Module& importer, const ast::Import& import,
                                     const std::vector<std::string>& import_directories, const ModuleReader& read,
                                     std::vector<std::string>& paths, DiagnosticLog& log) {
-  std::string relative = import.path.text;
-  std::ranges::replace(relative, '.', '/');
-  const std::vector<fs::path> folders = search_path(importer, import_directories);
   std::vector<std::string> tried;
-  for (const fs::path& folder : folders) {
-    for (const char* extension : {".scr", ".nuscr", ".spr"}) {
-      const fs::path candidate = (folder / (relative + extension)).lexically_normal();
-      std::error_code absent;
-      if (read ? read(candidate.string()).has_value() : fs::is_regular_file(candidate, absent)) return candidate;
-      tried.push_back(candidate.string());
-    }
-  }
+  if (const auto found = find_module(importer, import.path.text, import_directories, read, tried)) return *found;
   paths.insert(paths.end(), tried.begin(), tried.end());
   log.error(span_of(importer.file, import.path.range), "cannot find the module " + in_quotes(import.path.text),
             fmt::format("there is no {}; name the folder that holds it with -I", in_quotes(tried.front())));
@@ -54,11 +45,34 @@ fs::path identity_of(const fs::path& path) {
 
 }  // namespace
 
+std::optional<std::string> find_module(const ast::Module& importer, std::string name,
+                                       const std::vector<std::string>& import_directories, const ModuleReader& read,
+                                       std::vector<std::string>& tried) {
+  std::ranges::replace(name, '.', '/');
+  for (const fs::path& folder : search_path(importer, import_directories)) {
+    for (const char* extension : {".scr", ".nuscr", ".spr"}) {
+      std::string candidate = (folder / (name + extension)).lexically_normal().string();
+      std::error_code absent;
+      if (read ? read(candidate).has_value() : fs::is_regular_file(candidate, absent)) return candidate;
+      tried.push_back(std::move(candidate));
+    }
+  }
+  return std::nullopt;
+}
+
 Module::Module(ast::Module tree, DiagnosticLog& log) : tree_(std::move(tree)) {
   for (const ast::Protocol& protocol : tree_.protocols) {
     if (protocols_.emplace(protocol.name.text, &protocol).second) continue;
     log.error(span_of(tree_.file, protocol.name.range),
               fmt::format("the protocol {} is declared twice", in_quotes(protocol.name.text)), "rename one of them");
+  }
+  std::set<std::pair<std::string_view, std::string_view>> locals;
+  for (const ast::Protocol& local : tree_.locals) {
+    const std::string_view role = tree_.file->text(local.self->range);
+    if (locals.emplace(local.name.text, role).second) continue;
+    log.error(span_of(tree_.file, local.name.range),
+              fmt::format("the local protocol {} of {} is declared twice", in_quotes(local.name.text), in_quotes(role)),
+              "rename one of them");
   }
   for (const ast::Declaration& declaration : tree_.declarations) {
     if (declaration.kind == ast::Declaration::External) external_.insert(declaration.name.text);
@@ -92,6 +106,16 @@ Module::Callee Module::find_protocol(std::string_view name) const {
   return found == module->protocols_.end() ? Callee{} : Callee{module, found->second};
 }
 
+std::vector<Module::Callee> Module::find_locals(std::string_view name) const {
+  const auto [module, simple] = split(name);
+  std::vector<Callee> found;
+  if (module == nullptr) return found;
+  for (const ast::Protocol& local : module->tree_.locals) {
+    if (local.name.text == simple) found.push_back({module, &local});
+  }
+  return found;
+}
+
 std::string_view Module::tag_named(std::string_view name) const {
   const auto [module, simple] = split(name);
   return module != nullptr && module->external_.contains(simple) ? simple : name;
@@ -102,11 +126,11 @@ bool Module::declares_signature(std::string_view name) const {
   return module != nullptr && module->signatures_.contains(simple);
 }
 
-std::vector<std::string> Module::protocol_names() const {
+std::vector<std::string> Module::protocol_names(bool local) const {
   std::vector<std::string> names;
-  for (const ast::Protocol& protocol : tree_.protocols) names.push_back(protocol.name.text);
+  for (const ast::Protocol& protocol : local ? tree_.locals : tree_.protocols) names.push_back(protocol.name.text);
   for (const auto& [qualifier, module] : imports_) {
-    for (const ast::Protocol& protocol : module->tree_.protocols)
+    for (const ast::Protocol& protocol : local ? module->tree_.locals : module->tree_.protocols)
       names.push_back(fmt::format("{}.{}", qualifier, protocol.name.text));
   }
   return names;

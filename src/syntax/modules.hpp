@@ -35,10 +35,11 @@ class Module {
   void set_names(const Namespace& names) { names_ = &names; }
 
   // Each name may be qualified by a module's name or alias.
-  Callee find_protocol(std::string_view name) const;  // null if there is none
+  Callee find_protocol(std::string_view name) const;             // null if there is none
+  std::vector<Callee> find_locals(std::string_view name) const;  // one for each role
   std::string_view tag_named(std::string_view name) const;
   bool declares_signature(std::string_view name) const;
-  std::vector<std::string> protocol_names() const;  // with the imported ones
+  std::vector<std::string> protocol_names(bool local) const;  // with the imported ones
 
  private:
   // The module that a name's qualifier stands for, or null, and the rest of the name.
@@ -54,6 +55,12 @@ class Module {
 
 // Gives the bytes of a module, or nothing if there is no such file. If it is empty, they come from the file system.
 using ModuleReader = std::function<std::optional<std::string>(const std::string& path)>;
+
+// The file of the module a.b.C, as an import of it in `importer` would find it. The places that were tried in vain are
+// added to `tried`.
+std::optional<std::string> find_module(const ast::Module& importer, std::string name,
+                                       const std::vector<std::string>& import_directories, const ModuleReader& read,
+                                       std::vector<std::string>& tried);
 
 // The first is that of `text`. There are none after an error, which is logged. The files that were read, and
 // those sought for a module that is missing, are added to `paths`.

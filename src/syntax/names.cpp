@@ -57,6 +57,7 @@ const Declared* Namespace::find(Declared::Kind kind, std::string_view name, cons
       found = candidate;
     }
   }
+  if (found == nullptr && inherited_ != nullptr) return inherited_->find(kind, name, use, log);
   if (found != nullptr && !found->ready && found->resolve) found->resolve(use());
   return found;
 }
@@ -70,22 +71,24 @@ std::vector<Term> Namespace::members(std::string_view name) const {
   };
   add(*this);
   for (const Namespace* imported : imports_) add(*imported);
-  return found;
+  return found.empty() && inherited_ != nullptr ? inherited_->members(name) : found;
 }
 
 Sort Namespace::undeclared_sort(std::string_view name) const {
   const std::size_t dot = name.rfind('.');
   const bool in_module = dot != std::string_view::npos && qualifiers_.contains(name.substr(0, dot));
+  if (!in_module && inherited_ != nullptr) return inherited_->undeclared_sort(name);
   return Sort::named(in_module ? name.substr(dot + 1) : name);
 }
 
 const Type* Namespace::record(const Sort& sort) const {
   const Declared* found = (everything_ == nullptr ? this : everything_)->own(Declared::OfType, sort.name());
-  return found != nullptr && found->ready && found->type.sort == sort ? &found->type : nullptr;
+  if (found != nullptr && found->ready && found->type.sort == sort) return &found->type;
+  return inherited_ != nullptr ? inherited_->record(sort) : nullptr;
 }
 
 std::vector<std::string> Namespace::all(Declared::Kind kind) const {
-  std::vector<std::string> names;
+  std::vector<std::string> names = inherited_ != nullptr ? inherited_->all(kind) : std::vector<std::string>();
   const auto add = [&](const Namespace& module) {
     for (const auto& [name, declared] : module.own_.at(kind)) {
       if (!declared->external) names.push_back(name);

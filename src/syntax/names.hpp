@@ -77,6 +77,7 @@ class Namespace {
   std::map<std::string, const Namespace*, std::less<>> qualifiers_;
   std::vector<const Namespace*> imports_;
   const Namespace* everything_ = nullptr;
+  const Namespace* inherited_ = nullptr;  // for what it finds nowhere else
 };
 
 // It does not refer to the file's tree, and never changes once it has been read.
@@ -85,6 +86,7 @@ struct Declarations {
   std::deque<Namespace> by_module;
   // Each declaration by the name that it is shown by, so that whatever is printed reads back.
   Namespace shown;
+  std::shared_ptr<const Declarations> inherited;
 
   // As they would be written in one file, one to a line. Terms carry their refinements, and read back without them.
   std::vector<std::string> lines(bool with_refinements) const;

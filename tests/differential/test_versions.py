@@ -15,5 +15,7 @@ class Versions(unittest.TestCase):
             campaign.run(family, range(count))
         self.assertEqual("\n".join(campaign.findings[:2]), "")
         self.assertLess(campaign.share_unknown(), MOST_UNKNOWN)
-        for outcome in product(("diff", "conform"), ("holds", "fails")):
+        for outcome in product(("diff", "conform", "local"), ("holds", "fails")):
             self.assertGreater(campaign.counts[outcome], 10, outcome)
+        for verdict in ("holds", "fails"):
+            self.assertGreater(campaign.counts["conform early", verdict], 4, verdict)

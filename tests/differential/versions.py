@@ -1,4 +1,5 @@
-"""Compares `diff` and `conform` with the enumerated views of a random protocol and of a random edit of it."""
+"""Compares `diff` and `conform` with the enumerated views of a random protocol and of a random edit of it, and with
+their roles run over a network."""
 import json
 import random
 import subprocess
@@ -9,12 +10,15 @@ from itertools import islice
 from pathlib import Path
 
 from dot import Dot
+from early_messages import eager_endpoint, machine_text, takes_too_early
 from expressions import apply, var
 from families import FAMILIES, enumerate_runs, generate
 from graphs import TooLarge, explore
-from model import Malformed
+from local_text import LocalText
+from model import Edge, Malformed, Message
+from queues import NETWORKS
 from rules import uses_in
-from scribble import Choice, Rec, Send
+from scribble import Choice, Rec, Send, statements
 from traces import events_of
 
 MOST_PAIRS = 5000
@@ -45,8 +49,27 @@ def edited_block(rng, block):
     return (*block[:index], statement, *block[index + 1:])
 
 
+def with_short_cut(rng, protocol):
+    """With another way to a message, which the receiver of an earlier one is not told of."""
+    def skip(first, then):
+        return Message(first.sender, rng.choice(sorted(set(then.label.roles) - set(first.label.roles))), "skip")
+    if isinstance(protocol, Dot):
+        first = rng.choice([edge for edge in protocol.edges if edge.message])
+        then = rng.choice([edge for edge in protocol.edges if edge.message and edge.source == first.target])
+        return Dot((*protocol.edges, Edge(first.source, then.source, skip(first.message, then.message))))
+    body = protocol.body
+    index = rng.choice([index for index, each in enumerate(body) if isinstance(each, Send)])
+    first = body[index].message
+    then = rng.choice([each.message for each in statements(body[index + 1:]) if isinstance(each, Send)
+                       and each.message.receiver == first.receiver])
+    short_cut = (Send(skip(first, then)), Send(then))
+    return replace(protocol, body=(*body[:index], Choice(first.sender, (body[index:], short_cut))))
+
+
 def edit_of(rng, protocol):
-    """With a part dropped, or a message narrowed, renamed or moved."""
+    """With a part dropped, a short cut added, or a message narrowed, renamed or moved."""
+    if rng.random() < 0.3:
+        return with_short_cut(rng, protocol)
     if rng.random() < 0.5:
         return rng.choice(list(islice(protocol.simpler(), 200)))
     if not isinstance(protocol, Dot):
@@ -107,6 +130,10 @@ def shows_a_break(old, new, trace):
     return any(None not in pair and breaks_at(old, new, *pair) for pair in pairs)
 
 
+def over_queues(report, role):
+    return next((each for each in report.get("obligations", []) if each["id"].startswith(f"compatible:{role} ")), None)
+
+
 class VersionCampaign:
     def __init__(self, pavane):
         self.pavane = pavane
@@ -122,7 +149,7 @@ class VersionCampaign:
                 paths[0].write_text(old.text)
                 paths[1].write_text(new.text)
                 try:
-                    faults = list(self._faults(paths, old_runs, new_runs, seed))
+                    faults = list(self._faults(paths, old, old_runs, new_runs, seed))
                 except TooLarge:
                     continue
             self.findings += [f"--only versions --family {family} --seed {seed} --count 1\n  {fault}\n"
@@ -132,12 +159,13 @@ class VersionCampaign:
         return subprocess.run([self.pavane, *map(str, arguments), "--timeout", "0"], capture_output=True, text=True,
                               check=False)
 
-    def _report(self, *arguments):
-        done = self._pavane(*arguments, "--format", "json", "--network", "synchronous", "--rules")
+    def _report(self, *arguments, network="synchronous"):
+        done = self._pavane(*arguments, "--format", "json", "--network", network, "--rules")
         self.uses.update(uses_in(done.stderr))
         return next(iter(json.loads(done.stdout or "{}").get("protocols", [])), {"trouble": done.stdout + done.stderr})
 
-    def _faults(self, paths, old_runs, new_runs, seed):
+    def _faults(self, paths, old, old_runs, new_runs, seed):
+        rng = random.Random(seed)
         roles = sorted(set(old_runs.automaton.roles) & set(new_runs.automaton.roles))
         views = {role: (Views(old_runs, role), Views(new_runs, role)) for role in roles}
         report = self._report("diff", *paths)
@@ -153,6 +181,44 @@ class VersionCampaign:
             machine.write_text(done.stdout)
             if not done.stderr:
                 yield from self._judge("conform", self._report("conform", paths[1], machine), *views[role])
+        if roles and not isinstance(old, Dot):
+            role, local = rng.choice(roles), paths[0].with_name("local.scr")
+            local.write_text(LocalText(rng, old, set(old.roles) <= set(roles)).text(role))
+            report = self._report("conform", paths[1], local, "--role", role)
+            yield from (f"{fault}\n{local.read_text()}" for fault in self._judge("local", report, *views[role]))
+        yield from self._faults_over_queues(rng, paths, new_runs, views)
+
+    def _faults_over_queues(self, rng, paths, runs, views):
+        network = rng.choice(sorted(NETWORKS))
+        report = self._report("diff", *paths, network=network)
+        for role, (old, new) in views.items():
+            if is_compatible(old, new) and any(old.receives(before) - new.receives(after)
+                                               for before, after in common_views(old, new)):
+                yield from self._judge_early("diff early", report, runs, role, old.observer.moves, network)
+            elif (found := over_queues(report, role)) and found["verdict"] == "fails":
+                yield f"diff finds an early message for {role}, which accepts no more than it did"
+        new = Views(runs, rng.choice(runs.automaton.roles))
+        if endpoint := eager_endpoint(rng, new):
+            machine = paths[0].with_name("eager.json")
+            machine.write_text(machine_text(new, endpoint))
+            report = self._report("conform", paths[1], machine, network=network)
+            yield from (f"{fault}\n{machine.read_text()}"
+                        for fault in self._judge_early("conform early", report, runs, new.role, endpoint, network))
+
+    def _judge_early(self, command, report, runs, role, endpoint, network):
+        found = over_queues(report, role)
+        if not found:
+            if not any(each["verdict"] == "unknown" for each in report.get("obligations", [])):
+                yield f"{command} says nothing of {role} over {network}: {report}"
+            return
+        shown = events_of(found["traces"][0]) if found["verdict"] == "fails" else None
+        early = takes_too_early(runs, role, endpoint, network, shown)
+        in_bounds = early is None and found["verdict"] == "holds"
+        self.counts[command, "holds in bounds" if in_bounds else found["verdict"]] += 1
+        if found["verdict"] == "holds" and early:
+            yield f"{command} is wrong about {role} over {network}: {found['message']}"
+        elif shown and (not early or runs.language.after(shown) is None):
+            yield f"the run of {command} for {role} over {network} shows no early message: {found['message']}"
 
     def _judge(self, command, report, old, new):
         found = next((each for each in report.get("obligations", []) if each["id"] == f"compatible:{old.role}"), None)
@@ -166,7 +232,7 @@ class VersionCampaign:
             yield f"the run of {command} for {old.role} shows no break: {found['message']}"
 
     def share_unknown(self):
-        return (self.counts["diff", "unknown"] + self.counts["conform", "unknown"]) / self.counts.total()
+        return sum(count for (_, verdict), count in self.counts.items() if verdict == "unknown") / self.counts.total()
 
 
 def compare_versions(arguments):

@@ -86,6 +86,31 @@ class DiffTest(CompareTest):
         old = protocol(f"choice at A {{ {told} }} or {{ skip() from A to C; note() from C to B; }}")
         self.assertEqual(self.broken(self.diff(old, protocol(told), "--role", "B", "--network", "fifo")), [])
 
+    def over(self, network, body, endpoint):
+        self.write("p.scr", f"global protocol P(role A, role B, role C, role D, role R) {{ {body} }}")
+        self.write("r.scr", endpoint)
+        return self.broken(self.report("conform", "p.scr", "r.scr", "--role", "R", "--network", network))
+
+    def test_an_early_message_may_pass_one_that_is_not_yet_sent(self):
+        body = "a() from A to R; b() from B to R; c() from C to R;"
+        endpoint = "choice at A { a() from A; b() from B; c() from C; } or { c() from C; }"
+        for network in ("fifo", "mailbox", "bus"):
+            self.assertEqual(self.over(network, body, endpoint), ["R"], network)
+
+    def test_on_a_bus_no_message_is_taken_from_behind_one_that_waits(self):
+        body = "a() from A to R; tell() from A to D; b() from C to D; c() from C to R;"
+        endpoint = "choice at A { a() from A; c() from C; } or { c() from C; }"
+        self.assertEqual(self.over("mailbox", body, endpoint), ["R"])
+        self.assertEqual(self.over("bus", body, endpoint), [])
+        self.assertEqual(self.over("bus", "a() from A to R; b() from C to A; c() from C to R;", endpoint), ["R"])
+
+    def test_a_run_of_the_old_version_is_not_drawn_on_the_new_one(self):
+        self.diff(protocol("choice at A { a() from A to B; } or { b() from A to B; } or { c() from A to B; }"),
+                  protocol("a() from A to B;"))
+        page = self.pavane("diff", "old.scr", "new.scr", "--format", "html", status=1).stdout
+        self.assertRegex(page, "may send [bc]")
+        self.assertNotIn('<figure class="automaton"', page)
+
     def test_a_lenient_machine_hides_no_break(self):
         def guessing(hint):
             return protocol("hide(s: int) from A to B; rec L { try(p: int) from C to B; choice at B {"

@@ -134,6 +134,27 @@ class ServerTest(PavaneTest):
         self.send({"method": "textDocument/didClose", "params": {"textDocument": {"uri": self.uri("Lib.scr")}}})
         self.assertEqual(self.diagnostics(main), [])
 
+    def test_a_local_protocol_is_held_to_its_global_one_as_either_changes(self):
+        local = "local protocol Ping at A(role B) { ping(n: int{n > LEAST}) to B; }"
+        ping = "const LEAST = 0; global protocol Ping(role A, role B) { ping(n: int{n > LEAST}) from A to B; }"
+        version = self.type(local)
+        self.assertIn("no global protocol 'Ping'", self.diagnostics(version)[0]["message"])
+        self.type(ping, "ping.scr")
+        self.assertEqual(self.diagnostics(version), [])
+        self.assertEqual(self.ask("definition", "LEAST")[0]["uri"], self.uri("ping.scr"))
+        self.assertEqual([each["name"] for each in self.ask("documentSymbol", "Ping")[0]["children"]],
+                         ["A", "B", "ping"])
+        self.assertIn("ping(n", self.ask("hover", "ping")["contents"]["value"])
+        self.assertEqual({each["label"] for each in self.ask("completion", "B; }")}, {"A", "B"})
+        self.type(ping.replace("n > LEAST", "n > 1"), "ping.scr")
+        found, = self.diagnostics(version, some=True)
+        self.assertIn("this A may send ping(n = 1)", found["message"])
+        self.assertEqual(found["range"]["start"], position(local, "ping"))
+        self.assertEqual(self.ask("codeAction", "ping", context={"diagnostics": []}), [])
+        self.type(local.replace("LEAST", "LAEST"))
+        fix, = self.ask("codeAction", "LAEST", context={"diagnostics": []})
+        self.assertEqual(fix["title"], "Change to 'LEAST'")
+
     def test_hover(self):
         self.type(SHOP)
         for word, skip, parts in [("qty", 2, ["qty: int", "Known to Buyer and Seller", "Not known to Bank"]),

@@ -22,6 +22,7 @@ std::string hint_for_role(const ast::Name& name, const Cast& cast) {
     return fmt::format("{} is one role; a family is declared as 'role {}[N]'", in_quotes(name.text), name.text);
   std::vector<std::pair<RoleId, std::string>> in_order;
   for (const auto& [each, role] : cast) {
+    if (each == "self") continue;
     if (!each.ends_with(']') || each.ends_with("[1]")) in_order.emplace_back(role, each.substr(0, each.find('[')));
   }
   std::ranges::sort(in_order);

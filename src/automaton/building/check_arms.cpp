@@ -96,7 +96,7 @@ class ArmChecker {
 
   std::optional<std::array<RoleId, 2>> pair_of(const Edge& edge) const {
     std::array<RoleId, 2> pair{};
-    if (const Send* send = edge.send()) {
+    if (const Send* send = edge.send(); send != nullptr && !send->message->unseen) {
       pair = {send->sender, send->receiver};
     } else if (edge.iterate() != nullptr && draft_.loops[edge.iterate()->loop].loop.kind == Loop::Disconnect) {
       pair = draft_.loops[edge.iterate()->loop].loop.parting;

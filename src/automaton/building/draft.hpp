@@ -127,6 +127,7 @@ struct Draft {
   std::vector<DraftFork> forks;
   std::vector<DraftProperty> properties;
   NodeId initial = 0;
+  std::optional<RoleId> self;  // of a local protocol
 
   // What the above point to, besides the file's tree.
   std::deque<Setting> settings;

@@ -6,6 +6,7 @@
 
 #include "automaton/building/arguments.hpp"
 #include "automaton/building/steps.hpp"
+#include "automaton/local_protocol.hpp"
 #include "support/limits/input.hpp"
 
 namespace pavane::building {
@@ -55,9 +56,10 @@ class ProtocolDrafter {
     draft_.parts.span = place.span();
     draft_.parts.reorderable = true;
     draft_.parts.starts_connected = !protocol.is_explicit;
+    draft_.self = instance.self();
     draft_.initial = draft_.add_node(place);
-    const NodeId end = draft_.add_node({place.setting, {protocol.body.range.end - 1, protocol.body.range.end}});
-    unfold(instance, instance, {}, {draft_.initial, end, place});
+    end_ = draft_.add_node({place.setting, {protocol.body.range.end - 1, protocol.body.range.end}});
+    unfold(instance, instance, {}, {draft_.initial, end_, place});
   }
 
  private:
@@ -108,6 +110,8 @@ class ProtocolDrafter {
 
   Reentry open_loop(const ast::Name& name, const ast::LoopState& state, const Instance& instance, const Leg& leg) {
     if (state.empty()) return {name.text, leg.from};
+    if (draft_.self && !state.measure.empty())
+      refuse_in_local("decreases", {&instance.setting(), state.measure[0].range});
     std::vector<std::vector<RoleId>> trackers;
     for (const ast::Parameter& parameter : state.parameters) {
       std::vector<RoleId>& roles = trackers.emplace_back();
@@ -166,6 +170,10 @@ class ProtocolDrafter {
              fmt::format("calls and blocks are nested too deeply once 'do' is inlined: the limit is {} levels",
                          limits::kInlinedNesting));
     }
+    if (block.ending && leg.to != end_) {
+      log_.error(frame.instance.setting().span(*block.ending), "more follows this 'end'",
+                 "leave it out to go on with that, or move that into the other branches");
+    }
     const auto last = std::find_if_not(block.statements.rbegin(), block.statements.rend(), is_property);
     if (last == block.statements.rend()) jump(leg);
     NodeId from = leg.from;
@@ -183,6 +191,7 @@ class ProtocolDrafter {
 
   // Each sender in turn sends one payload to each receiver in turn.
   void add(const ast::Message& message, Frame& frame, const Leg& leg) {
+    if (message.unseen) return add_unseen(message, leg);
     const auto [signature, setting, tag] = frame.instance.signature(message.signature);
     std::vector<RoleId> senders = frame.instance.roles(message.sender, log_);
     std::vector<RoleId> receivers;
@@ -193,6 +202,7 @@ class ProtocolDrafter {
         report_self_send(name, frame.instance.setting(), log_);
       receivers.insert(receivers.end(), named.begin(), named.end());
     }
+    expect_own(senders, receivers, leg);
     if (senders.empty()) senders.push_back(0);
     if (receivers.empty()) receivers.push_back(0);
     NodeId from = leg.from;
@@ -208,6 +218,28 @@ class ProtocolDrafter {
         send.repeats = send.repeats.value_or(edge);
       }
     }
+  }
+
+  // A local protocol has only its role's messages.
+  void expect_own(const std::vector<RoleId>& senders, const std::vector<RoleId>& receivers, const Leg& leg) {
+    const auto are_self = [&](const std::vector<RoleId>& roles) {
+      return std::ranges::all_of(roles, [&](RoleId role) { return role == draft_.self; });
+    };
+    if (!draft_.self || are_self(senders) || are_self(receivers)) return;
+    log_.error(leg.place.span(),
+               fmt::format("this is the local protocol of {}, which takes no part in this message",
+                           in_quotes(draft_.parts.roles[*draft_.self])),
+               "it has only what that role sends, 'm() to B;', and what it receives, 'm() from B;'");
+  }
+
+  // What goes on without the role of a local protocol is a message between two others, as in a global one.
+  void add_unseen(const ast::Message& message, const Leg& leg) {
+    std::vector<std::string>& roles = draft_.parts.roles;
+    if (roles.back() != kUnseenRoles[1]) roles.insert(roles.end(), kUnseenRoles.begin(), kUnseenRoles.end());
+    const auto last = static_cast<RoleId>(roles.size() - 1);
+    draft_.add_edge({leg.from, leg.to, leg.place,
+                     Send{last - 1, last, "", declare_variables(message.signature.payload, *leg.place.setting, log_),
+                          &message, &message.signature, leg.place.setting}});
   }
 
   void add(const ast::Disconnect& parting, Frame& frame, const Leg& leg) {
@@ -275,13 +307,22 @@ class ProtocolDrafter {
 
   void add(const ast::Choice& choice, Frame& frame, const Leg& leg) {
     draft_.nodes[leg.from].is_choice = true;
-    draft_.nodes[leg.from].chooser = frame.instance.role(choice.chooser, log_);
+    const std::optional<RoleId> chooser = frame.instance.role(choice.chooser, log_);
+    // The role of a local protocol may hear of another's choice from anyone, or not at all.
+    const bool elsewhere = draft_.self && chooser != draft_.self;
+    if (!elsewhere) draft_.nodes[leg.from].chooser = chooser;
     for (const ast::Block& branch : choice.branches) {
       const Place opening{leg.place.setting, {branch.range.begin, branch.range.begin + 1}};
       spend(sizeof "or{}");
       const NodeId start = draft_.add_node(opening);
-      jump({leg.from, start, opening});
-      check_opening(branch, *leg.place.setting);
+      if (elsewhere &&
+          (branch.statements.empty() || !std::holds_alternative<ast::Message>(branch.statements[0].form))) {
+        static const ast::Message taking_the_branch{.unseen = true};
+        add_unseen(taking_the_branch, {leg.from, start, opening});
+      } else {
+        jump({leg.from, start, opening});
+        check_opening(branch, *leg.place.setting);
+      }
       block(branch, frame, {start, leg.to, opening});
     }
   }
@@ -299,11 +340,18 @@ class ProtocolDrafter {
     draft_.add_let(leg.from, leg.to, leg.place, let.binding, log_);
   }
 
+  // Nothing would check it.
+  void refuse_in_local(std::string_view word, Place place) {
+    log_.error(place.span(), fmt::format("a local protocol cannot have '{}'", word), "state it in the global protocol");
+  }
+
   void add(const ast::Assert& claim, Frame& /*frame*/, const Leg& leg) {
+    if (draft_.self) refuse_in_local("assert", leg.place);
     draft_.add_edge({leg.from, leg.to, leg.place, Jump{}, {{&claim.condition, leg.place}}});
   }
 
-  static void add(const std::shared_ptr<const ast::Property>& property, Frame& frame, const Leg& /*leg*/) {
+  void add(const std::shared_ptr<const ast::Property>& property, Frame& frame, const Leg& leg) {
+    if (draft_.self) refuse_in_local("property", leg.place);
     frame.properties.push_back(property.get());
   }
 
@@ -381,6 +429,7 @@ class ProtocolDrafter {
   std::unordered_map<const ast::Protocol*, Unfolding> unfoldings_;
   std::optional<Place> inlining_;  // the outermost call
   std::size_t depth_ = 0;
+  NodeId end_ = 0;
 };
 
 }  // namespace

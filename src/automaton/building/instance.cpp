@@ -29,13 +29,13 @@ bool mentions_type(const ast::Binding& binding, std::string_view name) {
 }
 
 // For each of the callee's roles, the argument that plays it: the one that says so with `as`, or else the next.
-std::vector<std::size_t> order_of_arguments(const ast::Call& call, const ast::Protocol& callee, const Setting& setting,
-                                            DiagnosticLog& log) {
+std::vector<std::size_t> order_of_arguments(const std::vector<ast::Role>& arguments, const ast::Protocol& callee,
+                                            const Setting& setting, DiagnosticLog& log) {
   constexpr std::size_t kOpen = SIZE_MAX;
   std::vector<std::size_t> order(callee.roles.size(), kOpen);
   std::vector<std::size_t> unplaced;
-  for (std::size_t i = 0; i < call.roles.size(); ++i) {
-    const std::optional<ast::Name>& part = call.roles[i].alias;
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    const std::optional<ast::Name>& part = arguments[i].alias;
     const auto declared = std::ranges::find_if(callee.roles, [&](const ast::Role& role) {
       return part && (role.name.text == part->text || (role.alias && role.alias->text == part->text));
     });
@@ -87,23 +87,57 @@ Instance Instance::with_constant(const std::string& name, const Integer& value, 
 
 std::optional<Instance> Instance::called(const Instance& caller, const ast::Call& call, Place place, Draft& draft,
                                          DiagnosticLog& log) {
+  const std::string& name = call.callee.text;
+  const bool local = caller.protocol_->self.has_value();
+  const Module::Callee global = caller.module_->find_protocol(name);
+  const std::vector<Module::Callee> locals = caller.module_->find_locals(name);
+  if (local ? locals.empty() : global.protocol == nullptr) {
+    for (const ast::Role& role : call.roles) caller.roles(role.name, log);
+    const Span span = caller.setting().span(call.callee.range);
+    if (global.protocol != nullptr) {
+      log.error(span, fmt::format("a local protocol cannot call the global protocol {}", in_quotes(name)),
+                fmt::format("write this role's part of it as 'aux local protocol {} at ROLE(...)'", name));
+    } else if (!locals.empty()) {
+      log.error(span, fmt::format("a global protocol cannot call the local protocol {}", in_quotes(name)));
+    } else {
+      log.error(span, "unknown protocol " + in_quotes(name),
+                log.full() ? "" : suggest_among(name, caller.module_->protocol_names(local), "protocols"));
+    }
+    return std::nullopt;
+  }
+  if (!local) return filled_in(Instance(global), caller, call, place, draft, log);
+  // Of the local protocols with this name, it calls the one whose role the caller's own plays.
+  for (const Module::Callee& each : locals) {
+    DiagnosticLog unheard;
+    const auto callee = filled_in(Instance(each), caller, call, place, draft, unheard);
+    if (callee && callee->self_ == caller.self_) return filled_in(Instance(each), caller, call, place, draft, log);
+  }
+  if (filled_in(Instance(locals[0]), caller, call, place, draft, log) && caller.self_) {
+    log.error(caller.setting().span(call.callee.range),
+              fmt::format("there is no local protocol {} for the part that {} plays here", in_quotes(name),
+                          in_quotes(draft.parts.roles[*caller.self_])),
+              fmt::format("there is one for {}; is the order of the roles right?",
+                          in_quotes(locals[0].protocol->self->text)));
+  }
+  return std::nullopt;
+}
+
+std::optional<Instance> Instance::filled_in(Instance callee, const Instance& caller, const ast::Call& call, Place place,
+                                            Draft& draft, DiagnosticLog& log) {
   const std::size_t errors_before = log.error_count();
+  std::vector<ast::Role> arguments = call.roles;
+  if (callee.protocol_->self_is_unlisted && arguments.size() + 1 == callee.protocol_->roles.size())
+    arguments.insert(arguments.begin(), ast::Role{{"self", call.callee.range}});
   const auto fail = [&](const ast::Name& at, std::string message, std::string hint) {
     log.error(caller.setting().span(at.range), std::move(message), std::move(hint));
   };
   std::vector<std::vector<RoleId>> roles;
   std::unordered_set<RoleId> given;
-  for (const auto& [name, part] : call.roles) {
+  for (const auto& [name, part] : arguments) {
     if (!std::ranges::all_of(roles.emplace_back(caller.roles(name, log)),
                              [&](RoleId role) { return given.insert(role).second; }))
       fail(name, in_quotes(caller.setting().written(name.range)) + " is given twice",
            "one role cannot play two parts of a protocol");
-  }
-  Instance callee(caller.module_->find_protocol(call.callee.text));
-  if (callee.protocol_ == nullptr) {
-    fail(call.callee, "unknown protocol " + in_quotes(call.callee.text),
-         log.full() ? "" : suggest_among(call.callee.text, caller.module_->protocol_names(), "protocols"));
-    return std::nullopt;
   }
   const auto check_count = [&](std::size_t wanted, std::size_t found, std::string_view noun) {
     if (wanted != found)
@@ -115,12 +149,12 @@ std::optional<Instance> Instance::called(const Instance& caller, const ast::Call
   if (log.error_count() > errors_before) return std::nullopt;
   callee.called_from_ = std::make_shared<const CallSite>(CallSite{callee.protocol_->name.text, place.span()});
   callee.bind_generics(caller, call, draft, log);
-  const std::vector<std::size_t> order = order_of_arguments(call, *callee.protocol_, caller.setting(), log);
+  const std::vector<std::size_t> order = order_of_arguments(arguments, *callee.protocol_, caller.setting(), log);
   callee.bind_roles(
       [&](std::size_t position, const std::vector<std::string>& names) {
         std::vector<RoleId> players = roles[order[position]];
         if (players.size() != names.size()) {
-          fail(call.roles[order[position]].name,
+          fail(arguments[order[position]].name,
                fmt::format("{} takes {} here, but is given {}", in_quotes(call.callee.text),
                            count_of(names.size(), "role"), players.size()),
                "a family is given whole, as 'P[*]'");
@@ -150,6 +184,12 @@ void Instance::bind_roles(const Casting& cast, DiagnosticLog& log) {
         roles.emplace(each->text + names[member].substr(name.text.size()), players[member]);
     }
     for (const RoleId role : players) key_ += std::to_string(role) + ',';
+  }
+  if (const auto& self = protocol_->self) {
+    const auto named = roles.find(spelt(*self, *setting_, log));
+    if (named != roles.end()) self_ = named->second;
+    if (!self_) roles_named(*self, roles, *setting_, "of " + in_quotes(protocol_->name.text), log);
+    roles.emplace("self", self_.value_or(0));
   }
   roles_ = std::make_shared<const Cast>(std::move(roles));
 }

@@ -35,6 +35,7 @@ class Instance {
   std::optional<RoleId> find_role(std::string_view name) const;
   std::optional<RoleId> role(const ast::Name& name, DiagnosticLog& log) const;  // logs an error if there is none
   std::vector<RoleId> roles(const ast::Name& name, DiagnosticLog& log) const;   // likewise; `P[*]` is each member
+  std::optional<RoleId> self() const { return self_; }                          // of a local protocol
   const Cast& roles() const { return *roles_; }
   BoundSignature signature(const ast::Signature& written) const;
 
@@ -42,6 +43,8 @@ class Instance {
   using Types = decltype(Setting::types);
 
   explicit Instance(Module::Callee callee) : module_(callee.module), protocol_(callee.protocol) {}
+  static std::optional<Instance> filled_in(Instance callee, const Instance& caller, const ast::Call& call, Place place,
+                                           Draft& draft, DiagnosticLog& log);
   // `cast` gives the roles that play a declared one, with these names.
   using Casting = std::function<std::vector<RoleId>(std::size_t, const std::vector<std::string>&)>;
   void bind_roles(const Casting& cast, DiagnosticLog& log);
@@ -55,6 +58,7 @@ class Instance {
   std::shared_ptr<const Cast> roles_;
   std::unordered_map<std::string_view, BoundSignature> signatures_;
   std::string key_;
+  std::optional<RoleId> self_;
 };
 
 }  // namespace pavane::building

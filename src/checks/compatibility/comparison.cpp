@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "automaton/local_protocol.hpp"
 #include "automaton/offers.hpp"
 #include "checks/compatibility/early_message.hpp"
 #include "checks/system/projected_system.hpp"
@@ -44,7 +45,7 @@ std::string call_text(const MessageEvent& message) {
                                                   : fmt::format("{}({})", message.label, fmt::join(fields, ", "));
 }
 
-// The run of a protocol that has just these messages, where there is one.
+// The run of a protocol that has just these messages, by their own transitions or by like ones, where there is one.
 std::optional<Trace> trace_with_only(const Automaton& automaton, const Run& messages, const Oracle& oracle) {
   Execution execution(automaton, oracle);
   for (const Step& message : messages) {
@@ -55,10 +56,20 @@ std::optional<Trace> trace_with_only(const Automaton& automaton, const Run& mess
     const auto take = [&](TransitionId id) {
       return execution.take({id, message.payload, message.calls}) == Execution::Outcome::Taken;
     };
-    if (std::ranges::none_of(offered_at(automaton, execution.state(), automaton.label(message.transition)), take))
+    if (!take(message.transition) &&
+        std::ranges::none_of(offered_at(automaton, execution.state(), automaton.label(message.transition)), take))
       return std::nullopt;
   }
   return execution.trace();
+}
+
+// A report has the new version's automaton, so a run of the old one must not point into it.
+void detach(Trace& trace) {
+  std::erase_if(trace, [](const Event& event) {
+    const auto* message = std::get_if<MessageEvent>(&event);
+    return message != nullptr && message->from == kUnseenRoles[0];
+  });
+  for (Event& event : trace) std::visit([](auto& each) { each.transition.reset(); }, event);
 }
 
 }  // namespace
@@ -255,6 +266,7 @@ class Comparison::Finder {
       message->mark = each.fault == Fault::StaysSilent ? "nothing like this is sent" : "refused";
       break;
     }
+    if (allowing == kOld) detach(*trace);
     obligation.verdict = Verdict::Fails;
     obligation.span = allowing == comparison_.anchor_ ? allowance.span : refusal.span;
     obligation.evidence = {{"in " + comparison_.sides_.at(allowing).title, std::move(*trace)}};

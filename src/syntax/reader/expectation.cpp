@@ -135,6 +135,10 @@ std::string shape_hint(const Mismatch& m) {
   if (m.rule == Rule::RuleBlock && found.empty()) return "a '{' is never closed";
   if (m.rule == Rule::RuleBlock && found == ";" && m.expects("'}'")) return "remove this ';'";
   if (m.between_declarations() && found == "}") return "this closes nothing: remove it, or look for a missing '{'";
+  if (m.in_local && intended_rule(m) == Rule::RuleMessage)
+    return "in a local protocol, a message reads 'label(x: int{x > 0}) to B;' or 'label() from B;'";
+  if (m.in_local && m.rule == Rule::RuleProtocolDeclaration)
+    return "a local protocol reads 'local protocol P at A(role B) { ... }'";
   return std::string(example_of(intended_rule(m)));
 }
 

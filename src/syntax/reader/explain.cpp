@@ -20,7 +20,7 @@ struct Unsupported {
 
 constexpr std::string_view kNoClock = "there is no clock: model a timeout as a branch of a choice";
 constexpr std::string_view kNested = "declare the protocol at the top level, and call it with 'do'";
-constexpr std::array<Unsupported, 8> kUnsupported{{
+constexpr std::array<Unsupported, 7> kUnsupported{{
     {"reliable", "'reliable' roles are",
      "no role can crash, so leave it out, and model a failure as a branch of a choice"},
     {"timed", "timed protocols are", kNoClock},
@@ -29,7 +29,6 @@ constexpr std::array<Unsupported, 8> kUnsupported{{
     {"nested", "nested protocols are", kNested},
     {"calls", "nested protocols ('calls') are", kNested},
     {"new", "nested protocols ('new' roles) are", kNested},
-    {"local", "local protocols are", "give the global protocol; 'pavane project' derives the local ones"},
 }};
 
 Explanation unsupported_construct(const Mismatch& m) {
@@ -97,7 +96,8 @@ Explanation misspelt_keyword(const Mismatch& m) {
                           {"rec", "continue", "do", "let", "assert", "property", "foreach", "connect", "disconnect"});
   }
   if (m.tokens.text(before).size() < 3 || !is_word(found)) return std::nullopt;
-  if (m.language == Language::Scribble && m.tokens.text(before - 1) == "global")
+  if (m.language == Language::Scribble &&
+      (m.tokens.text(before - 1) == "global" || m.tokens.text(before - 1) == "local"))
     return misspelling_of(m, before, {"protocol"});
   if (m.tokens.text(before - 1) == "role" || m.tokens.text(before - 1) == "from") return std::nullopt;
   return misspelling_of(m, before, {"not", "exists", "forall", "continue"});

@@ -15,6 +15,7 @@ struct Mismatch {
   std::vector<std::string> expected;  // as the grammar spells them: 'to', NAME
   std::size_t rule;                   // the innermost that was being read, not counting those for names
   bool in_block;
+  bool in_local;  // protocol
 
   bool between_declarations() const {
     return language == Language::Scribble && !in_block && start == offending && !expects("';'") && !expects("NAME");
@@ -23,9 +24,9 @@ struct Mismatch {
   bool expects(std::string_view word) const { return std::ranges::find(expected, word) != expected.end(); }
 };
 
-inline constexpr std::array<std::string_view, 15> kDeclarationWords{
-    "global",   "protocol", "aux",  "module", "import",   "type",      "data",   "sig",
-    "explicit", "const",    "enum", "record", "function", "injective", "network"};
+inline constexpr std::array<std::string_view, 16> kDeclarationWords{
+    "global",   "protocol", "aux",  "module", "import",   "type",      "data",    "sig",
+    "explicit", "const",    "enum", "record", "function", "injective", "network", "local"};
 
 bool is_word(std::string_view text);
 Diagnostic error_at(const Mismatch& mismatch, std::size_t token, std::string message, std::string hint = {});

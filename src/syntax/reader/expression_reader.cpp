@@ -140,8 +140,15 @@ ast::Binding ExpressionReader::binding(const Grammar::BindingContext* rule, std:
 }
 
 void ExpressionReader::parameters(const Grammar::ParametersContext* rule, const std::optional<ast::Name>& location,
-                                  ast::LoopState& state) const {
+                                  ast::LoopState& state, bool in_local) const {
+  if (!in_local && !rule->marks.empty())
+    log.error(tokens.span(tokens.range(rule->marks[0])), "'(silent)' belongs in a local protocol", "leave it out");
   for (const auto* item : rule->items) {
+    // A projection gives a silent parameter no further values, so nothing may rely on it.
+    const auto marks_it = [&](const auto* mark) {
+      return mark->stop->getTokenIndex() + 1 == item->start->getTokenIndex();
+    };
+    if (std::ranges::any_of(rule->marks, marks_it)) continue;
     ast::Parameter parameter{binding(item->sort, indexed(item->variable)), indexed(item->trackers)};
     if (location) parameter.trackers.insert(parameter.trackers.begin(), *location);
     if (item->initial != nullptr) parameter.initial = expression(item->initial);

@@ -36,7 +36,7 @@ class ExpressionReader {
   ast::Signature signature(const Grammar::SignatureContext* rule) const;
   // Appends them, with `location` as one more tracker of each.
   void parameters(const Grammar::ParametersContext* rule, const std::optional<ast::Name>& location,
-                  ast::LoopState& state) const;
+                  ast::LoopState& state, bool in_local = false) const;
   void measure(const Grammar::MeasureContext* rule, ast::LoopState& state) const;  // which may be null
 
   const Tokens& tokens;

@@ -22,6 +22,7 @@ class ShallowParser final : public Parser {
       : Parser(&tokens), tokens_(tokens), observer_(observer), log_(log) {}
 
   antlr4::Token* consume() override {
+    if constexpr (requires { Parser::RuleMessage; }) expect_both_roles(*this);
     if (observer_) observer_(*this);
     return Parser::consume();
   }
@@ -89,7 +90,10 @@ class Parsing {
     antlr4::ANTLRInputStream characters(shadow);
     Lexer lexer(&characters);
     if (!tokens_.scan(lexer, Lexer::STRAY, shadow, log_)) return false;
-    if constexpr (requires { Lexer::MEMBER; }) tokens_.mark_members(Lexer::DOT, Lexer::MEMBER, shadow);
+    if constexpr (requires { Lexer::MEMBER; }) {
+      tokens_.mark_members(Lexer::DOT, Lexer::MEMBER, shadow);
+      if (language_ == Language::Scribble) tokens_.mark_endings(Lexer::END);
+    }
     return true;
   }
 

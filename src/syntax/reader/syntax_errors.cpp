@@ -53,6 +53,40 @@ bool is_in_block(const antlr4::RuleContext* rule) {
   return rule != nullptr;
 }
 
+bool is_in_local(const antlr4::RuleContext* rule) {
+  using Rule = pavane_grammar::ScribbleParser;
+  for (; rule != nullptr; rule = parent_of(rule)) {
+    if (rule->getRuleIndex() == Rule::RuleBareBody) return true;
+    if (rule->getRuleIndex() != Rule::RuleProtocolDeclaration) continue;
+    const antlr4::Token* level = static_cast<const Rule::ProtocolDeclarationContext*>(rule)->level;
+    return level != nullptr && level->getType() == Rule::LOCAL;
+  }
+  return false;
+}
+
+// If a message or a `disconnect` of a global protocol still lacks a role, the words that may come before it.
+std::vector<std::string> before_a_role(const antlr4::RuleContext* rule) {
+  using Rule = pavane_grammar::ScribbleParser;
+  if (rule->getRuleIndex() == Rule::RuleParting && static_cast<const Rule::PartingContext*>(rule)->roles.size() == 1)
+    return {"'and'"};
+  if (rule->getRuleIndex() != Rule::RuleMessage) return {};
+  const auto* message = static_cast<const Rule::MessageContext*>(rule);
+  if (message->sender == nullptr) return {"'connect'", "'from'"};
+  if (message->receivers.empty()) return {"'to'"};
+  return {};
+}
+
+// The grammar allows the forms of a local protocol everywhere, but they are no advice in a global one.
+std::vector<std::string> without_local_forms(std::vector<std::string> words, const antlr4::RuleContext* rule) {
+  const auto has = [&](std::string_view word) { return std::ranges::count(words, word) > 0; };
+  if (has("NAME")) return words;
+  if (auto lacking = before_a_role(rule); !lacking.empty()) return lacking;
+  if (has("'projects'")) std::erase(words, "'at'");
+  if (has("'accept'")) std::erase(words, "'to'");
+  for (const char* word : {"'accept'", "'request'", "'projects'", "'self'"}) std::erase(words, word);
+  return words;
+}
+
 // The first token of the innermost statement or declaration being read, or else the offending one.
 std::size_t start_of_construct(const antlr4::ParserRuleContext* rule, std::size_t offending) {
   for (; rule->parent != nullptr; rule = static_cast<antlr4::ParserRuleContext*>(rule->parent)) {
@@ -65,17 +99,32 @@ std::size_t start_of_construct(const antlr4::ParserRuleContext* rule, std::size_
 
 }  // namespace
 
+void expect_both_roles(antlr4::Parser& parser) {
+  using Rule = pavane_grammar::ScribbleParser;
+  const antlr4::ParserRuleContext* rule = parser.getContext();
+  if (rule->getRuleIndex() != Rule::RuleMessage && rule->getRuleIndex() != Rule::RuleParting) return;
+  const std::vector<std::string> wanted = before_a_role(rule);
+  if (wanted.empty() || is_in_local(rule)) return;
+  if (std::ranges::count(wanted, parser.getVocabulary().getDisplayName(parser.getCurrentToken()->getType())) == 0)
+    throw antlr4::InputMismatchException(&parser);
+}
+
 void SyntaxErrors::reportError(antlr4::Parser* parser, const antlr4::RecognitionException& error) {
   if (std::exchange(unwinding_, true)) return;
   offending_ = error.getOffendingToken()->getTokenIndex();
   const std::size_t start = language_ == Language::Scribble ? start_of_construct(parser->getContext(), offending_) : 0;
+  const bool in_local = language_ == Language::Scribble && is_in_local(parser->getContext());
+  std::vector<std::string> expected = expected_words(*parser, error);
+  if (language_ == Language::Scribble && !in_local)
+    expected = without_local_forms(std::move(expected), parser->getContext());
   const Mismatch mismatch{tokens_,
                           language_,
                           start,
                           offending_,
-                          expected_words(*parser, error),
+                          std::move(expected),
                           construct(parser->getContext()),
-                          is_in_block(parser->getContext())};
+                          is_in_block(parser->getContext()),
+                          in_local};
   auto repair = language_ == Language::Dot ? std::nullopt : find_repair(mismatch);
   if (repair && may_repair_ && !log_.full()) {
     log_.mended(std::move(repair->error.span), std::move(repair->error.message), std::move(repair->error.hint));

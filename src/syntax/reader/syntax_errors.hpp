@@ -40,4 +40,7 @@ class SyntaxErrors final : public antlr4::DefaultErrorStrategy {
   std::size_t offending_ = 0;
 };
 
+// Outside a local protocol, it is a syntax error if the next token makes a statement one that names only one role.
+void expect_both_roles(antlr4::Parser& parser);
+
 }  // namespace pavane::reader

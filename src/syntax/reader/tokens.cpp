@@ -73,6 +73,15 @@ void Tokens::mark_members(std::size_t dot, std::size_t member, std::string_view 
   }
 }
 
+void Tokens::mark_endings(std::size_t ending) {
+  for (std::size_t i = 0; i < lexemes_.size(); ++i) {
+    if (text(i) != "end") continue;
+    const std::string_view next = text(text(i + 1) == ")" ? i + 2 : i + 1);
+    if (next.empty() || next == "}")
+      lexemes_[i] = Lexeme(ending, i, lexemes_[i].getStartIndex(), lexemes_[i].getStopIndex() + 1);
+  }
+}
+
 void Tokens::edit(const std::vector<TokenEdit>& edits) {
   std::deque<Lexeme> edited;
   std::size_t next = 0;

@@ -61,6 +61,9 @@ class Tokens final : public antlr4::TokenStream {
   bool scan(antlr4::Lexer& lexer, std::size_t stray_type, std::string_view shadow, DiagnosticLog& log);
   // Gives the type `member` to each `dot` that has no space before it and a name just after it.
   void mark_members(std::size_t dot, std::size_t member, std::string_view shadow);
+  // Gives the type `ending` to each word `end` that, with or without parentheses, is the last of a block or of the
+  // text.
+  void mark_endings(std::size_t ending);
   // They are in order, and apart. Reading starts again.
   void edit(const std::vector<TokenEdit>& edits);
   // What to say of the token, if it belongs nowhere.
