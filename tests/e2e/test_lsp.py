@@ -6,6 +6,7 @@ import subprocess
 import unittest
 
 from support import PAVANE, PavaneTest
+from test_fix import ACCOUNT, DOT, OVERLAP, RELAY, RETRY, UNTOLD
 
 SHOP = """\
 enum Size { small, large }
@@ -233,6 +234,21 @@ class ServerTest(PavaneTest):
         best = self.ask("codeAction", "choice", context={"diagnostics": []})[0]
         mended = edited(text, best["edit"]["changes"][self.uri("a shop.scr")])
         self.assertEqual(self.check_json("-", stdin=mended)["verdict"], "verified")
+
+    def test_each_kind_of_repair_is_offered_at_its_diagnostic(self):
+        for text in (RETRY.replace(">= 3", "> 3"), RETRY.replace("tries < 3", "tries <= 3"), ACCOUNT, RELAY, UNTOLD,
+                     OVERLAP, RETRY.replace(">= 3", "> 3").replace("again()", "/* 🙂 */ again()").replace("\n", "\r\n"),
+                     DOT):
+            with self.subTest(text):
+                name = "a.dot" if text is DOT else "a.scr"
+                found = next(each for each in self.diagnostics(self.type(text, name), some=True)
+                             if each["severity"] == 1)
+                best = self.request("textDocument/codeAction", {
+                    "textDocument": {"uri": self.uri(name)}, "range": found["range"],
+                    "context": {"diagnostics": [found], "only": ["quickfix"]}})[0]
+                self.assertEqual((best["kind"], best["diagnostics"][0]["message"]), ("quickfix", found["message"]))
+                mended = edited(text, best["edit"]["changes"][self.uri(name)])
+                self.assertEqual(self.check_json(self.write(name, mended.encode()))["verdict"], "verified")
 
     def test_a_malformed_message_gets_an_error(self):
         for body, code in {b"{": -32700, b"\xff": -32700, b"[" * 100_000: -32700, b"[]": -32600,
