@@ -94,7 +94,9 @@ FileReport conformance_report(const ConformArguments& arguments) {
   DiagnosticLog log;
   const SourcePointer source = read_source(arguments.local, log);
   if (log.error_count() > 0) return {source, log.sorted(source)};
-  return (holds_a_machine(*source) ? machine_report : scribble_report)(arguments, global, source);
+  FileReport report = (holds_a_machine(*source) ? machine_report : scribble_report)(arguments, global, source);
+  std::ranges::move(log.sorted(source), std::inserter(report.diagnostics, report.diagnostics.begin()));
+  return report;
 }
 
 }  // namespace

@@ -8,8 +8,11 @@
 #include <set>
 
 #include "report/json_reader.hpp"
+#include "support/spelling.hpp"
+#include "support/unicode.hpp"
 #include "syntax/fragments.hpp"
 #include "syntax/parse.hpp"
+#include "syntax/reader/shadow.hpp"
 
 namespace pavane {
 namespace {
@@ -51,9 +54,12 @@ class JsonMachine {
   MachineText read() {
     std::size_t offset = 0;
     const JsonNode root = read_json_value(file_->text(), offset);
+    if (root.type != JsonNode::Type::Object) throw JsonError(0, "a machine is a JSON object");
     if (offset < file_->text().size()) throw JsonError(offset, "there is more after the machine");
+    vet_keys(root, {"role", "protocol", "initial_updates"});
     MachineText machine{.role = root.member("role") != nullptr ? text(root, "role") : "", .span = span(root)};
     for (const JsonNode& state : objects(root, "states", true)) {
+      vet_keys(state, {"final"});
       if (!numbers_.try_emplace(text(state, "id"), machine.final.size()).second)
         throw BadMachine{span(state), "two states have this id"};
       machine.final.push_back(state.member("final") != nullptr &&
@@ -62,6 +68,7 @@ class JsonMachine {
     machine.initial = state_in(root, "initial");
     machine.initial_updates = updates(root, "initial_updates");
     for (const JsonNode& each : objects(root, "transitions", true)) {
+      vet_keys(each, {"payload", "assertion", "updates"});
       const std::string action = text(each, "action");
       if (action != "send" && action != "receive") throw BadMachine{span(each), R"("action" is "send" or "receive")"};
       std::vector<std::string> fields;
@@ -79,6 +86,16 @@ class JsonMachine {
   Span span(const JsonNode& object) const {
     const auto offset = static_cast<std::uint32_t>(object.offset);
     return span_of(file_, {offset, offset + 1});
+  }
+
+  // Other keys are the user's own, but a slip in one that may be left out would change the machine in silence.
+  void vet_keys(const JsonNode& object, std::vector<std::string> optional) const {
+    std::erase_if(optional, [&](const std::string& key) { return object.member(key) != nullptr; });
+    for (const JsonNode& each : object.children) {
+      if (const auto meant = closest_name(each.key, optional))
+        throw BadMachine{span(object), fmt::format("unknown key \"{}\"", each.key),
+                         fmt::format("did you mean \"{}\"?", *meant)};
+    }
   }
 
   const JsonNode& member(const JsonNode& object, std::string_view key, JsonNode::Type type) const {
@@ -127,6 +144,22 @@ std::string without_margins(std::string_view text) {
   const std::size_t first = text.find_first_not_of(" \t\n");
   return first == std::string_view::npos ? ""
                                          : std::string(text.substr(first, text.find_last_not_of(" \t\n") + 1 - first));
+}
+
+// Outside strings, any kind of space is a plain one.
+std::string with_plain_spaces(std::string_view label) {
+  const std::string shadow = reader::ascii_shadow(label);
+  std::string plain;
+  bool in_string = false;
+  for (std::size_t at = 0; at < label.size();) {
+    std::size_t end = at + (in_string && label[at] == '\\' ? 2 : 1);
+    while (end < label.size() && continues_character(label[end])) ++end;
+    in_string = in_string != (label[at] == '"');
+    const bool is_space = !in_string && std::isspace(static_cast<unsigned char>(shadow[at])) != 0;
+    plain += is_space ? " " : label.substr(at, end - at);
+    at = end;
+  }
+  return plain;
 }
 
 // Where `wanted` first stands outside strings and brackets, from an offset that is outside them.
@@ -195,7 +228,7 @@ MachineText read_dot_machine(const ast::DotGraph& graph) {
   machine.initial = graph.edges.empty() ? 0 : graph.edges[0].source;
   bool has_start = false;
   for (const ast::DotEdge& edge : graph.edges) {
-    std::string label = edge.label ? std::string(edge.label->text()) : "";
+    std::string label = edge.label ? with_plain_spaces(edge.label->text()) : "";
     std::string rest = label;
     MachineText::Updates updates = take_updates(rest);
     if (!without_margins(rest).empty()) {
@@ -333,19 +366,19 @@ std::string role_of(const MachineText& machine, const Automaton& protocol, const
   return role;
 }
 
-bool starts_as_json(const SourceFile& file) {
+bool is_json(const SourceFile& file) {
   const std::size_t first = file.text().find_first_not_of(" \t\n");
-  return first != std::string::npos && file.text()[first] == '{';
+  return (first != std::string::npos && file.text()[first] == '{') || lower_case(file.path()).ends_with(".json");
 }
 
 }  // namespace
 
-bool holds_a_machine(const SourceFile& file) { return starts_as_json(file) || is_dot(file); }
+bool holds_a_machine(const SourceFile& file) { return is_json(file) || is_dot(file); }
 
 std::string protocol_named_in(const SourceFile& file) {
   try {
     std::size_t offset = 0;
-    const JsonNode root = starts_as_json(file) ? read_json_value(file.text(), offset) : JsonNode();
+    const JsonNode root = is_json(file) ? read_json_value(file.text(), offset) : JsonNode();
     return root.member("protocol") != nullptr ? root.member("protocol")->text : "";
   } catch (const JsonError&) {
     return "";  // reading the machine will say what is wrong
@@ -355,8 +388,8 @@ std::string protocol_named_in(const SourceFile& file) {
 ReadMachine read_machine(const SourcePointer& file, const Automaton& protocol, const std::optional<std::string>& role) {
   try {
     DiagnosticLog log;
-    const auto graph = starts_as_json(*file) ? std::nullopt : parse_dot(file, log);
-    if (!starts_as_json(*file) && !graph) return {.diagnostics = log.sorted(file)};
+    const auto graph = is_json(*file) ? std::nullopt : parse_dot(file, log);
+    if (!is_json(*file) && !graph) return {.diagnostics = log.sorted(file)};
     const MachineText text = graph ? read_dot_machine(*graph) : JsonMachine(file).read();
     return {MachineTyping(text, protocol).typed(role_of(text, protocol, role)), text.span};
   } catch (const JsonError& error) {

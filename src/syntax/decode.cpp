@@ -76,6 +76,23 @@ std::string with_plain_line_ends(std::string_view text) {
   return plain += text;
 }
 
+// The first line that is not UTF-8, if the file also has UTF-8 beyond ASCII, which will be misread.
+std::optional<int> line_of_stray_byte(std::string_view bytes) {
+  if (wide_encoding(bytes) != nullptr || is_utf8(bytes)) return std::nullopt;
+  std::optional<int> stray;
+  bool has_utf8 = false;
+  for (int number = 1; !bytes.empty(); ++number) {
+    const std::string_view line = bytes.substr(0, bytes.find('\n'));
+    if (!is_utf8(line)) stray = stray.value_or(number);
+    for (std::string_view rest = line; !rest.empty();) {
+      const bool replaced = !rest.starts_with(first_character(rest).bytes);
+      has_utf8 = (take_character(rest).bytes.size() > 1 && !replaced) || has_utf8;
+    }
+    bytes.remove_prefix(std::min(line.size() + 1, bytes.size()));
+  }
+  return has_utf8 ? stray : std::nullopt;
+}
+
 SourcePointer refuse_file(const std::string& path, std::string message, std::string hint, DiagnosticLog& log) {
   auto empty = std::make_shared<const SourceFile>(path, "");
   log.error({empty}, std::move(message), std::move(hint));
@@ -108,12 +125,19 @@ SourcePointer decode_source(const std::string& path, std::string bytes, Diagnost
   if (bytes.size() > limits::kFileBytes) {
     return refuse_file(path, fmt::format("the file is too large: the limit is {} MB", limits::kFileMegabytes), "", log);
   }
+  const std::optional<int> stray_line = line_of_stray_byte(bytes);
   auto text = decode_text(std::move(bytes));
   if (!text) {
     return refuse_file(path, "this is a binary file, not text", "a protocol is Scribble or DOT, saved as plain text",
                        log);
   }
-  return std::make_shared<const SourceFile>(path, std::move(*text));
+  auto file = std::make_shared<const SourceFile>(path, std::move(*text));
+  if (stray_line) {
+    log.warn({file, *stray_line, 1, *stray_line, 1},
+             "this line is not UTF-8, though other text in the file is, so all of it is read as Windows-1252",
+             "save the file as UTF-8");
+  }
+  return file;
 }
 
 SourcePointer read_source(const std::string& path, DiagnosticLog& log) {

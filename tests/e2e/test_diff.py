@@ -180,10 +180,18 @@ class ConformTest(CompareTest):
                 self.assertRegex(found["message"], r"this Customer may send approve\(amount = ")
                 self.assertIn("approve", changed.read_text().splitlines()[found["line"] - 1])
 
+    def test_any_space_will_do_in_a_label(self):
+        for space in ("\u00a0", "\t"):
+            text = re.sub(r'(?<=label=").*(?=")', lambda label: label[0].replace(" ", space), self.machine("dot"))
+            self.pavane("conform", WALLET, self.write("m.dot", text.encode()), status=0)
+
     def test_a_bad_machine_is_an_input_error(self):
         for old, new, message in (("amount = due", "amount = owed", "owed"), ('"to": 1,', '"to": 99,', "not the id"),
                                   ('"Customer"', '"Client"', "no role 'Client'"), ('"states"', "states", "not JSON"),
-                                  ('"send"', '"emit"', '"send" or "receive"')):
+                                  ('"send"', '"emit"', '"send" or "receive"'),
+                                  ('"assertion"', '"asertion"', 'unknown key "asertion"'),
+                                  ('"final"', '"Final"', 'unknown key "Final"'),
+                                  ('{\n  "schema"', '// mine\n{"schema"', "not JSON")):
             with self.subTest(new):
                 path = self.write("m.json", self.machine("json").replace(old, new))
                 error = self.report("conform", WALLET, path, status=2)["errors"][0]

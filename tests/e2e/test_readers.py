@@ -181,6 +181,11 @@ class EncodingTest(ReaderTest):
             with self.subTest(name):
                 self.assertEqual(self.check_json(self.write("p", contents)), clean)
 
+    def test_a_stray_byte_among_utf8_gets_a_warning(self):
+        text = 'global protocol P(role A, role B) { m(s: string{s = "é"}) from A to B; }\n'
+        path = self.write("p.scr", text.encode() + "// café\n".encode("cp1252"))
+        self.assertIn("p.scr:2:1: warning: this line is not UTF-8", self.pavane("check", path, status=0).stdout)
+
 
 class LimitTest(ReaderTest):
     CAP = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))}

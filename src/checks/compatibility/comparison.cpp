@@ -271,6 +271,8 @@ class Comparison::Finder {
     obligation.span = allowing == comparison_.anchor_ ? allowance.span : refusal.span;
     obligation.evidence = {{"in " + comparison_.sides_.at(allowing).title, std::move(*trace)}};
     obligation.notes = {allowance, refusal};
+    if (each.fault == Fault::WaitsOn && comparison_.anchor_ == kOld && comparison_.sides_[kOld].automaton)
+      obligation.notes.push_back({"where it may be left out, give another role's choice an empty branch: 'or { }'"});
     return true;
   }
 
