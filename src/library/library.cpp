@@ -45,7 +45,11 @@ pavane::LoadOptions internal_options(const LoadOptions& options) {
           options.constants};
 }
 
-Loaded loaded_from(const LoadedFile& file) {
+Loaded loaded_from(LoadedFile file) {
+  for (const LocalHeading& local : file.locals) {
+    file.diagnostics.push_back({pavane::Severity::Warning, local.span, "the library does not read a local protocol",
+                                "`pavane check` holds it to its global protocol"});
+  }
   const auto diagnostic_of = [](const pavane::Diagnostic& diagnostic) {
     return Diagnostic{severity_of(diagnostic.severity), location_of(diagnostic.span), diagnostic.message,
                       diagnostic.hint};

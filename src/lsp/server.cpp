@@ -139,7 +139,7 @@ class Server {
     const auto uri = [&] { return parameters.at("textDocument").at("uri").get<std::string>(); };
     const auto version = [&] { return parameters.at("textDocument").value("version", Json()); };
     if (method == "initialized" && can_watch_) {
-      const Json watchers = Json::array({{{"globPattern", "**/*.{scr,nuscr}"}}});
+      const Json watchers = Json::array({{{"globPattern", "**/*.{scr,nuscr,spr,scribble,dot,gv}"}}});
       const Json registration{{"id", "modules"},
                               {"method", "workspace/didChangeWatchedFiles"},
                               {"registerOptions", {{"watchers", watchers}}}};

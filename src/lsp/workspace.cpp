@@ -7,6 +7,7 @@
 #include "checks/compatibility/local_protocols.hpp"
 #include "report/findings.hpp"
 #include "support/files.hpp"
+#include "syntax/parse.hpp"
 
 namespace pavane::lsp {
 namespace {
@@ -126,7 +127,7 @@ std::vector<DocumentPointer> Workspace::mentioning(std::string_view word) const 
       const fs::path& path = entry->path();
       if (path.filename().string().starts_with('.') || path.filename() == "node_modules")
         entry.disable_recursion_pending();
-      if (path.extension() != ".scr" && path.extension() != ".nuscr" && path.extension() != ".scribble") continue;
+      if (!has_protocol_extension(path)) continue;
       if (seen.insert(identity_of(path)).second && text_on_disk(path).find(word) != std::string::npos)
         found.push_back(at(path));
     }

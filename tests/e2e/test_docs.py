@@ -21,7 +21,8 @@ class DocumentationTest(PavaneTest):
     def test_commands_print_what_is_shown(self):
         """A protocol is saved under the name on its first line. A line of just … stands for any lines."""
         (self.folder / "protocols").symlink_to(PROTOCOLS)
-        for name in ("README.md", "docs/projection.md", "docs/properties.md", "docs/versions.md", "docs/reports.md"):
+        for name in ("README.md", "docs/projection.md", "docs/properties.md", "docs/versions.md", "docs/reports.md",
+                     "docs/repairs.md"):
             for text in blocks(ROOT / name, "scribble"):
                 self.write(text.split()[1], text)
             self.write("log.jsonl", "".join(blocks(ROOT / name, "jsonl")))
@@ -40,6 +41,19 @@ class DocumentationTest(PavaneTest):
                     target = page.parent / path if path else page
                     self.assertTrue(target.exists())
                     self.assertTrue(not anchor or anchor in anchors(target))
+
+    def test_the_table_of_options_names_the_commands_that_take_each(self):
+        page = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
+        commands = set(re.findall(r"(?m)^\| `pavane (\w+)", page)) - {"completion", "manual"}
+        stated, options = set(), []
+        for cell, named in re.findall(r"(?m)^\|( `-.*?`| ?) ?\| (.*?) \|", page[page.index("## Options"):]):
+            options = re.findall(r"--[\w-]+", cell) or options
+            listed = set(re.findall(r"`(\w+)`", named))
+            stated |= {(command, option) for option in options
+                       for command in (commands - listed if named.startswith("all but") else listed)}
+        taken = {(command, option) for command in commands
+                 for option in re.findall(r"(?m)^ +(?:-\w, ?)?(--[\w-]+)", self.pavane(command, "--help").stdout)}
+        self.assertEqual(stated, {each for each in taken if each[1] != "--help"})
 
     def test_the_readme_lists_every_page(self):
         for page in PAGES[1:]:

@@ -58,6 +58,20 @@ class ConformTest(LocalTest):
         self.conform(SHOP, CLIENT, "-D", "MOST=500", status=0)
         self.conform(SHOP, "const MOST = 500; " + CLIENT, status=1)
 
+    def test_a_function_without_a_body_is_the_same_function(self):
+        protocol = """function hash(text: string): Digest; global protocol P(role A, role B) {
+            commit(d: Digest) from B to A; open(s: string, h = hash(s)) from A to B; }"""
+        local = "local protocol P at A(role B) { commit(Digest) from B; open(s: string, h = hash(s)) to B; }"
+        self.conform(protocol, local, status=0)
+        self.assertEqual(self.check_json(self.write("both.scr", protocol + local))["verdict"], "verified")
+        self.assertIn("may send open", self.fault(protocol, local.replace("hash(s)", 'hash("a")'))["message"])
+
+    def test_the_global_protocol_may_be_drawn(self):
+        self.write("ping.dot", 'digraph Ping { a -> b [label="A -> B: ping(n: int{n > 0})"]; }')
+        self.write("a.scr", "local protocol Ping at A(role B) { ping(n = 0) to B; }")
+        self.pavane("conform", "ping.dot", "a.scr", status=1)
+        self.assertEqual(self.check_json("a.scr")["verdict"], "violated")
+
     def test_each_kind_of_break_has_its_line(self):
         for local, message, line in (
                 (GREEDY, "this Client may send order(item = Item { size: Size.small, qty: 101 })", 4),
