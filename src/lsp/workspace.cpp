@@ -4,8 +4,10 @@
 #include <filesystem>
 #include <set>
 
+#include "checks/compatibility/local_protocols.hpp"
 #include "report/findings.hpp"
 #include "support/files.hpp"
+#include "syntax/parse.hpp"
 
 namespace pavane::lsp {
 namespace {
@@ -54,6 +56,13 @@ DocumentPointer Workspace::read(const std::string& uri, std::string text, Json v
   document->version = std::move(version);
   document->loaded = load_text(path_of(uri), text, load_options());
   document->text = std::move(text);
+  if (!document->loaded.locals.empty()) {
+    std::vector<std::string> others;
+    for (const auto& [identity, other] : open_) others.push_back(other->source().path());
+    document->locals = read_local_protocols(document->loaded, load_options(), others);
+  }
+  for (const LocalProtocol& local : document->locals)
+    apply_allow_comments(*local.automaton, document->loaded.diagnostics);
   for (const auto& automaton : document->loaded.protocols)
     apply_allow_comments(*automaton, document->loaded.diagnostics);
   return document;
@@ -94,7 +103,9 @@ std::vector<DocumentPointer> Workspace::importers_of(const std::string& path) co
   const std::string imported = identity_of(path);
   std::vector<DocumentPointer> importers;
   for (const auto& [identity, document] : open_) {
-    if (identity != imported && std::ranges::count(document->loaded.imported_paths, imported, identity_of) > 0)
+    const bool lacks_a_global = document->locals.size() < document->loaded.locals.size();
+    if (identity != imported &&
+        (lacks_a_global || std::ranges::count(document->loaded.imported_paths, imported, identity_of) > 0))
       importers.push_back(document);
   }
   return importers;
@@ -116,7 +127,7 @@ std::vector<DocumentPointer> Workspace::mentioning(std::string_view word) const 
       const fs::path& path = entry->path();
       if (path.filename().string().starts_with('.') || path.filename() == "node_modules")
         entry.disable_recursion_pending();
-      if (path.extension() != ".scr" && path.extension() != ".nuscr" && path.extension() != ".scribble") continue;
+      if (!has_protocol_extension(path)) continue;
       if (seen.insert(identity_of(path)).second && text_on_disk(path).find(word) != std::string::npos)
         found.push_back(at(path));
     }

@@ -86,6 +86,31 @@ class DiffTest(CompareTest):
         old = protocol(f"choice at A {{ {told} }} or {{ skip() from A to C; note() from C to B; }}")
         self.assertEqual(self.broken(self.diff(old, protocol(told), "--role", "B", "--network", "fifo")), [])
 
+    def over(self, network, body, endpoint):
+        self.write("p.scr", f"global protocol P(role A, role B, role C, role D, role R) {{ {body} }}")
+        self.write("r.scr", endpoint)
+        return self.broken(self.report("conform", "p.scr", "r.scr", "--role", "R", "--network", network))
+
+    def test_an_early_message_may_pass_one_that_is_not_yet_sent(self):
+        body = "a() from A to R; b() from B to R; c() from C to R;"
+        endpoint = "choice at A { a() from A; b() from B; c() from C; } or { c() from C; }"
+        for network in ("fifo", "mailbox", "bus"):
+            self.assertEqual(self.over(network, body, endpoint), ["R"], network)
+
+    def test_on_a_bus_no_message_is_taken_from_behind_one_that_waits(self):
+        body = "a() from A to R; tell() from A to D; b() from C to D; c() from C to R;"
+        endpoint = "choice at A { a() from A; c() from C; } or { c() from C; }"
+        self.assertEqual(self.over("mailbox", body, endpoint), ["R"])
+        self.assertEqual(self.over("bus", body, endpoint), [])
+        self.assertEqual(self.over("bus", "a() from A to R; b() from C to A; c() from C to R;", endpoint), ["R"])
+
+    def test_a_run_of_the_old_version_is_not_drawn_on_the_new_one(self):
+        self.diff(protocol("choice at A { a() from A to B; } or { b() from A to B; } or { c() from A to B; }"),
+                  protocol("a() from A to B;"))
+        page = self.pavane("diff", "old.scr", "new.scr", "--format", "html", status=1).stdout
+        self.assertRegex(page, "may send [bc]")
+        self.assertNotIn('<figure class="automaton"', page)
+
     def test_a_lenient_machine_hides_no_break(self):
         def guessing(hint):
             return protocol("hide(s: int) from A to B; rec L { try(p: int) from C to B; choice at B {"
@@ -155,10 +180,18 @@ class ConformTest(CompareTest):
                 self.assertRegex(found["message"], r"this Customer may send approve\(amount = ")
                 self.assertIn("approve", changed.read_text().splitlines()[found["line"] - 1])
 
+    def test_any_space_will_do_in_a_label(self):
+        for space in ("\u00a0", "\t"):
+            text = re.sub(r'(?<=label=").*(?=")', lambda label: label[0].replace(" ", space), self.machine("dot"))
+            self.pavane("conform", WALLET, self.write("m.dot", text.encode()), status=0)
+
     def test_a_bad_machine_is_an_input_error(self):
         for old, new, message in (("amount = due", "amount = owed", "owed"), ('"to": 1,', '"to": 99,', "not the id"),
                                   ('"Customer"', '"Client"', "no role 'Client'"), ('"states"', "states", "not JSON"),
-                                  ('"send"', '"emit"', '"send" or "receive"')):
+                                  ('"send"', '"emit"', '"send" or "receive"'),
+                                  ('"assertion"', '"asertion"', 'unknown key "asertion"'),
+                                  ('"final"', '"Final"', 'unknown key "Final"'),
+                                  ('{\n  "schema"', '// mine\n{"schema"', "not JSON")):
             with self.subTest(new):
                 path = self.write("m.json", self.machine("json").replace(old, new))
                 error = self.report("conform", WALLET, path, status=2)["errors"][0]

@@ -6,6 +6,7 @@ import subprocess
 import unittest
 
 from support import PAVANE, PavaneTest
+from test_fix import ACCOUNT, DOT, OVERLAP, RELAY, RETRY, UNTOLD
 
 SHOP = """\
 enum Size { small, large }
@@ -134,6 +135,27 @@ class ServerTest(PavaneTest):
         self.send({"method": "textDocument/didClose", "params": {"textDocument": {"uri": self.uri("Lib.scr")}}})
         self.assertEqual(self.diagnostics(main), [])
 
+    def test_a_local_protocol_is_held_to_its_global_one_as_either_changes(self):
+        local = "local protocol Ping at A(role B) { ping(n: int{n > LEAST}) to B; }"
+        ping = "const LEAST = 0; global protocol Ping(role A, role B) { ping(n: int{n > LEAST}) from A to B; }"
+        version = self.type(local)
+        self.assertIn("no global protocol 'Ping'", self.diagnostics(version)[0]["message"])
+        self.type(ping, "ping.scr")
+        self.assertEqual(self.diagnostics(version), [])
+        self.assertEqual(self.ask("definition", "LEAST")[0]["uri"], self.uri("ping.scr"))
+        self.assertEqual([each["name"] for each in self.ask("documentSymbol", "Ping")[0]["children"]],
+                         ["A", "B", "ping"])
+        self.assertIn("ping(n", self.ask("hover", "ping")["contents"]["value"])
+        self.assertEqual({each["label"] for each in self.ask("completion", "B; }")}, {"A", "B"})
+        self.type(ping.replace("n > LEAST", "n > 1"), "ping.scr")
+        found, = self.diagnostics(version, some=True)
+        self.assertIn("this A may send ping(n = 1)", found["message"])
+        self.assertEqual(found["range"]["start"], position(local, "ping"))
+        self.assertEqual(self.ask("codeAction", "ping", context={"diagnostics": []}), [])
+        self.type(local.replace("LEAST", "LAEST"))
+        fix, = self.ask("codeAction", "LAEST", context={"diagnostics": []})
+        self.assertEqual(fix["title"], "Change to 'LEAST'")
+
     def test_hover(self):
         self.type(SHOP)
         for word, skip, parts in [("qty", 2, ["qty: int", "Known to Buyer and Seller", "Not known to Bank"]),
@@ -212,6 +234,21 @@ class ServerTest(PavaneTest):
         best = self.ask("codeAction", "choice", context={"diagnostics": []})[0]
         mended = edited(text, best["edit"]["changes"][self.uri("a shop.scr")])
         self.assertEqual(self.check_json("-", stdin=mended)["verdict"], "verified")
+
+    def test_each_kind_of_repair_is_offered_at_its_diagnostic(self):
+        for text in (RETRY.replace(">= 3", "> 3"), RETRY.replace("tries < 3", "tries <= 3"), ACCOUNT, RELAY, UNTOLD,
+                     OVERLAP, RETRY.replace(">= 3", "> 3").replace("again()", "/* 🙂 */ again()").replace("\n", "\r\n"),
+                     DOT):
+            with self.subTest(text):
+                name = "a.dot" if text is DOT else "a.scr"
+                found = next(each for each in self.diagnostics(self.type(text, name), some=True)
+                             if each["severity"] == 1)
+                best = self.request("textDocument/codeAction", {
+                    "textDocument": {"uri": self.uri(name)}, "range": found["range"],
+                    "context": {"diagnostics": [found], "only": ["quickfix"]}})[0]
+                self.assertEqual((best["kind"], best["diagnostics"][0]["message"]), ("quickfix", found["message"]))
+                mended = edited(text, best["edit"]["changes"][self.uri(name)])
+                self.assertEqual(self.check_json(self.write(name, mended.encode()))["verdict"], "verified")
 
     def test_a_malformed_message_gets_an_error(self):
         for body, code in {b"{": -32700, b"\xff": -32700, b"[" * 100_000: -32700, b"[]": -32600,
