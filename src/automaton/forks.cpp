@@ -11,11 +11,10 @@ namespace {
 
 bool ends_an_arm(const Loop* marker) { return marker != nullptr && marker->kind != Loop::FirstArm; }
 
-// A state of the product is the sorted states of the arms that have not ended.
 class Interleaver {
  public:
   explicit Interleaver(const std::shared_ptr<const Automaton>& written)
-      : written_(*written), forks_(written_), parts_(written_.parts()), copies_(written_.transitions().size()) {
+      : written_(*written), stepper_(written_), parts_(written_.parts()), copies_(written_.transitions().size()) {
     parts_.states.clear();
     parts_.transitions.clear();
     parts_.reorderable = false;
@@ -24,16 +23,10 @@ class Interleaver {
   }
 
   std::shared_ptr<const Automaton> run() {
-    parts_.initial = state_for(past_markers(arrive({}, written_.initial(), Forks::kNoArm), std::nullopt));
+    parts_.initial = state_for(stepper_.start(noting_markers(std::nullopt)));
     for (StateId state = 0; state < cursors_.size(); ++state) {
       const Cursors cursors = *cursors_[state];
-      // An iteration concerns its own arm alone, so it may as well come first.
-      const auto iterating = std::ranges::find_if(cursors, [&](StateId at) {
-        return !written_.outgoing(at).empty() && !written_.transition(written_.outgoing(at)[0]).interaction;
-      });
-      for (const StateId cursor : iterating == cursors.end() ? cursors : Cursors{*iterating}) {
-        for (const TransitionId id : written_.outgoing(cursor)) add_transition(state, cursors, id);
-      }
+      for (const TransitionId id : stepper_.offers(cursors)) add_transition(state, cursors, id);
       if (size_ > limits::kInterleavingSize + 2 * written_.transitions().size()) return nullptr;
     }
     drop_shared_heads();
@@ -42,38 +35,14 @@ class Interleaver {
   }
 
  private:
-  using Cursors = std::vector<StateId>;
   static constexpr std::size_t kCursorsInAStep = 64;
 
-  Cursors arrive(Cursors cursors, StateId state, ArmId from) const {
-    const Loop* marker = marker_at(written_, state);
-    if (marker == nullptr) {
-      cursors.push_back(state);
-    } else if (!ends_an_arm(marker)) {
-      const ForkId fork = forks_.arms()[forks_.arm_at(state)].fork;
-      for (const ArmId arm : forks_.forks()[fork].arms) cursors.push_back(forks_.arms()[arm].entry);
-    } else {
-      const ForkId fork = forks_.arms()[from].fork;
-      if (std::ranges::none_of(cursors, [&](StateId other) { return forks_.lies_in(other, fork); }))
-        cursors.push_back(forks_.forks()[fork].join);
-    }
-    std::ranges::sort(cursors);
-    return cursors;
-  }
-
   // A marker assigns nothing, so what is said of it is said of the end of the transition before.
-  Cursors past_markers(Cursors cursors, std::optional<TransitionId> before) {
-    const auto is_at_marker = [&](StateId state) { return marker_at(written_, state) != nullptr; };
-    for (auto next = std::ranges::find_if(cursors, is_at_marker); next != cursors.end();
-         next = std::ranges::find_if(cursors, is_at_marker)) {
-      const TransitionId id = written_.outgoing(*next)[0];
-      const ArmId arm = forks_.arm_at(*next);
-      size_ += cursors.size() / kCursorsInAStep;
-      cursors.erase(next);
-      copies_[id].push_back(before);
-      cursors = arrive(std::move(cursors), written_.transition(id).target, arm);
-    }
-    return cursors;
+  ArmStepper::OnMarker noting_markers(std::optional<TransitionId> before) {
+    return [this, before](TransitionId marker, std::size_t cursors) {
+      size_ += cursors / kCursorsInAStep;
+      copies_[marker].push_back(before);
+    };
   }
 
   StateId state_for(Cursors cursors) {
@@ -88,12 +57,10 @@ class Interleaver {
   void add_transition(StateId source, Cursors cursors, TransitionId id) {
     Transition transition = written_.transition(id);
     size_ += 1 + cursors.size() / kCursorsInAStep;
-    std::erase(cursors, transition.source);
     const bool enters_head =
         !transition.interaction && written_.loops()[transition.iterations[0].loop].head == transition.target;
     const auto copy = static_cast<TransitionId>(parts_.transitions.size());
-    transition.target =
-        state_for(past_markers(arrive(std::move(cursors), transition.target, forks_.arm_at(transition.source)), copy));
+    transition.target = state_for(stepper_.after(std::move(cursors), id, noting_markers(copy)));
     transition.source = source;
     if (enters_head && !parts_.loops[transition.iterations[0].loop].head)
       parts_.loops[transition.iterations[0].loop].head = transition.target;
@@ -149,7 +116,7 @@ class Interleaver {
   }
 
   const Automaton& written_;
-  Forks forks_;
+  ArmStepper stepper_;
   AutomatonParts parts_;
   std::map<Cursors, StateId> states_;
   std::vector<const Cursors*> cursors_;
@@ -202,6 +169,89 @@ bool Forks::lies_in(StateId state, ForkId fork) const {
   ArmId arm = arm_at_[state];
   while (arm != kNoArm && arms_[arm].fork != fork) arm = forks_[arms_[arm].fork].within;
   return arm != kNoArm;
+}
+
+Cursors ArmStepper::start(const OnMarker& on_marker) const {
+  return past_markers(arrive({}, written_.initial(), Forks::kNoArm), on_marker);
+}
+
+std::vector<TransitionId> ArmStepper::offers(const Cursors& cursors) const {
+  std::vector<TransitionId> all;
+  for (const StateId cursor : cursors) {
+    const std::vector<TransitionId>& own = written_.outgoing(cursor);
+    if (!own.empty() && !written_.transition(own[0]).interaction) return own;
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  return all;
+}
+
+Cursors ArmStepper::after(Cursors cursors, TransitionId id, const OnMarker& on_marker) const {
+  const Transition& transition = written_.transition(id);
+  std::erase(cursors, transition.source);
+  return past_markers(arrive(std::move(cursors), transition.target, forks_.arm_at(transition.source)), on_marker);
+}
+
+// The arms do not affect each other, so each is followed alone, and a join is passed once all of its arms have got
+// there.
+std::vector<TransitionId> ArmStepper::offers_without(const Cursors& cursors, RoleId first, RoleId second) const {
+  std::map<ForkId, std::set<ArmId>> unfinished;
+  for (const StateId cursor : cursors) {
+    for (ArmId arm = forks_.arm_at(cursor); arm != Forks::kNoArm; arm = forks_.forks()[forks_.arms()[arm].fork].within)
+      unfinished[forks_.arms()[arm].fork].insert(arm);
+  }
+  std::vector<TransitionId> found;
+  std::set<StateId> seen(cursors.begin(), cursors.end());
+  for (Cursors pending = cursors; !pending.empty();) {
+    const StateId state = pending.back();
+    pending.pop_back();
+    for (const TransitionId id : written_.outgoing(state)) {
+      const Transition& step = written_.transition(id);
+      if (step.interaction) found.push_back(id);
+      if (step.involves(first) || step.involves(second)) continue;
+      const ArmId own = forks_.arm_at(state);
+      const Loop* marker = marker_at(written_, step.target);
+      if (ends_an_arm(marker)) {
+        std::set<ArmId>& others = unfinished[forks_.arms()[own].fork];
+        if (others.erase(own) == 0 || !others.empty()) continue;
+      }
+      for (const StateId next : arrive({}, step.target, own)) {
+        if (!seen.insert(next).second) continue;
+        pending.push_back(next);
+        if (marker != nullptr && !ends_an_arm(marker))
+          unfinished[forks_.arms()[forks_.arm_at(next)].fork].insert(forks_.arm_at(next));
+      }
+    }
+  }
+  return found;
+}
+
+Cursors ArmStepper::arrive(Cursors cursors, StateId state, ArmId from) const {
+  const Loop* marker = marker_at(written_, state);
+  if (marker == nullptr) {
+    cursors.push_back(state);
+  } else if (!ends_an_arm(marker)) {
+    const ForkId fork = forks_.arms()[forks_.arm_at(state)].fork;
+    for (const ArmId arm : forks_.forks()[fork].arms) cursors.push_back(forks_.arms()[arm].entry);
+  } else {
+    const ForkId fork = forks_.arms()[from].fork;
+    if (std::ranges::none_of(cursors, [&](StateId other) { return forks_.lies_in(other, fork); }))
+      cursors.push_back(forks_.forks()[fork].join);
+  }
+  std::ranges::sort(cursors);
+  return cursors;
+}
+
+Cursors ArmStepper::past_markers(Cursors cursors, const OnMarker& on_marker) const {
+  const auto is_at_marker = [&](StateId state) { return marker_at(written_, state) != nullptr; };
+  for (auto next = std::ranges::find_if(cursors, is_at_marker); next != cursors.end();
+       next = std::ranges::find_if(cursors, is_at_marker)) {
+    const TransitionId id = written_.outgoing(*next)[0];
+    const ArmId arm = forks_.arm_at(*next);
+    if (on_marker) on_marker(id, cursors.size());
+    cursors.erase(next);
+    cursors = arrive(std::move(cursors), written_.transition(id).target, arm);
+  }
+  return cursors;
 }
 
 bool every_arm_has_an_end(const Automaton& written) {

@@ -2,6 +2,7 @@
 // iteration follows the last. That form grows with the text, and `interleaved` gives the automaton that it stands for.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -41,6 +42,33 @@ class Forks {
   std::vector<Fork> forks_;
   std::vector<Arm> arms_;
   std::vector<ArmId> arm_at_;
+};
+
+// Where each arm that has not ended is, sorted: a state of the interleavings.
+using Cursors = std::vector<StateId>;
+
+// Steps through the interleavings without building them.
+class ArmStepper {
+ public:
+  // Is told of each marker that is passed, and of how many cursors there are then.
+  using OnMarker = std::function<void(TransitionId, std::size_t)>;
+
+  explicit ArmStepper(const Automaton& written) : written_(written), forks_(written) {}
+
+  const Forks& forks() const { return forks_; }
+  Cursors start(const OnMarker& on_marker = {}) const;
+  // An iteration concerns its own arm alone, so it may as well come first: if there is one, it is the only offer.
+  std::vector<TransitionId> offers(const Cursors& cursors) const;
+  Cursors after(Cursors cursors, TransitionId id, const OnMarker& on_marker = {}) const;
+  // The messages that can come once other roles have gone on, while the two have not.
+  std::vector<TransitionId> offers_without(const Cursors& cursors, RoleId first, RoleId second) const;
+
+ private:
+  Cursors arrive(Cursors cursors, StateId state, ArmId from) const;
+  Cursors past_markers(Cursors cursors, const OnMarker& on_marker) const;
+
+  const Automaton& written_;
+  Forks forks_;
 };
 
 // The iteration that opens an arm or closes a `par` at this state, if that is what comes next.

@@ -166,8 +166,9 @@ class FileLoader {
     log_.error(Forks(*written).forks().front().span,
                fmt::format("this needs every order of the arms of {}, which is past the limit of {} transitions",
                            in_quotes(written->name()), limits::kInterleavingSize),
-               every_arm_has_an_end(*written) ? "use fewer arms here, as with '-D N=3'; 'check' takes any number"
-                                              : "an arm that never ends can be checked only beside a few others");
+               every_arm_has_an_end(*written)
+                   ? "use fewer arms here, as with '-D N=3'; 'check' and 'replay' take any number"
+                   : "an arm that never ends can be checked only beside a few others");
   }
 
   bool has_requested(const std::vector<std::string>& names) {

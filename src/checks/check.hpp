@@ -19,6 +19,8 @@ struct CheckOptions {
   bool two_threads = true;           // for one protocol; it changes nothing in the report
   // Called now and then by `check`, once it has taken a while.
   std::function<void(std::size_t done, std::size_t total)> on_progress;
+  // Is asked about each error that fails, on any thread. If it says yes, the rest are left unknown.
+  std::function<bool(const Obligation&)> is_enough;
 };
 
 // What the options, or else the protocol, say that it runs on.

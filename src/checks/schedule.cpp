@@ -1,6 +1,7 @@
 #include "checks/schedule.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <condition_variable>
 #include <future>
 #include <mutex>
@@ -147,7 +148,7 @@ class Scheduler {
     return std::ranges::any_of(lanes_, &Worker::has_retry);
   }
 
-  bool wants_shape() const { return !shape_settled_ && shape_tried_at_ != effort_; }
+  bool wants_shape() const { return !has_enough_ && !shape_settled_ && shape_tried_at_ != effort_; }
 
   void add_open_tasks(const TaskGroup& group, std::size_t begin, std::vector<Entry>& stage) {
     const std::lock_guard lock(job_.mutex);
@@ -238,7 +239,7 @@ class Scheduler {
     Worker& worker = lanes_.at(lane);
     const Task& task = agenda_.plan[entry.task];
     std::unique_lock lock(job_.mutex);
-    if (job_.abandoned) return;
+    if (job_.abandoned || has_enough_) return;
     // Only a later round has a plan that still holds the questions.
     Obligation obligation = effort_ == Effort::Quick ? job_.obligations[entry.task] : task.obligation;
     lock.unlock();
@@ -261,6 +262,8 @@ class Scheduler {
     if (std::exchange(job_.states[entry.task], applies ? Job::State::Decided : Job::State::Dropped) == Job::State::Open)
       ++job_.tasks_done;
     count_queries(lane);
+    if (kept.verdict == Verdict::Fails && !entry.group->advice && job_.options.is_enough)
+      has_enough_ = has_enough_ || job_.options.is_enough(kept);
   }
 
   void decide_well_formedness(std::size_t lane) {
@@ -298,6 +301,7 @@ class Scheduler {
   Effort effort_ = Effort::Quick;
   std::optional<Effort> shape_tried_at_;
   bool shape_settled_ = false;
+  std::atomic<bool> has_enough_ = false;
 };
 
 // Returns with the job finished or abandoned.
@@ -313,7 +317,9 @@ void supervise(Job& job, std::unique_lock<std::mutex>& lock, const CheckOptions&
 
 ProtocolReport report_on(Job& job, const Deadline& deadline) {
   ProtocolReport report{job.automaton, std::move(job.obligations)};
-  const Trouble reason{deadline.passed() ? deadline.reason() : "there is not enough memory"};
+  const Trouble reason{deadline.passed()       ? deadline.reason()
+                       : job.options.is_enough ? "it was not asked for"
+                                               : "there is not enough memory"};
   std::size_t kept = 0;
   for (std::size_t task = 0; task < job.states.size(); ++task) {
     Obligation& obligation = report.obligations[task];

@@ -5,6 +5,8 @@
 #include <climits>
 #include <filesystem>
 
+#include "automaton/forks.hpp"
+#include "automaton/repeats.hpp"
 #include "cli/common.hpp"
 #include "cli/log.hpp"
 #include "cli/solve_within.hpp"
@@ -65,14 +67,21 @@ void keep_those_of_file(std::vector<SavedTrace>& traces, const std::string& path
 }
 
 // Null if the trace is from a report on some other protocol.
-const Automaton* protocol_for(const SavedTrace& saved, const LoadedFile& file) {
+std::shared_ptr<const Automaton> protocol_for(const SavedTrace& saved, const LoadedFile& file) {
   if (saved.protocol.empty() && file.protocols.size() != 1) {
     refuse_input(file.source->path(), why_not_one_protocol(file));
   }
   for (const auto& protocol : file.protocols) {
-    if (saved.protocol.empty() || saved.protocol == protocol->name()) return protocol.get();
+    if (saved.protocol.empty() || saved.protocol == protocol->name()) return protocol;
   }
   return nullptr;
+}
+
+// Other traces are followed arm by arm, however many arms there are.
+std::shared_ptr<const Automaton> in_every_order(const std::shared_ptr<const Automaton>& written) {
+  auto product = written->has_forks() ? interleaved(written) : written;
+  if (!product) throw GaveUp("a role's own log and a folded run need every order of the arms, and there are too many");
+  return product;
 }
 
 std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const LoadedFile& file,
@@ -83,8 +92,9 @@ std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const
   solver.set_deadline(deadline_after(arguments.timeout));
   std::vector<ReplayedTrace> replayed;
   for (SavedTrace& saved : traces) {
-    const Automaton* automaton = protocol_for(saved, file);
+    std::shared_ptr<const Automaton> automaton = protocol_for(saved, file);
     if (automaton == nullptr || (arguments.obligation && saved.obligation != *arguments.obligation)) continue;
+    if (is_folded(saved.trace)) automaton = in_every_order(automaton);
     StepReader(*automaton).fit(saved);
     saved.protocol = automaton->name();
     ReplayResult result = replay(*automaton, saved.trace, !arguments.no_pass, solver);
@@ -158,7 +168,8 @@ ExitStatus replay_log(const ReplayArguments& arguments, const LoadedFile& file, 
   const bool json = arguments.format == "json";
   const bool plain = !arguments.by && !arguments.role;
   const Style style = choose_style(arguments.colour, STDOUT_FILENO);
-  const std::optional<LocalMachine> machine = machine_for(arguments, file.protocols.front());
+  const auto protocol = arguments.role ? in_every_order(file.protocols.front()) : file.protocols.front();
+  const std::optional<LocalMachine> machine = machine_for(arguments, protocol);
   std::vector<Diagnostic> bad_lines;
   const auto on_bad_line = [&](const Diagnostic& diagnostic) {
     // The line itself is gone, so there is no excerpt.
@@ -172,11 +183,11 @@ ExitStatus replay_log(const ReplayArguments& arguments, const LoadedFile& file, 
     if (!json) write_standard_output(replay_text({fault}, style) + (plain ? "" : "\n"));
   };
   Solver solver;
-  LogReplay log(*file.protocols.front(), solver,
+  LogReplay log(*protocol, solver,
                 {shown_path(arguments.trace), arguments.by, machine ? &*machine : nullptr, !arguments.no_pass,
                  on_bad_line, on_fault});
   // A pipe may stay open for days, so the time limit is for each step.
-  const bool may_ask = may_need_solver(*file.protocols.front());
+  const bool may_ask = may_need_solver(*protocol);
   const auto read = [&](std::string_view text, int line, bool more) {
     if (may_ask) solver.set_deadline(deadline_after(arguments.timeout));
     return log.read(text, line, more);
@@ -250,6 +261,7 @@ ExitStatus run_replay(const ReplayArguments& arguments) {
 
 Command replay_command() {
   const auto arguments = std::make_shared<ReplayArguments>();
+  arguments->load.keep_forks = true;
   return {
       .name = "replay",
       .summary = "Say whether a protocol allows a counterexample or a log of messages",

@@ -26,12 +26,13 @@ class Replayer final : public Conversation {
   // Without a setting it forgets nothing, and does not follow a cycle.
   Replayer(const Automaton& automaton, bool reorder, const Oracle& oracle, LogSetting* setting = nullptr)
       : automaton_(automaton),
-        reorder_(reorder && automaton.reorderable()),
-        reorder_wanted_of_par_(reorder && automaton.as_written() != nullptr),
+        reorder_(reorder && automaton.reorderable() && !automaton.has_forks()),
+        reorder_wanted_of_par_(reorder && (automaton.as_written() != nullptr || automaton.has_forks())),
         oracle_(oracle),
         setting_(setting) {
     log_.roles.resize(automaton.roles().size());
     fronts_.push_back({automaton.initial(), {}, std::vector<std::size_t>(automaton.roles().size())});
+    if (automaton.has_forks()) set_cursors(fronts_[0], arms_.emplace(automaton).start());
   }
 
   // A function is the same throughout a run, so each result that a whole trace gives holds from its start.
@@ -59,14 +60,14 @@ class Replayer final : public Conversation {
     return std::ranges::all_of(fronts_, [&](const Front& front) { return offers(front).empty(); });
   }
 
-  std::string expected() const override { return describe_offers(automaton_, after_iterations(fronts_.front().state)); }
+  std::string expected() const override { return describe_offers(automaton_, next_messages(fronts_.front())); }
 
   ReplayResult finish() override {
     event_ = trace_.end();
     if (!verdict_) conclude([&](const ShownLoops& shown) { read_last_loops(shown); });
     if (verdict_) return *verdict_;
     if (opening_ && setting_ != nullptr) return judge_cycle(*opening_, setting_->solver);
-    const auto is_over = [&](const Front& front) { return automaton_.outgoing(after_iterations(front.state)).empty(); };
+    const auto is_over = [&](const Front& front) { return next_messages(front).empty(); };
     return {.finished = std::ranges::any_of(fronts_, is_over)};
   }
 
@@ -104,20 +105,25 @@ class Replayer final : public Conversation {
     next_forgetting_ = 2 * trace_.end() - trace_.first();
   }
 
-  StateId after_iterations(StateId state) const {
-    for (auto next = automaton_.outgoing(state); next.size() == 1 && !automaton_.transition(next[0]).interaction;)
-      next = automaton_.outgoing(state = automaton_.transition(next[0]).target);
-    return state;
+  std::vector<TransitionId> next_messages(const Front& from) const {
+    Front front{.state = from.state, .cursors = from.cursors, .offers = from.offers};
+    while (at_iteration(front)) move_on(front, offers(front).front());
+    return offers(front);
   }
 
   ReplayResult judge_cycle(std::size_t step, Solver& solver) {
-    const std::optional<std::vector<Turn>> all = turns();
-    if (!all)
+    if (cycle_reordered_)
       return {ReplayResult::Outcome::Undecided, step, "a cycle is followed only in the order as written",
               automaton_.span()};
     std::optional<Refusal> best;
-    for (const Turn& turn : *all) {
-      auto refusal = why_not_for_ever(automaton_, turn, solver);
+    for (Front& front : fronts_) {
+      ShownLoops none;
+      while (at_iteration(front) && take_iteration(front, none)) {
+      }
+      const Turn& turn = front.turn.value();
+      std::optional<Refusal> refusal{{Refusal::Cause::NotOffered, "the cycle does not lead back to this message",
+                                      automaton_.transition(turn.transitions.front()).span()}};
+      if (places_of(front) == turn.places) refusal = why_not_for_ever(automaton_, turn, solver);
       if (!refusal) return {.endless = true};
       keep_most_telling(best, std::move(*refusal));
     }
@@ -125,20 +131,19 @@ class Replayer final : public Conversation {
     return result_of(*best);
   }
 
-  // Each way to read the cycle of an allowed trace, up to the message that would open it again.
-  std::optional<std::vector<Turn>> turns() {
-    if (cycle_reordered_) return std::nullopt;
-    std::vector<Turn> result;
-    for (Front& front : fronts_) {
-      ShownLoops none;
-      while (at_iteration(front) && take_iteration(front, none)) {
-      }
-      result.push_back(std::move(front.turn.value()));
-    }
-    return result;
+  const std::vector<TransitionId>& offers(const Front& front) const {
+    return arms_ ? front.offers : automaton_.outgoing(front.state);
   }
-
-  const std::vector<TransitionId>& offers(const Front& front) const { return automaton_.outgoing(front.state); }
+  void set_cursors(Front& front, Cursors cursors) const {
+    front.offers = arms_->offers(cursors);
+    front.state = front.offers.empty() ? cursors[0] : automaton_.transition(front.offers[0]).source;
+    front.cursors = std::move(cursors);
+  }
+  void move_on(Front& front, TransitionId id) const {
+    if (arms_) return set_cursors(front, arms_->after(std::move(front.cursors), id));
+    front.state = automaton_.transition(id).target;
+  }
+  Cursors places_of(const Front& front) const { return arms_ ? front.cursors : Cursors{front.state}; }
   bool at_iteration(const Front& front) const {
     return !offers(front).empty() && !automaton_.transition(offers(front).front()).interaction;
   }
@@ -208,7 +213,7 @@ class Replayer final : public Conversation {
       refuse({cause, std::move(reason), span});
       return false;
     };
-    if (out_of_order_ || front.overtakers > 0 || front.turn)
+    if (out_of_order_ || front.overtakers > 0 || front.turn || arms_)
       return stop(Refusal::Cause::Undecided, "a repeat is followed only in the order as written, and not in a cycle",
                   place(front));
     if (rounds.size() != 2 * repeat.messages)
@@ -238,7 +243,7 @@ class Replayer final : public Conversation {
     const auto in_the_way = [&](TransitionId id) {
       return automaton_.transition(id).involves(sender) || automaton_.transition(id).involves(receiver);
     };
-    if (reorder_wanted_of_par_ && !reorder_ && is_offered_only_later(front.state, sender, receiver)) {
+    if (reorder_wanted_of_par_ && is_offered_only_later(front, sender, receiver)) {
       return refuse(
           {Refusal::Cause::Undecided,
            describe(log_.message(event_)) +
@@ -254,18 +259,10 @@ class Replayer final : public Conversation {
   }
 
   // Whether the message in hand is not offered here, but is after some steps that involve neither of its roles.
-  bool is_offered_only_later(StateId from, RoleId sender, RoleId receiver) const {
-    std::vector<StateId> ahead{from};
-    std::set<StateId> seen{from};
-    for (std::size_t next = 0; next < ahead.size(); ++next) {
-      for (const TransitionId id : automaton_.outgoing(ahead[next])) {
-        const Transition& step = automaton_.transition(id);
-        if (step.interaction && is_named_by(automaton_, id, log_.message(event_))) return next > 0;
-        if (!step.involves(sender) && !step.involves(receiver) && seen.insert(step.target).second)
-          ahead.push_back(step.target);
-      }
-    }
-    return false;
+  bool is_offered_only_later(const Front& front, RoleId sender, RoleId receiver) const {
+    const auto is_it = [&](TransitionId id) { return is_named_by(automaton_, id, log_.message(event_)); };
+    return std::ranges::none_of(offers(front), is_it) &&
+           std::ranges::any_of(ArmStepper(automaton_).offers_without(places_of(front), sender, receiver), is_it);
   }
 
   // Places the overtakers that are now next in the order as written.
@@ -315,7 +312,7 @@ class Replayer final : public Conversation {
       if (value) front.values[name] = std::move(*value);
     }
     front.values.calls = scope.calls();
-    front.state = automaton_.transition(id).target;
+    move_on(front, id);
     if (setting_ != nullptr) setting_->taken[id] = true;
     if (front.turn) front.turn->transitions.push_back(id);
     if (const auto& interaction = automaton_.transition(id).interaction) {
@@ -357,7 +354,7 @@ class Replayer final : public Conversation {
       return {};
     }
     front.barred.erase(front.barred.lower_bound({event, 0}), front.barred.lower_bound({event + 1, 0}));
-    if (message.opens_cycle) front.turn = Turn{front.values};
+    if (message.opens_cycle) front.turn = Turn{front.values, places_of(front)};
     std::vector<Front> after;
     after.reserve(fitting.size());
     after.assign(fitting.size() - 1, front);
@@ -372,7 +369,8 @@ class Replayer final : public Conversation {
   }
 
   Refusal not_offered(const Front& front, const MessageEvent& message) const {
-    const std::string why = offers(front).empty() ? "has ended" : "expects " + describe_offers(automaton_, front.state);
+    const std::string why =
+        offers(front).empty() ? "has ended" : "expects " + describe_offers(automaton_, offers(front));
     return {Refusal::Cause::NotOffered, fmt::format("{} cannot come here: the protocol {}", describe(message), why),
             place(front)};
   }
@@ -405,11 +403,14 @@ class Replayer final : public Conversation {
 
   // Keeps one of the fronts that have the same future.
   void merge_fronts() {
-    std::set<std::tuple<StateId, Valuation, std::vector<std::size_t>, decltype(Front::barred)>> seen;
+    std::set<std::tuple<Cursors, Valuation, std::vector<std::size_t>, decltype(Front::barred)>> seen;
     std::vector<Front> distinct;
     for (Front& front : fronts_) {
-      std::erase_if(front.values, [&](const auto& entry) { return !uses().is_live(entry.first, front.state); });
-      if (seen.emplace(front.state, front.values, front.placed, front.barred).second || front.turn ||
+      const Cursors places = places_of(front);
+      std::erase_if(front.values, [&](const auto& entry) {
+        return std::ranges::none_of(places, [&](StateId state) { return uses().is_live(entry.first, state); });
+      });
+      if (seen.emplace(places, front.values, front.placed, front.barred).second || front.turn ||
           !front.rounds.empty()) {
         distinct.push_back(std::move(front));
       }
@@ -423,12 +424,12 @@ class Replayer final : public Conversation {
 
   const Automaton& automaton_;
   bool reorder_;
-  bool reorder_wanted_of_par_;  // the interleavings of a par have several senders to a state, which [Pass] does not
-                                // cover
+  bool reorder_wanted_of_par_;  // which has several senders to a state, where [Pass] is not followed
   const Oracle& oracle_;
   LogSetting* setting_;
   MessageLog log_;
   const EventWindow& trace_ = log_.events;
+  std::optional<ArmStepper> arms_;
   std::optional<VariableUses> uses_;
   std::optional<EarlyMessages> early_;
   std::vector<Front> fronts_;

@@ -1,4 +1,5 @@
 """Counts how often each proof rule fires, and remembers which have been tried switched off."""
+import json
 import re
 import subprocess
 from collections import Counter
@@ -43,19 +44,27 @@ class Rules:
         return "\n".join(rows)
 
 
+def verdicts_on(arguments, path, *more):
+    """The exit status, and the verdict of each obligation that is decided."""
+    flags = re.search(r"// flags: (.*)", path.read_text(encoding="utf-8"))
+    done = subprocess.run([arguments.pavane, "check", path, "--rules", "--format", "json",
+                           *(flags[1].split() if flags else []), *more], capture_output=True, text=True, check=False)
+    arguments.rules.note(uses := uses_in(done.stderr))
+    return done.returncode, uses, {(protocol["name"], each["id"]): each["verdict"]
+                                   for protocol in json.loads(done.stdout)["protocols"]
+                                   for each in protocol["obligations"] if each["verdict"] != "unknown"}
+
+
 def compare_cases(arguments):
-    """Some rules need what no random protocol has. Without any rule, a case has its stated verdict or is unknown."""
+    """Some rules need what no random protocol has. Without any rule, an obligation keeps its verdict or is unknown."""
     wrong = []
     for path in sorted(CASES.glob("*.scr")):
-        text = path.read_text(encoding="utf-8")
-        flags = re.search(r"// flags: (.*)", text)
-        command = [arguments.pavane, "check", path, "--rules", *(flags[1].split() if flags else [])]
-        uses = uses_in(subprocess.run(command, capture_output=True, text=True, check=False).stderr)
-        arguments.rules.note(uses)
+        status, uses, verdicts = verdicts_on(arguments, path)
+        if status != STATUS[re.search(r"// expect: (\w+)", path.read_text(encoding="utf-8"))[1]]:
+            wrong.append(f"{path.name} has exit status {status}")
         for name in arguments.rules.to_switch_off(uses):
-            done = subprocess.run([*command, *flags_without(name)], capture_output=True, text=True, check=False)
-            arguments.rules.note(uses_in(done.stderr))
-            if done.returncode not in (STATUS[re.search(r"// expect: (\w+)", text)[1]], STATUS["unknown"]):
-                wrong.append(f"{path.name} has exit status {done.returncode} without {name}")
+            wrong += [f"in {path.name}, {key[1]} {verdict} without {name}"
+                      for key, verdict in verdicts_on(arguments, path, *flags_without(name))[2].items()
+                      if verdicts.get(key, verdict) != verdict]
     print(f"cases: {len(wrong)} disagreements", *wrong, sep="\n", flush=True)
     return len(wrong)

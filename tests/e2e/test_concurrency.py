@@ -1,5 +1,6 @@
 """`par`, families of roles, connections and the other dialects of Scribble."""
 import json
+import random
 import unittest
 
 from support import PROTOCOLS, obligations
@@ -54,6 +55,17 @@ class ParTest(ReaderTest):
             steps = [{"from": f"W[{i}]", "to": "Hub", "label": "m", "payload": {}} for i in order]
             steps.append({"from": "Hub", "to": "W[1]", "label": "done", "payload": {}})
             self.pavane("replay", path, self.write("run.json", json.dumps(steps)), status=status)
+
+    def test_replay_needs_no_interleavings(self):
+        path = self.write("p.scr", protocol("""par i in 1..60 { m(x[i]: int) from W[i] to Hub;
+            ok(y: int{y = x[i]}) from Hub to W[i]; } done() from Hub to W[1];""", "role Hub, role W[60]"))
+        asked, answered = (random.Random(seed).sample(range(1, 61), 60) for seed in (1, 2))
+        steps = [{"from": f"W[{i}]", "to": "Hub", "label": "m", "payload": [i]} for i in asked]
+        steps += [{"from": "Hub", "to": f"W[{i}]", "label": "ok", "payload": [i]} for i in answered]
+        steps.append({"from": "Hub", "to": "W[1]", "label": "done", "payload": []})
+        wrong = [*steps[:70], {**steps[70], "payload": [0]}]
+        for log, status in ((steps, 0), (steps[:-2] + steps[-1:], 1), (wrong, 1)):
+            self.pavane("replay", path, "-", stdin="".join(json.dumps(step) + "\n" for step in log), status=status)
 
     def test_input_errors(self):
         self.assert_errors({

@@ -191,16 +191,27 @@ class RepairSearch {
         faults_, [&](const KnownFault& fault) { return fault.remains_in(*loaded.protocols[own_index()]); });
   }
 
-  // Cheap attempts refute most edits, so the dear ones are kept for an edit that they leave open.
-  ProtocolReport check(const std::shared_ptr<const Automaton>& automaton, const Tally& before,
-                       const std::vector<Edit>& edits) {
-    CheckOptions cheaply = options_.check;
-    cheaply.cheap_attempts_only = true;
-    ProtocolReport report = checker_.check(automaton, cheaply, deadline_);
+  // Nothing if a failure shows at once that the edit will not do. Cheap attempts refute most edits, so the dear ones
+  // are kept for an edit that they leave open.
+  std::optional<ProtocolReport> check(const std::shared_ptr<const Automaton>& automaton, const Tally& before,
+                                      const std::vector<Edit>& edits, bool is_own) {
+    const Tally tracing({}, *file_.source, edits);
+    CheckOptions options = options_.check;
+    std::optional<Obligation> refutation;
+    options.is_enough = [&](const Obligation& failure) {
+      const Tally::Key key = tracing.key_of(failure);
+      if (before.count(key) <= (is_own && key == before.key_of(failure_) ? 1U : 0U)) refutation = failure;
+      return refutation.has_value();
+    };
+    options.cheap_attempts_only = true;
+    ProtocolReport report = checker_.check(automaton, options, deadline_);
     const Tally tally(report, *file_.source, edits);
     const bool is_open = tally.errors > tally.failures && tally.failures < std::max<std::size_t>(before.failures, 1);
-    if (!is_open || dear_checks_++ >= limits::repair::kRepairs) return report;
-    return checker_.check(automaton, options_.check, deadline_);
+    options.cheap_attempts_only = false;
+    if (!refutation && is_open && dear_checks_++ < limits::repair::kRepairs)
+      report = checker_.check(automaton, options, deadline_);
+    if (refutation && is_own && KnownFault::can_be(*refutation)) faults_.emplace_back(*report.automaton, *refutation);
+    return refutation ? std::nullopt : std::optional(std::move(report));
   }
 
   bool judge(const LoadedFile& loaded, Proposal proposal) {
@@ -210,12 +221,9 @@ class RepairSearch {
     for (std::size_t turn = 0; turn < file_.protocols.size(); ++turn) {
       const std::size_t index = (own_index() + turn) % file_.protocols.size();
       const Tally before(file_.protocols[index], *file_.source, none);
-      const ProtocolReport report = check(loaded.protocols[index], before, proposal.edits);
-      const Tally after(report, *file_.source, proposal.edits);
-      for (const Obligation& obligation : report.obligations) {
-        if (turn == 0 && KnownFault::can_be(obligation) && before.count(after.key_of(obligation)) == 0)
-          faults_.emplace_back(*report.automaton, obligation);
-      }
+      const auto report = check(loaded.protocols[index], before, proposal.edits, turn == 0);
+      if (!report) return false;
+      const Tally after(*report, *file_.source, proposal.edits);
       const Tally::Key key = before.key_of(failure_);
       if (deadline_.passed() || !after.is_no_worse_than(before) || (turn == 0 && after.count(key) >= before.count(key)))
         return false;

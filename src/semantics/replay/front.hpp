@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "automaton/forks.hpp"
 #include "semantics/replay/conversation.hpp"
 #include "semantics/replay/scope.hpp"
 #include "support/limits/semantics.hpp"
@@ -35,6 +36,7 @@ struct Bookmark;
 // What a run has done since the message that opens the trace's cycle.
 struct Turn {
   Valuation start;
+  Cursors places;  // at its start
   std::vector<TransitionId> transitions;
 };
 
@@ -49,6 +51,9 @@ struct Front {
   // For a role that has run ahead, where its last message was found.
   std::map<RoleId, std::shared_ptr<const Bookmark>> bookmarks;
   std::optional<Turn> turn;
+  // In a protocol with a `par`: where its arms are, and what they offer. The state is then that of the first offer.
+  Cursors cursors;
+  std::vector<TransitionId> offers;
   Run rounds;  // its latest messages, if a repeat is about to refer to them
 };
 

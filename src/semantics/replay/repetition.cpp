@@ -10,8 +10,6 @@ namespace pavane {
 
 std::optional<Refusal> why_not_for_ever(const Automaton& automaton, const Turn& turn, Solver& solver) {
   const Transition& first = automaton.transition(turn.transitions.front());
-  if (automaton.transition(turn.transitions.back()).target != first.source)
-    return Refusal{Refusal::Cause::NotOffered, "the cycle does not lead back to this message", first.span()};
   TransitionSystem system;
   std::vector<EdgeId> edges;
   for (const TransitionId id : turn.transitions) {

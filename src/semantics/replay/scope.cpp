@@ -176,8 +176,11 @@ bool is_named_by(const Automaton& automaton, TransitionId transition, const Mess
 }
 
 std::string describe_offers(const Automaton& automaton, StateId state) {
+  return describe_offers(automaton, automaton.outgoing(state));
+}
+
+std::string describe_offers(const Automaton& automaton, const std::vector<TransitionId>& offers) {
   constexpr std::size_t kShown = 5;
-  const auto& offers = automaton.outgoing(state);
   std::string text;
   for (std::size_t i = 0; i < std::min(offers.size(), kShown); ++i) {
     text += (i == 0 ? "" : " or ") + automaton.describe(offers[i]);

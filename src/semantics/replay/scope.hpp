@@ -82,5 +82,6 @@ std::string describe(const MessageEvent& message);
 bool is_named_by(const Automaton& automaton, TransitionId transition, const MessageEvent& message);
 // "A -> B: m or A -> C: n", cut short for a wide choice.
 std::string describe_offers(const Automaton& automaton, StateId state);
+std::string describe_offers(const Automaton& automaton, const std::vector<TransitionId>& offers);
 
 }  // namespace pavane

@@ -34,6 +34,11 @@ constexpr Attempt kAttempts[] = {
     // For the same reason, the few likeliest guesses come alone first.
     {"the claim itself", Seeks::Proof, Quick,
      [](Search& s) { return s.keeps_collections() && s.infer(Source::Claims); }},
+    // Each head has guesses of its own, so with several it is cheaper to rule out a shallow fault first.
+    {"unrolling", Seeks::Run, Quick,
+     [](Search& s) {
+       return s.is_in_a_tangle() && s.unroll({0, 1, 2});
+     }},
     // Bounds and equations are all that most loops need.
     {"invariants from samples", Seeks::Proof, Quick, [](Search& s) { return s.infer(Source::Samples); }},
     {"unrolling nearby", Seeks::Run, Quick, [](Search& s) { return s.unroll_nearby(); }, Expected::Proof},

@@ -209,6 +209,12 @@ bool Search::keeps_collections() const {
   });
 }
 
+bool Search::is_in_a_tangle() const {
+  const std::vector<Location> locations = locations_in(Region::OwnLoops);
+  return std::ranges::count_if(locations, [&](Location at) { return graph().is_head(at); }) >=
+         limits::engine::kHeadsInATangle;
+}
+
 bool Search::ask_for_lemmas() {
   return solver_is_coping() && prover().invariants().adopt(ask_spacer(graph(), prover().facts(), open_, solver_)) &&
          prove(Facts::kAll);

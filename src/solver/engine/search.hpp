@@ -54,6 +54,8 @@ class Search {
   bool multiplies() const;
   // Whether a loop before a goal keeps a list, set or map.
   bool keeps_collections() const;
+  // Whether a goal lies in a loop with many heads, as the product of a loop with itself has.
+  bool is_in_a_tangle() const;
 
  private:
   FlowGraph& graph() const { return analysis_->graph; }

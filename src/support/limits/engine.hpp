@@ -87,6 +87,8 @@ constexpr std::size_t kFactsForAGuess = 96;
 // second before the other obligations have had their turn, and a few seconds before the dearest attempts.
 constexpr std::size_t kQuickInductionWork = 20'000;
 constexpr std::size_t kFairInductionWork = 150'000;
+// Heads of one loop from which its induction costs more than unrolling it twice.
+constexpr int kHeadsInATangle = 3;
 // Times that one method is tried on one loop, as new goals bring new clues.
 constexpr int kInferences = 4;
 // Loops before a goal that the dearer methods look at, unless the effort is full. What a goal needs is mostly near it.
