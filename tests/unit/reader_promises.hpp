@@ -134,7 +134,8 @@ inline void check_automaton(const Automaton& automaton) {
 // Throws at the first promise that is broken. Large automata are left out, since this is far from linear.
 inline void check(const LoadedFile& loaded) {
   constexpr std::size_t kMostTransitions = 300;
-  require(!loaded.protocols.empty() || !loaded.diagnostics.empty(), "a file gives a protocol or says why not");
+  require(!loaded.protocols.empty() || !loaded.locals.empty() || !loaded.diagnostics.empty(),
+          "a file gives a protocol or says why not");
   for (const Diagnostic& diagnostic : loaded.diagnostics) check_span(diagnostic.span);
   for (const auto& automaton : loaded.protocols) {
     if (automaton->transitions().size() <= kMostTransitions) check_automaton(*automaton);

@@ -36,6 +36,7 @@ const EXAMPLES: Record<string, Record<string, string>> = {
   "aux global protocol P(role B[N]) {": { "aux global protocol": "storage", P: "entity", B: "entity.name.type" },
   "pay(n: int{n > 0xFF}) from A to B;": { pay: "entity.name.function", int: "support", "0xFF": "constant" },
   "choice at A { } or { }": { "choice at": "keyword.control", or: "keyword.control" },
+  "local protocol P at A(self C) projects Q {": { "local protocol": "storage", A: "entity", projects: "keyword" },
   "continue L [n := n + 1e-6];": { continue: "keyword.control", ":=": "keyword.operator", "1e-6": "constant.numeric" },
   [`m() from A to B; @"s = 'a' && n > 1" x`]: { "'a'": "string", "&&": "keyword.operator", x: "source" },
   "injective function hash(s: string): Digest;": { "injective function": "storage", hash: "entity.name.function" },
