@@ -88,11 +88,14 @@ class RoleConversation final : public Conversation {
       for (std::size_t i = 0; i < payload->size(); ++i) std::swap(values_[transition.payload[i].name], (*payload)[i]);
     };
     exchange();
-    const auto met = holds_somehow(transition.assertion, values_, values_.calls, setting_.oracle);
-    if (met == true) return true;
+    OpenValues open = open_;
+    for (const Variable& field : transition.payload) open.set(field.name, std::nullopt);
+    const Term assertion = open.written_into(transition.assertion);
+    const auto met = holds_somehow(assertion, values_, values_.calls, setting_.oracle);
+    if (met == true) return open_ = std::move(open), true;
     if (met) {
       refuse(Refusal::Cause::Assertion, fmt::format("{} breaks its assertion: {}", describe(message),
-                                                    explain_false(transition.assertion, values_, setting_.oracle)));
+                                                    explain_false(assertion, values_, setting_.oracle)));
     } else {
       refuse(Refusal::Cause::Undecided, to_string(transition.assertion) + " could not be evaluated");
     }
@@ -109,21 +112,26 @@ class RoleConversation final : public Conversation {
   }
 
   void update(const std::vector<Update>& updates, const Span& span) {
-    std::vector<Value> results;
+    std::vector<std::pair<std::optional<Value>, std::optional<Term>>> results;
     for (const Update& each : updates) {
-      auto value = evaluate(each.value, values_, setting_.oracle);
-      if (!value)
-        refusal_ = Refusal{Refusal::Cause::Undecided, to_string(each.value) + " could not be evaluated", span};
-      if (!value) return;
-      results.push_back(std::move(*value));
+      const Term term = open_.written_into(each.value);
+      auto& [value, open] = results.emplace_back(evaluate(term, values_, setting_.oracle), std::nullopt);
+      if (value || (open = OpenValues::term_for(term, values_))) continue;
+      refusal_ = Refusal{Refusal::Cause::Undecided, to_string(each.value) + " could not be evaluated", span};
+      return;
     }
-    for (std::size_t i = 0; i < updates.size(); ++i) values_[updates[i].variable.name] = std::move(results[i]);
+    for (std::size_t i = 0; i < updates.size(); ++i) {
+      auto& [value, open] = results[i];
+      if (value) values_[updates[i].variable.name] = std::move(*value);
+      open_.set(updates[i].variable.name, std::move(open));
+    }
   }
 
   LogSetting& setting_;
   const LocalMachine& machine_;
   LocalStateId state_ = 0;
   Valuation values_;
+  OpenValues open_;
   EventWindow events_;
   std::optional<Refusal> refusal_;
 };

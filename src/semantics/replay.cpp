@@ -12,6 +12,8 @@
 namespace pavane {
 namespace {
 
+constexpr const char* kNeedsCalls = " can be followed here only if the trace gives the results of the calls before it";
+
 // The loop events between two messages. Each must match an iteration, in order, but an iteration needs no event.
 struct ShownLoops {
   std::size_t next = 0;
@@ -144,6 +146,9 @@ class Replayer final : public Conversation {
     front.state = automaton_.transition(id).target;
   }
   Cursors places_of(const Front& front) const { return arms_ ? front.cursors : Cursors{front.state}; }
+  bool is_live(const std::string& name, const Front& front) {
+    return std::ranges::any_of(places_of(front), [&](StateId state) { return uses().is_live(name, state); });
+  }
   bool at_iteration(const Front& front) const {
     return !offers(front).empty() && !automaton_.transition(offers(front).front()).interaction;
   }
@@ -213,7 +218,7 @@ class Replayer final : public Conversation {
       refuse({cause, std::move(reason), span});
       return false;
     };
-    if (out_of_order_ || front.overtakers > 0 || front.turn || arms_)
+    if (out_of_order_ || front.overtakers > 0 || front.turn || arms_ || !front.open.empty())
       return stop(Refusal::Cause::Undecided, "a repeat is followed only in the order as written, and not in a cycle",
                   place(front));
     if (rounds.size() != 2 * repeat.messages)
@@ -254,6 +259,8 @@ class Replayer final : public Conversation {
       return catch_up(take_message(std::move(front), event_, shown));
     }
     if (shown.mismatch) return refuse(*shown.mismatch);
+    if (!front.open.empty())
+      return refuse({Refusal::Cause::Undecided, describe(log_.message(event_)) + kNeedsCalls, place(front)});
     if (!early_) early_.emplace(automaton_, oracle_, log_, uses());
     if (auto refusal = early_->overtake(std::move(front), event_, sender, receiver, fronts_)) refuse(*refusal);
   }
@@ -307,12 +314,14 @@ class Replayer final : public Conversation {
     return {Refusal::Cause::Loop, fmt::format("no round of a loop {} starts here", name), place(front), shown.next};
   }
 
-  void commit(Front& front, TransitionId id, Scope& scope) const {
+  void commit(Front& front, TransitionId id, Scope& scope) {
     for (auto& [name, value] : scope.changes()) {
-      if (value) front.values[name] = std::move(*value);
+      value ? void(front.values[name] = std::move(*value)) : void(front.values.erase(name));
     }
     front.values.calls = scope.calls();
     move_on(front, id);
+    front.open = std::move(scope.open());
+    front.open.drop_if([&](const std::string& name) { return !is_live(name, front); });
     if (setting_ != nullptr) setting_->taken[id] = true;
     if (front.turn) front.turn->transitions.push_back(id);
     if (const auto& interaction = automaton_.transition(id).interaction) {
@@ -323,7 +332,7 @@ class Replayer final : public Conversation {
 
   bool take_iteration(Front& front, ShownLoops& shown) {
     const TransitionId id = offers(front).front();
-    Scope scope(automaton_, oracle_, front.values);
+    Scope scope(automaton_, oracle_, front.values, front.open);
     const auto refusal = iterate(scope, automaton_.transition(id).iterations.front(), shown);
     refusal ? refuse(*refusal) : commit(front, id, scope);
     return !refusal;
@@ -345,7 +354,7 @@ class Replayer final : public Conversation {
     std::vector<std::pair<TransitionId, Scope>> fitting;
     for (const TransitionId id : offers(front)) {
       if (!is_named_by(automaton_, id, message) || front.barred.contains({event, id})) continue;
-      Scope scope(automaton_, oracle_, front.values);
+      Scope scope(automaton_, oracle_, front.values, front.open);
       const auto refusal = try_branch(front, id, message, scope, shown);
       refusal ? refuse(*refusal) : void(fitting.emplace_back(id, std::move(scope)));
     }
@@ -354,6 +363,10 @@ class Replayer final : public Conversation {
       return {};
     }
     front.barred.erase(front.barred.lower_bound({event, 0}), front.barred.lower_bound({event + 1, 0}));
+    if (message.opens_cycle && !front.open.empty()) {
+      refuse({Refusal::Cause::Undecided, describe(message) + kNeedsCalls, place(front)});
+      return {};
+    }
     if (message.opens_cycle) front.turn = Turn{front.values, places_of(front)};
     std::vector<Front> after;
     after.reserve(fitting.size());
@@ -386,7 +399,7 @@ class Replayer final : public Conversation {
     }
     if (shown.empty()) return true;
     for (const TransitionId id : offers(front)) {
-      Scope scope(automaton_, oracle_, front.values);
+      Scope scope(automaton_, oracle_, front.values, front.open);
       ShownLoops rest = shown;
       for (const Iteration& iteration : automaton_.transition(id).iterations) {
         if (const auto refusal = iterate(scope, iteration, rest)) {
@@ -406,12 +419,9 @@ class Replayer final : public Conversation {
     std::set<std::tuple<Cursors, Valuation, std::vector<std::size_t>, decltype(Front::barred)>> seen;
     std::vector<Front> distinct;
     for (Front& front : fronts_) {
-      const Cursors places = places_of(front);
-      std::erase_if(front.values, [&](const auto& entry) {
-        return std::ranges::none_of(places, [&](StateId state) { return uses().is_live(entry.first, state); });
-      });
-      if (seen.emplace(places, front.values, front.placed, front.barred).second || front.turn ||
-          !front.rounds.empty()) {
+      std::erase_if(front.values, [&](const auto& entry) { return !is_live(entry.first, front); });
+      if (!front.open.empty() || seen.emplace(places_of(front), front.values, front.placed, front.barred).second ||
+          front.turn || !front.rounds.empty()) {
         distinct.push_back(std::move(front));
       }
     }

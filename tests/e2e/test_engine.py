@@ -57,6 +57,11 @@ NEVER_STUCK = {
     "halving a real": f"rec L [r: real = 1.0] {{ n(x: real{{0 < x && x < r}}) {AB} continue L [x / 2]; }}",
     "growing strings": f"""rec L [s: string = "a"] {{
         n(t: string{{len(t) > len(s)}}) {AB} m(k: int{{0 < k && k < len(t)}}) {BA} continue L [t]; }}""",
+    "the length of a list": loop("xs: list<int> = [], n: int = 0", ("n < 50", "xs + [n], n + 1"), "len(xs) = 50"),
+    "a member of a set": loop("ids: set<int> = {0}, n: int = 0", ("n in ids", "ids + {n + 2}, n + 2")),
+    "every key of a map": loop("m: map<int, int> = {}, n: int = 0", ("n not in m", "m[n := 7], n + 1")),
+    "the fields of a record": loop("p: Pair = Pair { low: 0, high: 3 }",
+                                   ("p.low < p.high", "Pair { low: p.low + 2, high: p.high + 2 }")),
     "a real root": f"q(x: real{{x >= 0}}) {AB} r(y: real{{y * y = x}}) {BA}",
     "a quotient": f"q(n: int{{n > 0}}, t: int{{t >= n}}) {AB} s(e: int{{e = t / n && e >= 1}}) {BA}",
 }
@@ -106,7 +111,8 @@ def accumulating(seed):
 
 class EngineTest(PavaneTest):
     def report(self, body):
-        return self.check_json("-", stdin=f"global protocol P(role A, role B) {{ {body} }}")
+        return self.check_json("-", stdin="record Pair { low: int, high: int } "
+                                          f"global protocol P(role A, role B) {{ {body} }}")
 
     def test_proofs(self):
         for name, body in NEVER_STUCK.items():

@@ -128,6 +128,16 @@ class LogTest(PavaneTest):
         self.assertIn("1 finished", self.replay(WALLET, "", "--role", "Vendor", status=0).stdout)
         self.replay(WALLET, "", "--role", "Nobody", status=2)
 
+    def test_a_value_may_wait_for_a_call_that_the_log_lacks(self):
+        self.write("p.scr", """function sign(n: int): int; global protocol P(role A, role B) {
+            rec L { ask(n: int) from A to B; let valid = sign(n) > 0;
+            choice at B { yes() from B to A; @"valid" } or { no() from B to A; @"!valid" } continue L; } }""")
+        for rounds, status in ((((1, "yes"), (2, "no"), (1, "yes")), 0), (((1, "yes"), (2, "no"), (1, "no")), 1)):
+            log = "".join(f"{json.dumps(step)}\n" for n, answer in rounds for step in (
+                {"from": "A", "to": "B", "label": "ask", "payload": [n]}, {"from": "B", "to": "A", "label": answer}))
+            for flags in ((), ("--role", "A")):
+                self.pavane("replay", "p.scr", "-", *flags, stdin=log, status=status)
+
     def test_a_call_must_fit_what_earlier_messages_needed(self):
         self.write("p.scr", """function f(n: int): int;
           global protocol P(role A, role B) { a(x: int{x = f(1)}) from A to B; b(y: int{y = f(1)}) from B to A; }""")

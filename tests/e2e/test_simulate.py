@@ -49,9 +49,10 @@ class SimulateTest(PavaneTest):
         return done, {path.name: [json.loads(line) for line in path.read_text().splitlines()]
                       for path in sorted((self.folder / folder).glob("*.jsonl"))}
 
-    def replay_together(self, protocol, runs):
+    def replay_together(self, protocol, runs, *flags):
         log = "".join(json.dumps({**step, "run": name}) + "\n" for name, steps in runs.items() for step in steps)
-        return json.loads(self.pavane("replay", protocol, "-", "--by", "run", "--format", "json", stdin=log).stdout)
+        done = self.pavane("replay", protocol, "-", "--by", "run", "--format", "json", *flags, stdin=log)
+        return json.loads(done.stdout)
 
     def test_the_runs_of_real_protocols_replay_as_they_should(self):
         paths = [*sorted((ROOT / "tests" / "models").glob("*.scr")), PROTOCOLS / "online-wallet.scr"]
@@ -64,6 +65,21 @@ class SimulateTest(PavaneTest):
                 self.assertEqual(refused, {name: len(steps) for name, steps in runs.items() if "invalid" in name})
                 self.assertEqual((report["never_seen"], report["conversations"]["undecided"]), ([], 0))
                 self.assertGreater(len(refused), 3)
+
+    def test_each_machine_follows_the_runs_of_protocols_with_data(self):
+        """The runs come from the automaton and the role's log is held to its projection, so each checks the other."""
+        paths = [*sorted((PROTOCOLS / "real").glob("*.scr")), self.write("shop.scr", SHOP)]
+        for path in paths:
+            with self.subTest(path.name):
+                _, runs = self.simulate(path, "--runs", 3, "--invalid", folder=path.stem)
+                refused = set()
+                for role in sorted({step["from"] for steps in runs.values() for step in steps})[:3]:
+                    own = {name: [step for step in steps if role in (step["from"], step["to"])]
+                           for name, steps in runs.items()}
+                    traces = self.replay_together(path, own, "--role", role)["traces"]
+                    refused |= {each["conversation"] for each in traces if each["verdict"] != "allowed"}
+                self.assertEqual([name for name in refused if "invalid" not in name], [])
+                self.assertGreater(len(refused), sum("invalid" in name for name in runs) // 2)
 
     def test_a_seed_gives_the_same_varied_runs(self):
         self.write("shop.scr", SHOP)

@@ -263,8 +263,11 @@ std::vector<const Obligation*> failures_to_repair(const ProtocolReport& protocol
   for (const Obligation& obligation : protocol.obligations) {
     const bool is_root =
         obligation.verdict == Verdict::Fails && obligation.severity == Severity::Error && !causes.contains(&obligation);
-    if (is_root && failures.size() < limits::repair::kFindings) failures.push_back(&obligation);
+    if (is_root) failures.push_back(&obligation);
   }
+  // A wrong value often leaves a role in the dark too, and telling that role would only hide the slip.
+  std::ranges::stable_partition(failures, [](const Obligation* each) { return repair::is_about_values(each->kind); });
+  if (failures.size() > limits::repair::kFindings) failures.resize(limits::repair::kFindings);
   return failures;
 }
 

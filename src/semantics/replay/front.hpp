@@ -51,6 +51,7 @@ struct Front {
   // For a role that has run ahead, where its last message was found.
   std::map<RoleId, std::shared_ptr<const Bookmark>> bookmarks;
   std::optional<Turn> turn;
+  OpenValues open;
   // In a protocol with a `par`: where its arms are, and what they offer. The state is then that of the first offer.
   Cursors cursors;
   std::vector<TransitionId> offers;

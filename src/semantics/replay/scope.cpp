@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "logic/simplify.hpp"
+#include "support/limits/semantics.hpp"
 
 namespace pavane {
 namespace {
@@ -188,6 +189,16 @@ std::string describe_offers(const Automaton& automaton, const std::vector<Transi
   return offers.size() > kShown ? fmt::format("{} or one of {} more", text, offers.size() - kShown) : text;
 }
 
+std::optional<Term> OpenValues::term_for(const Term& term, const Valuation& values) {
+  if (!term.has_uninterpreted_call()) return std::nullopt;
+  Term closed = simplify(substitute(term, values));
+  return closed.size() <= limits::semantics::kOpenValueSize ? std::optional(std::move(closed)) : std::nullopt;
+}
+
+void OpenValues::set(const std::string& name, std::optional<Term> term) {
+  term ? void(terms_[name] = std::move(*term)) : void(terms_.erase(name));
+}
+
 const Value* Scope::find(const std::string& name) const {
   for (const Changes* layer : {&changes_, ahead_}) {
     if (layer == nullptr) continue;
@@ -217,37 +228,43 @@ std::variant<Valuation, std::string> Scope::gather(const Term& term) const {
 std::optional<Refusal> Scope::assign(const Iteration& iteration, const Names* only) {
   const auto& parameters = automaton_->loops()[iteration.loop].parameters;
   Changes assigned;
+  const OpenValues before = open_.value_or(OpenValues());
   for (std::size_t i = 0; i < parameters.size(); ++i) {
     const std::string& name = parameters[i].variable.name;
     if (only != nullptr && !only->contains(name)) continue;
     std::optional<Value>& value = assigned[name];
-    if ((value = at_once(iteration.arguments[i]))) continue;
-    const auto gathered = gather(iteration.arguments[i]);
-    if (const auto* values = std::get_if<Valuation>(&gathered)) {
-      value = evaluate(iteration.arguments[i], *values, *oracle_);
-      if (!value) return cannot_evaluate(iteration.arguments[i], iteration.span);
-    }
+    const Term argument = before.written_into(iteration.arguments[i]);
+    if (open_) open_->set(name, std::nullopt);
+    if ((value = at_once(argument))) continue;
+    const auto gathered = gather(argument);
+    const auto* values = std::get_if<Valuation>(&gathered);
+    if (values == nullptr || (value = evaluate(argument, *values, *oracle_))) continue;
+    auto term = open_ ? OpenValues::term_for(argument, *values) : std::nullopt;
+    if (!term) return cannot_evaluate(iteration.arguments[i], iteration.span);
+    open_->set(name, std::move(term));
   }
   assigned.merge(changes_);
   changes_ = std::move(assigned);
   return std::nullopt;
 }
 
-std::optional<Refusal> Scope::check_invariant(const Iteration& iteration) const {
+std::optional<Refusal> Scope::check_invariant(const Iteration& iteration) {
   const Loop& loop = automaton_->loops()[iteration.loop];
-  if (loop.invariant.is_true() || at_once(loop.invariant) == Value(true)) return std::nullopt;
-  const auto gathered = gather(loop.invariant);
+  if (loop.invariant.is_true()) return std::nullopt;
+  const Term invariant = resolved(loop.invariant);
+  if (at_once(invariant) == Value(true)) return std::nullopt;
+  const auto gathered = gather(invariant);
   const auto* values = std::get_if<Valuation>(&gathered);
   if (values == nullptr) return std::nullopt;
-  const auto kept = holds(loop.invariant, *values, *oracle_);
+  const auto kept = holds_somehow(invariant, *values, calls_, *oracle_);
   if (!kept) return cannot_evaluate(loop.invariant, iteration.span);
   if (*kept) return std::nullopt;
-  const std::string why = explain_false(loop.invariant, *values, *oracle_);
+  const std::string why = explain_false(invariant, *values, *oracle_);
   return Refusal{Refusal::Cause::Loop, fmt::format("the invariant of loop {} is broken: {}", loop.name, why),
                  iteration.span};
 }
 
-std::optional<Refusal> Scope::compare(const Iteration& iteration, const LoopEvent& event) const {
+std::optional<Refusal> Scope::compare(const Iteration& iteration, const LoopEvent& event) {
   const Loop& loop = automaton_->loops()[iteration.loop];
   for (const NamedValue& shown : event.parameters) {
     const auto parameter =
@@ -255,6 +272,17 @@ std::optional<Refusal> Scope::compare(const Iteration& iteration, const LoopEven
     if (parameter == loop.parameters.end()) {
       return Refusal{Refusal::Cause::Loop, fmt::format("loop {} has no parameter {}", loop.name, shown.name),
                      loop.span};
+    }
+    if (open_ && open_->has(shown.name)) {
+      const Term term = resolved(Term::variable(parameter->variable));
+      const auto value = coerce(shown.value, term.sort());
+      const auto fits =
+          value ? holds_somehow(equal(term, Term::constant(*value, term.sort())), {}, calls_, *oracle_) : false;
+      if (!fits) return cannot_evaluate(term, iteration.span);
+      if (*fits) continue;
+      return Refusal{Refusal::Cause::Loop,
+                     fmt::format("loop {} cannot have {} = {} here", loop.name, shown.name, to_string(shown.value)),
+                     iteration.span};
     }
     const Value* actual = find(shown.name);
     if (actual == nullptr || coerce(shown.value, parameter->variable.sort) == *actual) continue;
@@ -271,7 +299,10 @@ std::optional<Refusal> Scope::bind(TransitionId transition, const MessageEvent& 
   auto typed = typed_payload(message, interaction.payload);
   auto* values = std::get_if<std::vector<Value>>(&typed);
   if (values == nullptr) return Refusal{Refusal::Cause::Payload, std::get<std::string>(typed), interaction.span};
-  for (std::size_t i = 0; i < values->size(); ++i) changes_[interaction.payload[i].name] = std::move((*values)[i]);
+  for (std::size_t i = 0; i < values->size(); ++i) {
+    changes_[interaction.payload[i].name] = std::move((*values)[i]);
+    if (open_) open_->set(interaction.payload[i].name, std::nullopt);
+  }
   return std::nullopt;
 }
 
@@ -281,8 +312,10 @@ void Scope::leave_open(const std::vector<Variable>& payload) {
 
 std::optional<Refusal> Scope::check_assertion(TransitionId transition) {
   const Interaction& interaction = automaton_->interaction(transition);
-  if (interaction.assertion.is_true() || at_once(interaction.assertion) == Value(true)) return std::nullopt;
-  const auto gathered = gather(interaction.assertion);
+  if (interaction.assertion.is_true()) return std::nullopt;
+  const Term assertion = resolved(interaction.assertion);
+  if (at_once(assertion) == Value(true)) return std::nullopt;
+  const auto gathered = gather(assertion);
   if (const auto* open = std::get_if<std::string>(&gathered)) {
     return Refusal{Refusal::Cause::Unbound,
                    fmt::format("{} comes too early: its assertion needs {}, which waits for an earlier message",
@@ -290,12 +323,12 @@ std::optional<Refusal> Scope::check_assertion(TransitionId transition) {
                    interaction.span};
   }
   const auto& values = std::get<Valuation>(gathered);
-  const auto met = holds_somehow(interaction.assertion, values, calls_, *oracle_);
+  const auto met = holds_somehow(assertion, values, calls_, *oracle_);
   if (!met) return cannot_evaluate(interaction.assertion, interaction.span);
   if (*met) return std::nullopt;
   return Refusal{Refusal::Cause::Assertion,
                  fmt::format("{} breaks its assertion: {}", automaton_->describe(transition),
-                             explain_false(interaction.assertion, values, *oracle_)),
+                             explain_false(assertion, values, *oracle_)),
                  interaction.span};
 }
 

@@ -25,6 +25,8 @@ constexpr std::size_t kMessagesAhead = 63;
 
 // Readings of one trace that `replay` follows at once. Only like branches that accept one payload make several.
 constexpr std::size_t kReplayReadings = 2'000;
+// Nodes in a value that waits for calls which a trace does not give. A chain of hashes grows with each round.
+constexpr std::size_t kOpenValueSize = 200;
 // Branchings and joins that `replay` visits for one overtaking message, beyond a few for each state. An overtaken loop
 // that changes what the message asserts can make any number.
 constexpr std::size_t kReplayJunctions = 20'000;
