@@ -45,7 +45,8 @@ class ParTest(ReaderTest):
 
     def test_what_follows_an_endless_arm_is_left_out(self):
         text = protocol(f"""property p: never e where y > 1;
-            par {{ rec L {{ e(y: int{{y = 1}}) {SEND} continue L; }} }} and {{ a() from Alice to Carol; }} e() {SEND}""")
+            par {{ rec L {{ e(y: int{{y = 1}}) {SEND} continue L; }} }} and {{ a() from Alice to Carol; }}
+            e() {SEND}""")
         done = self.pavane("check", self.write("p.scr", text), status=0)
         self.assertRegex(done.stdout + done.stderr, "warning.*never")
 

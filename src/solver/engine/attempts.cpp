@@ -57,7 +57,7 @@ constexpr Attempt kAttempts[] = {
     // A shallow fault is found here at the latest, before any obligation gets a dear attempt.
     {"unrolling", Seeks::Run, Quick,
      [](Search& s) {
-       return s.unroll({0, 1, 2});
+       return !s.is_in_a_tangle() && s.unroll({0, 1, 2});
      }},
     // A limit that is not enforced shows after more rounds than can be unrolled, and only with the largest values.
     {"extreme values", Seeks::Run, Quick, [](Search& s) { return s.roam(); }},
