@@ -15,6 +15,14 @@ bool is_about_values(Kind kind) {
          kind == Kind::Property;
 }
 
+// A fault at one place leads straight to a guard, and a fault of a whole run only to guesses. A wrong value often
+// leaves a role in the dark too, and telling that role would only hide the slip.
+int turn_of(const Automaton& automaton, const Obligation& failure) {
+  if (!is_about_values(failure.kind)) return 2;
+  const auto property = std::ranges::find(automaton.properties(), failure.subject, &Property::name);
+  return property == automaton.properties().end() || property->pattern == Property::Pattern::Never ? 0 : 1;
+}
+
 bool is_error(const Obligation& obligation) {
   // A dead message or an empty property is never the price of a repair, even where it is only a warning.
   const bool always = obligation.kind == Kind::Reachable || obligation.kind == Kind::Vacuity;
@@ -265,8 +273,8 @@ std::vector<const Obligation*> failures_to_repair(const ProtocolReport& protocol
         obligation.verdict == Verdict::Fails && obligation.severity == Severity::Error && !causes.contains(&obligation);
     if (is_root) failures.push_back(&obligation);
   }
-  // A wrong value often leaves a role in the dark too, and telling that role would only hide the slip.
-  std::ranges::stable_partition(failures, [](const Obligation* each) { return repair::is_about_values(each->kind); });
+  std::ranges::stable_sort(failures, {},
+                           [&](const Obligation* each) { return repair::turn_of(*protocol.automaton, *each); });
   if (failures.size() > limits::repair::kFindings) failures.resize(limits::repair::kFindings);
   return failures;
 }
