@@ -117,5 +117,3 @@ name
 wholeExpression: value=expression EOF;
 
 wholeBindings: items+=binding (',' items+=binding)* EOF;
-
-wholeExpressions: values=expressions? EOF;

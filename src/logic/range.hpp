@@ -33,7 +33,6 @@ class Range {
   const std::vector<Interval>& intervals() const { return intervals_; }
   bool integral() const { return integral_; }
   bool empty() const { return intervals_.empty(); }
-  bool is_all() const { return intervals_.size() == 1 && !intervals_[0].low && !intervals_[0].high; }
   bool is_point() const { return intervals_.size() == 1 && intervals_[0].is_point(); }
   bool contains(const Rational& value) const;
   Range complement() const;

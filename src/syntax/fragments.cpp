@@ -37,13 +37,6 @@ class FragmentReader {
   }
   Term assertion(const ast::Expression& expression) { return typing_.assertion(expression).value_or(Term()); }
 
-  std::vector<Term> terms(const std::vector<ast::Expression>& expressions) {
-    std::vector<Term> all;
-    all.reserve(expressions.size());
-    for (const ast::Expression& expression : expressions) all.push_back(term(expression));
-    return all;
-  }
-
   Declaration declaration(const std::vector<ast::Binding>& bindings) {
     std::vector<Variable> variables = declare_variables(bindings, setting_, log_);
     std::vector<Term> refinements(bindings.size());
@@ -123,10 +116,6 @@ Fragment<Term> read_term(const std::string& text, const FragmentScope& scope, co
 
 Fragment<Term> read_assertion(const std::string& text, const FragmentScope& scope) {
   return FragmentReader(text, scope).read<Term>(parse_expression, &FragmentReader::assertion);
-}
-
-Fragment<std::vector<Term>> read_terms(const std::string& text, const FragmentScope& scope) {
-  return FragmentReader(text, scope).read<std::vector<Term>>(parse_expression_list, &FragmentReader::terms);
 }
 
 Fragment<Declaration> read_declaration(const std::string& text, const FragmentScope& scope) {

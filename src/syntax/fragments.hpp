@@ -41,8 +41,6 @@ struct FragmentScope {
 // The hint settles what the text leaves open, such as the sort of `{}`. The result may have another sort.
 Fragment<Term> read_term(const std::string& text, const FragmentScope& scope, const Sort* hint = nullptr);
 Fragment<Term> read_assertion(const std::string& text, const FragmentScope& scope);
-// Separated by commas; there may be none.
-Fragment<std::vector<Term>> read_terms(const std::string& text, const FragmentScope& scope);
 Fragment<Declaration> read_declaration(const std::string& text, const FragmentScope& scope);
 Fragment<WrittenLabel> read_label(const std::string& text, const FragmentScope& scope);
 

@@ -32,7 +32,6 @@ std::optional<std::vector<ast::Property>> parse_properties(const Excerpt& text, 
 // What follows a property's name.
 std::optional<ast::Property> parse_pattern(const Excerpt& text, DiagnosticLog& log);
 std::optional<ast::Expression> parse_expression(const Excerpt& text, DiagnosticLog& log);
-std::optional<std::vector<ast::Expression>> parse_expression_list(const Excerpt& text, DiagnosticLog& log);
 std::optional<std::vector<ast::Binding>> parse_bindings(const Excerpt& text, DiagnosticLog& log);
 
 }  // namespace pavane

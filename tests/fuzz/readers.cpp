@@ -7,7 +7,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   constexpr std::size_t kLongestTypedLine = 200;
   if (size <= kLongestTypedLine) {
     const pavane::FragmentScope scope{{{"s", pavane::Sort::String}, {"b", pavane::Sort::Bool}}, pavane::Sort::Int};
-    pavane::read_terms(text, scope);
+    pavane::read_term(text, scope);
     pavane::read_declaration(text, scope);
     pavane::read_label(text, scope);
   }

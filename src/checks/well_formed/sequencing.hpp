@@ -24,7 +24,6 @@ class Sequencing {
   // Every pair that starts at a node of the interleaving.
   void check_from(NodeId node);
 
-  bool has_failed() const { return failed_; }
   bool has_unrefuted_pair() const;
   // Unless `exhaustive`, a pair that has not failed is left out, since it may yet fail at another node.
   std::vector<Obligation> obligations(bool exhaustive) const;

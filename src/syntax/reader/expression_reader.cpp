@@ -163,11 +163,6 @@ std::optional<ast::Expression> parse_expression(const Excerpt& text, DiagnosticL
                       [](const auto& read, const auto& rule) { return read.expression(rule.value); });
 }
 
-std::optional<std::vector<ast::Expression>> parse_expression_list(const Excerpt& text, DiagnosticLog& log) {
-  return read_excerpt(text, reader::Language::Expression, &reader::Grammar::wholeExpressions, log,
-                      [](const auto& read, const auto& rule) { return read.expressions(rule.values); });
-}
-
 std::optional<std::vector<ast::Binding>> parse_bindings(const Excerpt& text, DiagnosticLog& log) {
   return read_excerpt(text, reader::Language::Expression, &reader::Grammar::wholeBindings, log,
                       [](const auto& read, const auto& rule) { return read.bindings(rule.items); });

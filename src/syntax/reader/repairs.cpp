@@ -29,10 +29,9 @@ class Site {
   // The parser stopped just after a whole operand.
   bool after_operand() const {
     return in_rule({Parsed::RuleOperand, Parsed::RuleSuffix, Parsed::RuleBinding, Parsed::RuleWholeExpression,
-                    Parsed::RuleWholeExpressions, Parsed::RuleArguments, Parsed::RuleParameters, Parsed::RulePayload,
-                    Parsed::RuleInteraction, Parsed::RuleConstantDeclaration, Parsed::RuleFunctionDeclaration,
-                    Parsed::RuleStateAnnotation, Parsed::RuleEdgeLabel, Parsed::RuleLoopLabel,
-                    Parsed::RuleExpression}) ||
+                    Parsed::RuleArguments, Parsed::RuleParameters, Parsed::RulePayload, Parsed::RuleInteraction,
+                    Parsed::RuleConstantDeclaration, Parsed::RuleFunctionDeclaration, Parsed::RuleStateAnnotation,
+                    Parsed::RuleEdgeLabel, Parsed::RuleLoopLabel, Parsed::RuleExpression}) ||
            (m.rule == Parsed::RuleStatement && is(m.start, {"let", "assert", "property"}) && at > m.start + 1);
   }
 

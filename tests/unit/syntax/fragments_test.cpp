@@ -9,7 +9,6 @@ namespace pavane {
 namespace {
 
 using testing::HasSubstr;
-using testing::IsEmpty;
 
 const FragmentScope kScope{{{"x", Sort::Int},
                             {"y", Sort::Int},
@@ -110,10 +109,7 @@ TEST(Fragments, IllSortedTermsAreRefused) {
   EXPECT_FALSE(read_assertion("x + 1", kScope).value);
 }
 
-TEST(Fragments, ReadsListsDeclarationsAndLabels) {
-  EXPECT_THAT(read_terms("", kScope).value.value(), IsEmpty());
-  EXPECT_EQ(read_terms("1, x + 1", kScope).value, (std::vector{Term::integer(1), read("x + 1")}));
-
+TEST(Fragments, ReadsDeclarationsAndLabels) {
   const Declaration declared = read_declaration("n: (v: Integer{v > x}), string", kScope).value.value();
   EXPECT_EQ(declared.variables, (std::vector<Variable>{{"n", Sort::Int}, {"_2", Sort::String}}));
   EXPECT_EQ(to_string(declared.assertion), "n > x");
