@@ -110,12 +110,14 @@ bool check_reachable(Context& context, Coverage& coverage, const std::vector<Tra
 
 void plan_reachability(const Automaton& automaton, Plan& plan) {
   std::vector<std::vector<TransitionId>> written;
-  std::map<std::uint32_t, std::size_t> by_origin;
+  std::map<std::pair<bool, std::uint32_t>, std::size_t> by_origin;
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     const Transition& transition = automaton.transition(id);
     if (!transition.interaction) continue;
-    const std::size_t index =
-        transition.origin ? by_origin.try_emplace(*transition.origin, written.size()).first->second : written.size();
+    // The interleavings have a copy of an arm's message for each place of the other arms.
+    const TransitionId as_written = automaton.as_written() ? automaton.parts().written_transitions[id] : id;
+    const std::pair origin(transition.origin.has_value(), transition.origin.value_or(as_written));
+    const std::size_t index = by_origin.try_emplace(origin, written.size()).first->second;
     if (index == written.size()) written.emplace_back();
     written[index].push_back(id);
   }

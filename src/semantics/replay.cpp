@@ -114,11 +114,13 @@ class Replayer final : public Conversation {
   }
 
   ReplayResult judge_cycle(std::size_t step, Solver& solver) {
-    if (cycle_reordered_)
-      return {ReplayResult::Outcome::Undecided, step, "a cycle is followed only in the order as written",
-              automaton_.span()};
     std::optional<Refusal> best;
     for (Front& front : fronts_) {
+      if (!front.turn || front.turn->reordered) {
+        keep_most_telling(
+            best, {Refusal::Cause::Undecided, "a cycle is followed only in the order as written", automaton_.span()});
+        continue;
+      }
       ShownLoops none;
       while (at_iteration(front) && take_iteration(front, none)) {
       }
@@ -148,6 +150,10 @@ class Replayer final : public Conversation {
   Cursors places_of(const Front& front) const { return arms_ ? front.cursors : Cursors{front.state}; }
   bool is_live(const std::string& name, const Front& front) {
     return std::ranges::any_of(places_of(front), [&](StateId state) { return uses().is_live(name, state); });
+  }
+  bool lie_in_different_arms(TransitionId first, TransitionId second) const {
+    const auto arm_of = [&](TransitionId id) { return arms_->forks().arm_at(automaton_.transition(id).source); };
+    return arm_of(first) != arm_of(second) && arm_of(first) != Forks::kNoArm && arm_of(second) != Forks::kNoArm;
   }
   bool at_iteration(const Front& front) const {
     return !offers(front).empty() && !automaton_.transition(offers(front).front()).interaction;
@@ -194,8 +200,9 @@ class Replayer final : public Conversation {
     out_of_order_ = std::ranges::any_of(before, is_ahead);
     for (Front& front : before) advance(std::move(front), *sender, *receiver, shown);
     out_of_order_ = out_of_order_ || std::ranges::any_of(fronts_, is_ahead);
-    in_cycle_ = in_cycle_ || message.opens_cycle;
-    cycle_reordered_ = cycle_reordered_ || (in_cycle_ && out_of_order_);
+    for (Front& front : fronts_) {
+      if (front.turn && is_ahead(front)) front.turn->reordered = true;
+    }
     if (message.repeat) std::erase_if(fronts_, [&](Front& front) { return !take_repeat(front, *message.repeat); });
     if (fronts_.size() > 1) merge_fronts();
   }
@@ -242,6 +249,7 @@ class Replayer final : public Conversation {
   }
 
   void advance(Front front, RoleId sender, RoleId receiver, ShownLoops shown) {
+    pass_unshown(front, shown);
     while (at_iteration(front)) {
       if (!take_iteration(front, shown)) return;
     }
@@ -327,15 +335,35 @@ class Replayer final : public Conversation {
     if (const auto& interaction = automaton_.transition(id).interaction) {
       ++front.placed[interaction->sender];
       ++front.placed[interaction->receiver];
+      std::erase_if(front.unshown, [&](const auto& taken) { return !lie_in_different_arms(taken.first, id); });
     }
   }
 
   bool take_iteration(Front& front, ShownLoops& shown) {
     const TransitionId id = offers(front).front();
     Scope scope(automaton_, oracle_, front.values, front.open);
-    const auto refusal = iterate(scope, automaton_.transition(id).iterations.front(), shown);
-    refusal ? refuse(*refusal) : commit(front, id, scope);
-    return !refusal;
+    const std::size_t next_shown = shown.next;
+    if (const auto refusal = iterate(scope, automaton_.transition(id).iterations.front(), shown))
+      return refuse(*refusal), false;
+    if (arms_ && shown.next == next_shown) front.unshown[id] = scope.changes();
+    commit(front, id, scope);
+    pass_unshown(front, shown);
+    return true;
+  }
+
+  // Goes past the loop events of iterations that have been taken already.
+  void pass_unshown(Front& front, ShownLoops& shown) const {
+    const auto is_next = [&](const auto& taken) {
+      const LoopEvent& event = std::get<LoopEvent>(trace_[shown.next]);
+      const Iteration& iteration = automaton_.transition(taken.first).iterations.front();
+      return event.loop == automaton_.loops()[iteration.loop].name &&
+             !Scope(automaton_, oracle_, front.values, &taken.second).compare(iteration, event);
+    };
+    for (; !shown.empty(); ++shown.next) {
+      const auto taken = std::ranges::find_if(front.unshown, is_next);
+      if (taken == front.unshown.end()) return;
+      front.unshown.erase(taken);
+    }
   }
 
   std::optional<Refusal> try_branch(const Front& front, TransitionId id, const MessageEvent& message, Scope& scope,
@@ -367,7 +395,8 @@ class Replayer final : public Conversation {
       refuse({Refusal::Cause::Undecided, describe(message) + kNeedsCalls, place(front)});
       return {};
     }
-    if (message.opens_cycle) front.turn = Turn{front.values, places_of(front)};
+    if (message.opens_cycle)
+      front.turn = Turn{front.values, places_of(front), {}, front.overtakers > 0 || event != event_};
     std::vector<Front> after;
     after.reserve(fitting.size());
     after.assign(fitting.size() - 1, front);
@@ -394,6 +423,7 @@ class Replayer final : public Conversation {
 
   // Whether the front can go on with these loop events, which end the trace.
   bool explains(Front front, ShownLoops shown) {
+    pass_unshown(front, shown);
     while (!shown.empty() && at_iteration(front)) {
       if (!take_iteration(front, shown)) return false;
     }
@@ -450,8 +480,6 @@ class Replayer final : public Conversation {
   std::optional<std::size_t> opening_;  // of the cycle
   std::optional<ReplayResult> verdict_;
   bool out_of_order_ = false;  // the last message overtook, or was overtaken
-  bool in_cycle_ = false;
-  bool cycle_reordered_ = false;
   std::optional<Refusal> refusal_;
   std::optional<ReplayResult> doubt_;  // the first time that a run could not be followed
 };

@@ -129,6 +129,10 @@ class Edge:
     origin: object = None  # shared by the copies of one written message
     place: int = 0  # where arms are interleaved, the line of the choice or message that its own arm is at
 
+    @property
+    def starts_round(self):
+        return not self.message and not self.iterations[0].loop.name.startswith("let ")
+
     def involves(self, role):
         return self.message is not None and role in self.message.label.roles
 
@@ -136,25 +140,29 @@ class Edge:
 class Automaton:
     """State 0 is the initial one."""
 
-    def __init__(self, edges, state_lines=None, reorderable=False, receiver_validates=False, has_par=False):
+    def __init__(self, edges, state_lines=None, reorderable=False, receiver_validates=False, arms=None):
+        """`arms` has, for each line inside a `par`, which arm of each `par` around it that is."""
         self.edges = tuple(edges)
         self.state_lines = state_lines or {}
         self.reorderable = reorderable
-        self.has_par = has_par
+        self.arms = arms or {}
+        self.has_par = bool(arms)
         self.receiver_validates = receiver_validates
         self.outgoing = defaultdict(list)
         for edge in self.edges:
             self.outgoing[edge.source].append(edge)
         self.states = sorted({0, *(edge.target for edge in self.edges)})
         self.roles = sorted({role for edge in self.edges if edge.message for role in edge.message.label.roles})
-        self.heads = {edge.target: edge.iterations[0].loop for edge in self.edges
-                      if not edge.message and not edge.iterations[0].loop.name.startswith("let ")}
+        self.heads = {edge.target: edge.iterations[0].loop for edge in self.edges if edge.starts_round}
         self.live = self._live_variables()
         if self.live[0]:
             raise Malformed("a variable is not bound on every path")
         parameters = [each for edge in self.edges for loop, _, _ in edge.iterations for each in loop.parameters]
         if any(role not in self.roles for each in parameters for role in each.trackers):
             raise Malformed("a tracker takes no part")
+
+    def are_side_by_side(self, line, other):
+        return any(self.arms.get(other, {}).get(par, arm) != arm for par, arm in self.arms.get(line, {}).items())
 
     def final_states(self, role):
         """The states with a maximal path, finite or infinite, that leaves the role out."""
@@ -169,7 +177,7 @@ class Automaton:
             changed = False
             for edge in reversed(self.edges):
                 needed = needed_before(edge, live[edge.target])
-                if not edge.message:
+                if edge.starts_round:
                     live[edge.target] |= set(edge.iterations[0].loop.names)  # so that trackers can be asked
                 if not needed <= live[edge.source]:
                     live[edge.source] |= needed

@@ -271,7 +271,15 @@ class Builder:
         edges = [Edge(number[point], number[target], via.message, iterations, via.line, via, place)
                  for point, moves in graph.items() for (iterations, via, place), target in moves]
         return Automaton(edges, {number[point]: point.line for point in graph}, True, self.protocol.receiver_validates,
-                         any(point.arms for point in self.written))
+                         self.arms_by_line())
+
+    def arms_by_line(self):
+        arms = {}
+        for par in statements(self.protocol.body):
+            for index, arm in enumerate(par.arms if isinstance(par, Par) else ()):
+                for statement in statements(arm):
+                    arms.setdefault(self.lines[statement], {})[par] = index
+        return arms
 
     def validate(self, start):
         if not closure([start], lambda point: [*point.following, *point.arms]).issuperset(self.written):

@@ -1,4 +1,6 @@
 """Replays the runs in a report on the enumerated model, and checks that they show what they are said to show."""
+from collections import namedtuple
+
 from data_faults import ambiguous_events, broken_iterations, is_stuck
 from data_values import Data, decoded
 from graphs import TooLarge
@@ -7,6 +9,7 @@ from model import Label
 from runs import Event, iterate
 
 SORTS = {int: "int", bool: "bool", str: "string"}
+Round = namedtuple("Round", "loop parameters line")
 
 
 def event_of(step):
@@ -20,18 +23,34 @@ def events_of(trace):
 
 
 def ends_of(runs, trace):
-    """The configurations in which a run with these messages and loop parameters can end."""
-    ends, rounds = {runs.initial}, []
+    """The configurations in which a run with these messages and loop parameters can end.
+
+    The enumeration takes each iteration as early as it can. In a `par` it may as well come after other arms' steps, so
+    a round that the trace has yet to show stays owed until a step comes that is not beside it.
+    """
+    def beside(owed, line):
+        return all(runs.automaton.are_side_by_side(each.line, line) for each in owed)
+
+    def after_showing(owed, shown):
+        for step in shown:
+            index = next((index for index, each in enumerate(owed) if each[:2] == step), None)
+            if index is None or not beside(owed[:index], owed[index].line):
+                return None
+            owed = owed[:index] + owed[index + 1:]
+        return owed
+
+    ends, rounds = [(runs.initial, [])], []
     for step in trace:
         if "loop" in step:
             rounds.append((step["loop"], decoded(step["parameters"])))
             continue
-        ends = {target for end in ends for source, passed in before_message(runs, end)
-                for move, target in runs.steps[source]
-                if move.event == event_of(step) and passed + rounds_of(move.edge, source) == rounds}
-        rounds = []
-    return {source for end in ends for source, passed in before_message(runs, end)
-            if any(rounds == (passed + more)[:len(rounds)] for more in [[], *next_rounds(runs, source)])}
+        reached = [(target, left) for end, owed in ends for source, passed in before_message(runs, end)
+                   for move, target in runs.steps[source] if move.event == event_of(step)
+                   if (left := after_showing(owed + passed + rounds_of(move.edge, source), rounds)) is not None
+                   and beside(left, move.edge.line)]
+        ends, rounds = [each for index, each in enumerate(reached) if each not in reached[:index]], []
+    return {source for end, owed in ends for source, passed in before_message(runs, end)
+            for more in [[], *next_rounds(runs, source)] if after_showing(owed + passed + more, rounds) is not None}
 
 
 def next_rounds(runs, configuration):
@@ -50,7 +69,7 @@ def rounds_of(edge, configuration):
     rounds, values = [], dict(configuration.values)
     for iteration in edge.iterations:
         values = iterate(iteration, values)
-        rounds.append((iteration.loop.name, {name: values[name] for name in iteration.loop.names}))
+        rounds.append(Round(iteration.loop.name, {name: values[name] for name in iteration.loop.names}, iteration.line))
     return rounds
 
 

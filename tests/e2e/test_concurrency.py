@@ -39,6 +39,18 @@ class ParTest(ReaderTest):
             and {{ hello() from Alice to Carol; assert !stay; }}""")
         self.assertEqual(kinds_that("fails", self.assert_verdict(text, "violated")), {"property"})
 
+    def test_a_message_is_reachable_if_it_is_in_some_order(self):
+        text = protocol(f"""n(x: int) from Alice to Bob, Carol;
+            par {{ a() {SEND} @"x = 1" }} and {{ b() from Alice to Carol; @"x = 2" }}""")
+        self.assertNotIn("reachable", kinds_that("fails", self.assert_verdict(text, "violated")))
+
+    def test_a_counterexample_replays_though_a_later_arm_opens_with_a_loop(self):
+        path = self.write("p.scr", protocol(f"""property p: never b;
+            par {{ a() {SEND} }} and {{ rec L [i: int = 7] {{ b() from Alice to Carol; }} }}"""))
+        run = obligations(self.check_json(path), id="property:p")[0]["traces"][0]
+        self.pavane("replay", path, "-", stdin=json.dumps(run), status=0)
+        self.pavane("replay", path, "-", stdin=json.dumps(run).replace('"i": 7', '"i": 8'), status=1)
+
     def test_a_property_holds_only_if_it_does_in_every_order(self):
         text = protocol(f"property p: b needs a; par {{ a() {SEND} }} and {{ b() from Alice to Carol; }}")
         self.assertEqual(kinds_that("fails", self.assert_verdict(text, "violated")), {"property"})

@@ -38,6 +38,7 @@ struct Turn {
   Valuation start;
   Cursors places;  // at its start
   std::vector<TransitionId> transitions;
+  bool reordered = false;
 };
 
 // How far a run has got in the order as written. Messages that were read and are not yet placed have overtaken.
@@ -55,6 +56,8 @@ struct Front {
   // In a protocol with a `par`: where its arms are, and what they offer. The state is then that of the first offer.
   Cursors cursors;
   std::vector<TransitionId> offers;
+  // An iteration is taken as soon as it can be, but a trace may show it after the steps of other arms.
+  std::map<TransitionId, Changes> unshown;
   Run rounds;  // its latest messages, if a repeat is about to refer to them
 };
 
