@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple, Optional
 
 from expressions import Expr, free_in, join, show
-from graphs import can_avoid
+from graphs import can_avoid, closure
 
 
 class Malformed(Exception):
@@ -154,6 +154,8 @@ class Automaton:
         self.states = sorted({0, *(edge.target for edge in self.edges)})
         self.roles = sorted({role for edge in self.edges if edge.message for role in edge.message.label.roles})
         self.heads = {edge.target: edge.iterations[0].loop for edge in self.edges if edge.starts_round}
+        if any(edge.source in closure([edge.target], self._silent_targets) for edge in self.edges if not edge.message):
+            raise Malformed("a loop has no message")
         self.live = self._live_variables()
         if self.live[0]:
             raise Malformed("a variable is not bound on every path")
@@ -168,6 +170,9 @@ class Automaton:
         """The states with a maximal path, finite or infinite, that leaves the role out."""
         return can_avoid({state: [(edge.involves(role), edge.target) for edge in self.outgoing[state]]
                           for state in self.states})
+
+    def _silent_targets(self, state):
+        return [edge.target for edge in self.outgoing[state] if not edge.message]
 
     def _live_variables(self):
         """For each state, the variables that are read later. Forgetting the rest keeps the state space small."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from data_values import COLLECTIONS, DECLARATIONS, LIGHTS, collection, is_map, light, money
 from expressions import Expr, apply, const, join, var
 from model import Field
-from random_data import COMPARISONS, SORT_OF
+from random_data import COMPARISONS, PAYLOAD_NAMES, SORT_OF
 from random_scribble import RandomScribble
 from scribble import Let, Scribble
 
@@ -44,7 +44,9 @@ class RandomDataSorts(RandomScribble):
     def jump(self, context):
         jump = super().jump(context)
         loop = next(each for each in context.loops if each.name == jump.name)
-        return replace(jump, names=loop.names) if self.chance(0.5) else jump
+        # A parameter that is left out keeps its own value, which its name means only if nothing has bound that since.
+        unshadowed = loop.name == f"L{self.loop_count}" and not set(loop.names) & set(PAYLOAD_NAMES["int"])
+        return replace(jump, names=loop.names) if self.chance(0.5) and unshadowed else jump
 
     def fields(self, names, scope):
         return tuple(each._replace(given=each.bound == apply("=", var(each.name), each.candidates[0])
