@@ -188,7 +188,7 @@ def main():
     found = sum(part(arguments, family) for name, part in PARTS.items() if arguments.only in (None, name)
                 for family in families)
     found += sum(part(arguments) for name, part in PARTS_OVER_ALL_FAMILIES.items() if arguments.only in (None, name))
-    if arguments.only not in ("projections", "versions"):
+    if arguments.only != "projections":
         print(arguments.rules.table())
     if not (arguments.only or arguments.family or arguments.count) and arguments.rules.never_fired():
         print("these rules never fired:", *arguments.rules.never_fired())
