@@ -25,7 +25,7 @@ void show_ambiguity(Context& context, std::span<const TransitionId> like, const 
   const auto before = execute(automaton, search.run, context.solver.oracle());
   for (const TransitionId id : like) {
     Execution execution = before.value();
-    const Step step{id, search.inputs};
+    const Step step{id, search.inputs, search.calls};
     if (execution.take(step) != Execution::Outcome::Taken) continue;
     const Interaction& interaction = automaton.interaction(id);
     const bool first = obligation.notes.empty();

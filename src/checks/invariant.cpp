@@ -9,11 +9,11 @@
 namespace pavane {
 namespace {
 
-void show_broken_invariant(Context& context, const Loop& loop, TransitionId id, const Run& run,
+void show_broken_invariant(Context& context, const Loop& loop, TransitionId id, const RunSearch& search,
                            Obligation& obligation) {
   const Automaton& automaton = context.automaton;
-  Execution execution = execute(automaton, run, context.solver.oracle()).value();
-  Step step{id, {}};
+  Execution execution = execute(automaton, search.run, context.solver.oracle()).value();
+  Step step{id, {}, search.calls};
   for (const Variable& variable : automaton.positional_payload(id))
     step.payload.push_back(default_value(variable.sort));
   const std::size_t before = execution.trace().size();
@@ -31,7 +31,7 @@ void show_broken_invariant(Context& context, const Loop& loop, TransitionId id, 
   obligation.notes.push_back(
       {fmt::format("{} needs {}{}", loop.name, to_string(conjoin(broken)), found.empty() ? "" : ", but here " + found),
        loop.span});
-  context.troubled_runs.push_back(run);
+  context.troubled_runs.push_back(search.run);
 }
 
 bool check_invariant(Context& context, TransitionId id, std::size_t index, Obligation& obligation) {
@@ -45,7 +45,7 @@ bool check_invariant(Context& context, TransitionId id, std::size_t index, Oblig
   }
   RunSearch search = context.engine.reach(transition.source, conjoin(parts));
   if (found_bad_run(obligation, search))
-    show_broken_invariant(context, automaton.loops()[transition.iterations[index].loop], id, search.run, obligation);
+    show_broken_invariant(context, automaton.loops()[transition.iterations[index].loop], id, search, obligation);
   return true;
 }
 

@@ -9,6 +9,7 @@
 #include "automaton/offers.hpp"
 #include "automaton/variable_uses.hpp"
 #include "logic/simplify.hpp"
+#include "solver/protocol_engine.hpp"
 #include "support/budget.hpp"
 #include "support/limits/checks.hpp"
 
@@ -168,6 +169,10 @@ class RunUnfolder {
 }  // namespace
 
 std::optional<Unfolding> Unfolding::of_runs(const Automaton& automaton, Solver& solver, Options options) {
+  // Each choice of functions has runs of its own, and this would list those of one.
+  for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
+    if (calls_functions(edge_for(automaton, id))) return std::nullopt;
+  }
   try {
     return RunUnfolder(automaton, solver, options).unfold();
   } catch (const GaveUp&) {

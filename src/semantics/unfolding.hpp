@@ -19,7 +19,7 @@ struct Unfolding {
     bool tell_copies_apart = false;
   };
 
-  // Nothing if the runs have too many values.
+  // Nothing if the runs have too many values, or depend on a function that has no body.
   static std::optional<Unfolding> of_runs(const Automaton& automaton, Solver& solver, Options options);
   // Of all paths, whatever they assert. The messages have no payloads.
   static Unfolding of_paths(const Automaton& automaton, bool tell_copies_apart);

@@ -120,6 +120,13 @@ class EngineTest(PavaneTest):
                 report = self.report(body)
                 self.assertEqual(obligations(report, verdict="holds"), obligations(report))
 
+    def test_one_choice_of_a_function_does_not_stand_for_all(self):
+        """The roles stop, with B still to send, only if pick(true) is 1."""
+        report = self.check_json("-", stdin=f"""function pick(b: bool): int; global protocol P(role A, role B) {{
+            go() {AB} rec L [f: bool{{pick(f) != 1}} = true] {{ d() {BA} continue L [f]; }} }}""")
+        self.assertTrue(obligations(report, kind="invariant", verdict="fails"))
+        self.assertFalse(obligations(report, kind="deadlock-free", verdict="holds"))
+
     def test_long_runs(self):
         for name, (body, parameters) in GOING_WRONG.items():
             with self.subTest(name):

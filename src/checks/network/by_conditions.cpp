@@ -121,7 +121,7 @@ class RoleSafety {
     Run belief = found.beliefs[0];
     belief.emplace_back();
     for (const TransitionId id : offered_at(automaton_, found.situation.believed[0], label)) {
-      belief.back() = {id, payload};
+      belief.back() = {id, payload, found.calls};
       if (execute(automaton_, belief, context_.solver.oracle())) return belief;
     }
     return std::nullopt;
@@ -161,8 +161,9 @@ class RoleSafety {
     const std::vector<Value> payload(found.inputs.begin(), own_end);
     const std::optional<Run> belief = belief_with(found, hazard.label, payload);
     Run run = found.run;
-    if (hazard.sort == Hazard::Sort::SendOrListen) run.push_back({hazard.transition, {own_end, found.inputs.end()}});
-    if (hazard.sort == Hazard::Sort::Overtaken) run.push_back({hazard.transition, payload});
+    if (hazard.sort == Hazard::Sort::SendOrListen)
+      run.push_back({hazard.transition, {own_end, found.inputs.end()}, found.calls});
+    if (hazard.sort == Hazard::Sort::Overtaken) run.push_back({hazard.transition, payload, found.calls});
     context_.trace_of(run);  // so that what the other roles do is known to fit their views
 
     Play play(context_, network_);

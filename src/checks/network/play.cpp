@@ -17,8 +17,7 @@ bool is_yes(const Answer& answer) {
 
 // Separate questions could each rely on a different function.
 bool is_willing(const ViewAnswer& answer) {
-  if (std::ranges::any_of(answer.beliefs[0], [](const Step& step) { return !step.calls.empty(); }))
-    throw GaveUp("what the roles do next depends on a function that has no body");
+  if (!answer.calls.empty()) throw GaveUp("what the roles do next depends on a function that has no body");
   return is_yes(answer);
 }
 

@@ -252,15 +252,17 @@ class ProductBuilder {
     if (finding.status != Reachability::Reachable) return answer;
     std::tie(answer.situation, answer.tag) = purposes_[finding.goal];
     answer.inputs = std::move(finding.inputs);
+    answer.calls = finding.calls;
     for (const Move& move : finding.moves) {
       const Link& link = links_[move.edge];
       if (link.step != kStandsStill) {
         const Track::Step& step = track_.steps[link.step];
-        answer.run.push_back({step.transition, move.inputs});
+        answer.run.push_back({step.transition, move.inputs, finding.calls});
         if (step.seen && automaton_.transition(step.transition).interaction) answer.seen.push_back(answer.run.back());
       }
       for (std::size_t i = 0; i < observers(); ++i) {
-        if (link.believed.at(i) != kStandsStill) answer.beliefs.at(i).push_back({link.believed.at(i), move.inputs});
+        if (link.believed.at(i) != kStandsStill)
+          answer.beliefs.at(i).push_back({link.believed.at(i), move.inputs, finding.calls});
       }
     }
     return answer;

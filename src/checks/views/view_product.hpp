@@ -67,6 +67,7 @@ struct ViewAnswer {
   Run run;   // every step on the track
   Run seen;  // only the interactions that were seen
   std::array<Run, 2> beliefs;
+  CallTable calls;  // that all of them rely on
 };
 
 // Is there a run on the track, and for each observer a run of the protocol that gives it the same view, such that
