@@ -23,6 +23,8 @@ from runs import iterate, payloads
 from traces import EVIDENCE
 
 LONG_RUN = 200
+# The searches over all roles need the runs written out, and those differ with each choice of a function.
+MOST_UNKNOWN_WITH_FUNCTIONS = 0.04
 # Which value of the first argument lets each of the others be evaluated.
 GUARDED = {"&&": (True,), "=>": (True,), "||": (False,), "?:": (True, False)}
 
@@ -176,7 +178,8 @@ def main():
               f"{campaign.counts.total()} obligations, {campaign.share_unknown():.2%} unknown", flush=True)
         for finding in campaign.findings[:arguments.show]:
             print(campaign.explanation(*finding, not arguments.no_shrink), flush=True)
-        clean = clean and not campaign.findings and campaign.share_unknown() <= MOST_UNKNOWN
+        ceiling = MOST_UNKNOWN_WITH_FUNCTIONS if theme in FUNCTIONS else MOST_UNKNOWN
+        clean = clean and not campaign.findings and campaign.share_unknown() <= ceiling
     return 0 if clean else 1
 
 

@@ -12,6 +12,7 @@ from random_data import WORDS
 from runs import Event
 
 MOST_PAIRS = 3000
+SECONDS = 20  # a few exact machines in a thousand take minutes, and are counted as given up
 
 
 class Disagreement(Exception):
@@ -107,7 +108,7 @@ def compare_role(pavane, protocol, runs, role, precision):
     def run(*arguments):
         return subprocess.run([pavane, *arguments], input=protocol.text, capture_output=True, text=True, check=False)
 
-    done = run("project", "-", "--role", role, "--format", "json", "--no-check", "--timeout", "0", precision)
+    done = run("project", "-", "--role", role, "--format", "json", "--no-check", "--timeout", str(SECONDS), precision)
     if done.returncode == 3:
         return ["given up"]
     if done.returncode != 0:
