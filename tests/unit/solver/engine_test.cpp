@@ -216,8 +216,8 @@ TEST(Engine, EachRuleCanBeSwitchedOff) {
     return finding.attempt;
   };
   EXPECT_EQ(proof_without({}), "invariants from samples");
-  EXPECT_EQ(proof_without({"inductive-invariant"}), "every state");
-  EXPECT_EQ(proof_without({"contradicting-facts"}), "every state");
+  EXPECT_EQ(proof_without({"inductive-invariant"}), "a few states");
+  EXPECT_EQ(proof_without({"contradicting-facts"}), "a few states");
   EXPECT_EQ(proof_without({"inductive-invariant", "every-state"}), "");
 }
 
