@@ -3,7 +3,7 @@ import json
 import random
 import unittest
 
-from support import PROTOCOLS, obligations
+from support import CASES, PROTOCOLS, obligations
 from test_readers import SEND, ReaderTest, protocol
 
 COMMIT = PROTOCOLS / "real" / "commit.scr"
@@ -20,6 +20,9 @@ class ParTest(ReaderTest):
             report = self.check_json(COMMIT, "-D", "N=40", "--network", network)
             self.assertEqual(report["verdict"], "verified")
             self.assertEqual(len(report["protocols"][0]["roles"]), 41)
+
+    def test_nor_are_those_of_arms_that_count_to_their_end(self):
+        self.assertEqual(self.check_json(CASES / "net-par-counted-arms.scr", "-D", "N=20")["verdict"], "verified")
 
     def test_faults_are_found_among_many_arms(self):
         for right, wrong, kind in (('@"forall i', '@"exists i', "property"),
