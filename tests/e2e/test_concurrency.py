@@ -3,7 +3,7 @@ import json
 import random
 import unittest
 
-from support import CASES, PROTOCOLS, obligations
+from support import PROTOCOLS, obligations
 from test_readers import SEND, ReaderTest, protocol
 
 COMMIT = PROTOCOLS / "real" / "commit.scr"
@@ -22,7 +22,10 @@ class ParTest(ReaderTest):
             self.assertEqual(len(report["protocols"][0]["roles"]), 41)
 
     def test_nor_are_those_of_arms_that_count_to_their_end(self):
-        self.assertEqual(self.check_json(CASES / "net-par-counted-arms.scr", "-D", "N=20")["verdict"], "verified")
+        self.assert_verdict(protocol("""par i in 1..20 { size(n[i]: int{n[i] >= 0}) from Hub to W[i];
+            rec Parts [left[i]: int = n[i]] {
+              choice at W[i] { part() from W[i] to Hub; @"left[i] > 0" continue Parts [left[i] - 1]; }
+              or { done() from W[i] to Hub; @"left[i] <= 0" } } }""", "role Hub, role W[20]"), "verified")
 
     def test_faults_are_found_among_many_arms(self):
         for right, wrong, kind in (('@"forall i', '@"exists i', "property"),
