@@ -3,13 +3,12 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Limits } from "../../src/codegen/runtime/server.js";
 import * as Hub from "./generated/reordering/Hub/node.js";
 import * as Consumer from "./generated/stream/Consumer/node.js";
-import * as StreamHub from "./generated/stream/Hub/node.js";
 import * as Producer from "./generated/stream/Producer/node.js";
 import { assertHas, RawClient, startServer, type TestServer } from "./support/harness.js";
 import { allows, TESTS } from "./support/pavane.js";
+import { consume, joinStream, startStream } from "./support/stream.js";
 
 const REORDERING = join(TESTS, "protocols/reordering.scr");
 
@@ -48,10 +47,6 @@ test("an early message is checked on arrival, and the log of what had overtaken 
   assert.ok(allows(REORDERING, server.log("c")));
 });
 
-function startStream(context: TestContext, limits: Partial<Limits>): Promise<TestServer> {
-  return startServer(context, StreamHub.serve, async (start) => (await start.receive()).next, { limits });
-}
-
 async function produce(start: Producer.Start, items: number, onSent?: () => void): Promise<Producer.Done> {
   let state = start;
   while (state.values.sent < items) {
@@ -59,12 +54,6 @@ async function produce(start: Producer.Start, items: number, onSent?: () => void
     onSent?.();
   }
   return state.send.finish();
-}
-
-async function consume(start: Consumer.Start): Promise<Consumer.Done> {
-  let message = await start.receive();
-  while (message.label === "item") message = await message.next.receive();
-  return message.next.send.count({ items: message.next.values.sent });
 }
 
 for (const maxQueued of [1, 8]) {
@@ -89,7 +78,7 @@ for (const maxQueued of [1, 8]) {
 
 test("a sender that ignores its window is stopped", async (context) => {
   const server = await startStream(context, { maxQueued: 8 });
-  const flood = await RawClient.join(server.url, { protocol: "Stream", conversation: "c", role: "Producer" });
+  const flood = await joinStream(server.url, "Producer");
   for (let number = 0; number < 9; number++) flood.send("Consumer", "item", number, "");
   await flood.expect({ reason: "limit", role: "Producer", message: "Producer has more than 8 messages waiting" });
 });

@@ -1,3 +1,4 @@
+// Random runs of the sample protocols and of those in this folder.
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -9,16 +10,13 @@ const CONVERSATIONS = 25;
 const REAL = join(ROOT, "protocols/real");
 const all = JSON.parse(readFileSync(join(GENERATED, "index.json"), "utf8")) as Generated[];
 
-test("every protocol that is meant to be verified and async-safe was generated", () => {
-  for (const folder of [join(ROOT, "protocols"), join(TESTS, "protocols")]) {
-    const names = readdirSync(folder, { recursive: true, encoding: "utf8" });
-    for (const name of names.filter((entry) => /^(?!broken).*\.(scr|dot)$/.test(entry))) {
-      const file = join(folder, name);
-      const always = file.startsWith(TESTS) || file.startsWith(REAL);
-      const meant = always || /^\/\/ flags:.*--async/m.test(readFileSync(file, "utf8"));
-      assert.ok(!meant || all.some((generated) => generated.file === file), `${file} was not generated`);
-    }
-  }
+test("every protocol that is not broken on purpose was generated", () => {
+  const files = [join(ROOT, "protocols"), join(TESTS, "protocols")].flatMap((folder) =>
+    readdirSync(folder, { recursive: true, encoding: "utf8" })
+      .filter((name) => /^(?!broken).*\.(scr|dot)$/.test(name))
+      .map((name) => join(folder, name)),
+  );
+  assert.deepEqual(all.map(({ file }) => file).sort(), files.sort());
 });
 
 // A random player would not find a hash, or a string that matches. All of them are compiled and linted, though.

@@ -4,11 +4,10 @@ import { once } from "node:events";
 import { connect, createServer, type AddressInfo, type Socket } from "node:net";
 import { test, type TestContext } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Limits } from "../../src/codegen/runtime/server.js";
 import * as Customer from "./generated/online-wallet/Customer/node.js";
 import * as Consumer from "./generated/stream/Consumer/node.js";
-import * as Hub from "./generated/stream/Hub/node.js";
-import { assertHas, RawClient, startServer, type TestServer } from "./support/harness.js";
+import { assertHas, RawClient } from "./support/harness.js";
+import { consume, joinStream, startStream } from "./support/stream.js";
 import { customer, joinRaw, startWallet } from "./support/wallet.js";
 
 const HEARTBEAT_MS = 600;
@@ -41,29 +40,15 @@ async function slowLink(context: TestContext, url: string): Promise<string> {
   return `ws://127.0.0.1:${String((proxy.address() as AddressInfo).port)}`;
 }
 
-function startStream(context: TestContext, limits: Partial<Limits>): Promise<TestServer> {
-  return startServer(context, Hub.serve, async (start) => (await start.receive()).next, { limits });
-}
-
-function enter(url: string, role: string): Promise<RawClient> {
-  return RawClient.join(url, { protocol: "Stream", conversation: "c", role });
-}
-
 function produce(producer: RawClient, items: number, text = TEXT): void {
   for (let number = 0; number < items; number++) producer.send("Consumer", "item", number, text);
   producer.send("Consumer", "finish");
 }
 
-async function consume(start: Consumer.Start): Promise<Consumer.Done> {
-  let message = await start.receive();
-  while (message.label === "item") message = await message.next.receive();
-  return message.next.send.count({ items: message.next.values.sent });
-}
-
 test("a client that reads slowly is not taken for dead, though it says nothing", async (context) => {
   const server = await startStream(context, { heartbeatMs: HEARTBEAT_MS });
-  const consumer = await enter(await slowLink(context, server.url), "Consumer");
-  produce(await enter(server.url, "Producer"), ITEMS);
+  const consumer = await joinStream(await slowLink(context, server.url), "Consumer");
+  produce(await joinStream(server.url, "Producer"), ITEMS);
   for (let number = 0; number < ITEMS; number++) await consumer.expect({ label: "item" });
   await consumer.expect({ label: "finish" });
   consumer.send("Hub", "count", ITEMS);
@@ -74,19 +59,19 @@ test("a client that reads slowly is not taken for dead, though it says nothing",
 test("nor does a slow client take the server for dead", async (context) => {
   const server = await startStream(context, { heartbeatMs: HEARTBEAT_MS });
   const consuming = Consumer.connect({ url: await slowLink(context, server.url), conversation: "c" }, consume);
-  produce(await enter(server.url, "Producer"), ITEMS);
+  produce(await joinStream(server.url, "Producer"), ITEMS);
   assert.equal((await consuming).last.payload.items, ITEMS);
 });
 
 test("a client whose pong waits behind what it is sending is not taken for dead", async (context) => {
   const server = await startStream(context, { heartbeatMs: HEARTBEAT_MS });
-  produce(await enter(await slowLink(context, server.url), "Producer"), ITEMS);
+  produce(await joinStream(await slowLink(context, server.url), "Producer"), ITEMS);
   assert.equal((await Consumer.connect(server.at("c"), consume)).last.payload.items, ITEMS);
 });
 
 test("the latest ping of a backlog is answered", async (context) => {
   const server = await startStream(context, {});
-  const [consumer, producer] = [await enter(server.url, "Consumer"), await enter(server.url, "Producer")];
+  const [consumer, producer] = [await joinStream(server.url, "Consumer"), await joinStream(server.url, "Producer")];
   consumer.socket.pause();
   produce(producer, 250, "x".repeat(60_000));
   await producer.settle();

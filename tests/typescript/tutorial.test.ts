@@ -1,4 +1,4 @@
-// Follows docs/tutorial.md: saves each file, runs each command, and looks for the output that the page shows.
+// Follows docs/tutorial.md: saves each file, runs each command, and compares the output with the page's.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
@@ -41,8 +41,11 @@ function install(commands: string): void {
 function run(commands: string, shown: string): void {
   const { status, stdout, stderr } = spawnSync("bash", ["-ec", commands], { cwd: project, env, encoding: "utf8" });
   const output = stdout + stderr;
-  assert.equal(status !== 0, /error/i.test(shown), `${commands}${output}`);
-  for (const line of shown.split("\n")) assert.ok(output.includes(line), `${commands} printed ${output}`);
+  const fails = /error/i.test(shown);
+  assert.equal(status !== 0, fails, `${commands}${output}`);
+  // The page leaves out the stack trace round an error.
+  if (fails) assert.ok(`\n${output}`.includes(`\n${shown}`), `${commands} printed ${output}`);
+  else if (shown !== "") assert.equal(output, shown);
 }
 
 test("the tutorial works as written", async (context) => {
