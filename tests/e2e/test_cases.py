@@ -17,7 +17,7 @@ OUTCOME_OF = {"violated": {"verdict": "fails", "severity": "error"},
 
 
 def directives(path):
-    return dict(re.findall(r"^\s*// (expect|flags): *(.*)$", path.read_text(encoding="utf-8"), re.MULTILINE))
+    return dict(re.findall(r"// (expect|flags): *(.*)$", path.read_text(encoding="utf-8"), re.MULTILINE))
 
 
 class StatedResultTest(PavaneTest):

@@ -63,7 +63,7 @@ class LogTest(PavaneTest):
         text = self.replay(ADDER, lines(of(7, sums(1)) + of("b", GOODBYE[:1])), "--by", "meta.id", status=0).stdout
         self.assertRegex(text, r"^Unfinished:\n  7 expects Client -> Server: add or Client -> Server: quit after 2 "
                                r"messages \(log:2:1\)\n  b expects Server -> Client: bye .*\nNever seen:\n"
-                               r"  \S+adder.scr:13:7  Server -> Client: bye\n"
+                               r"  \S+adder.scr:15:7  Server -> Client: bye\n"
                                r"Adder: allowed. 3 messages in 2 conversations: 2 unfinished.\n$")
         self.assertIn("Client -> Server: quit", self.replay(ADDER, lines(sums(1)), status=0).stderr)
 
