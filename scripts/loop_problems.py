@@ -138,8 +138,7 @@ PROBLEMS = {
         Branch("w % 2 = 1 && z % 2 = 0", "x += 1; y += 1"))))], "x = y && w % 2 = 1"),
     # Phases.
     "late-start": Problem("", "x = 0, y = 5000", [
-        during("x < 10000", *either("x >= 5000", "x += 1; y += 1", "x += 1"))],
-                          "y = 10000"),
+        during("x < 10000", *either("x >= 5000", "x += 1; y += 1", "x += 1"))], "y = 10000"),
     "there-and-back": Problem(N, XY, [
         during("x < 2 * n", *either("x < n", "x += 1; y += 1", "x += 1; y -= 1"))], "y = 0"),
     "five-phases": Problem(N, "x = 0, y = 0", [during(
@@ -151,8 +150,7 @@ PROBLEMS = {
         during("x < 4 * n", *either("x >= 3 * n", "x += 1; y += 1", "x += 1")),
         during("x < 5 * n", "x += 1; y += 1")], "y = x"),
     "catch-up": Problem("a: int{a < 0}", "x = a, y = 0", [
-        during("x < 700", *either("x < y", "x += 1", "x += 1; y += 1"))],
-                        "y = 700"),
+        during("x < 700", *either("x < y", "x += 1", "x += 1; y += 1"))], "y = 700"),
     "saturating": Problem("", XY, [any_time(*either("y < 300", "x += 1; y += 1", "x += 1"))], "x < 300 || y = 300"),
     "two-thresholds": Problem("", XYZ, [during(
         "x < 900", Branch("x < 300", "x += 1"), Branch("x >= 300 && y < 300", "x += 1; y += 1"),
@@ -201,13 +199,12 @@ PROBLEMS = {
     "at-most-a-square": Problem(N, XY, [during("x < n", Branch(updates="x += 1; y += k", pick="k: int{0 <= k <= x}"))],
                                 "2 * y <= n * n"),
     "rectangle": Problem(f"{N}, {M}", XYZ, [
-        during("x < n", always("x += 1; y = 0", during("y < m", "y += 1; z += 1")))],
-                         "z = n * m"),
+        during("x < n", always("x += 1; y = 0", during("y < m", "y += 1; z += 1")))], "z = n * m"),
     "capped-prices": Problem(M, XY, [any_time(Branch(updates="x += 1; y += k", pick="k: int{0 < k <= m}"))],
                              "x = 0 || y / x <= m"),
     "running-average": Problem(M, XY, [
         any_time(Branch(updates="x += 1; y = (y * x + k) / (x + 1)", pick="k: int{0 <= k <= m}"))],
-                               "0 <= y && y <= m"),
+        "0 <= y && y <= m"),
     "refill": Problem(f"{N}, {M}", "t = 0, left = n, spent = 0", [any_time(
         Branch(updates="t += d; left += d * m", pick="d: int{d > 0}"), Branch("left > n", "left = n"),
         Branch(updates="left -= k; spent += k", guard="left > 0", pick="k: int{0 < k <= left}"))],

@@ -92,6 +92,7 @@ def main() -> None:
                 counts["repaired"][kind] += 1
                 counts["as it was"][kind] += same_meaning(arguments.pavane, path, spoilt)
             elif arguments.keep:
+                arguments.keep.mkdir(parents=True, exist_ok=True)
                 (arguments.keep / f"{index}-{path.name}").write_text(text)
     print(f"{'slip':16}" + "".join(f"{title:>12}" for title in counts))
     for kind in sorted(counts["caught"]):

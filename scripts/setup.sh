@@ -38,7 +38,7 @@ install_node_packages() {
 configure() {
   local option options=() cache=$build/CMakeCache.txt
   [[ -f $cache ]] || options+=(-G Ninja -DCMAKE_BUILD_TYPE=Release)
-  for option in PAVANE_WERROR PAVANE_ASSERTIONS; do
+  for option in PAVANE_TESTS PAVANE_WERROR PAVANE_ASSERTIONS; do
     if [[ -n ${!option:-} ]] && ! grep -qsx "$option:BOOL=${!option}" "$cache"; then
       options+=("-D$option=${!option}")
     fi
