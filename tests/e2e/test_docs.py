@@ -21,13 +21,14 @@ class DocumentationTest(PavaneTest):
     def test_commands_print_what_is_shown(self):
         """A protocol is saved under the name on its first line. A line of just … stands for any lines."""
         (self.folder / "protocols").symlink_to(PROTOCOLS)
-        for name in ("README.md", "docs/projection.md", "docs/properties.md", "docs/versions.md", "docs/reports.md",
-                     "docs/repairs.md"):
-            for text in blocks(ROOT / name, "scribble"):
+        # test_repl_live types the shell's page into a terminal.
+        pages = [page for page in PAGES if blocks(page, "console") and page.name != "repl.md"]
+        self.assertGreaterEqual(len(pages), 7)
+        for page in pages:
+            for text in blocks(page, "scribble"):
                 self.write(text.split()[1], text)
-            self.write("log.jsonl", "".join(blocks(ROOT / name, "jsonl")))
-            self.assertTrue(blocks(ROOT / name, "console"))
-            for text in blocks(ROOT / name, "console"):
+            self.write("log.jsonl", "".join(blocks(page, "jsonl")))
+            for text in blocks(page, "console"):
                 command, *shown = text.splitlines(keepends=True)
                 with self.subTest(command):
                     done = self.pavane(*shlex.split(command.removeprefix("$ pavane")))
@@ -54,6 +55,9 @@ class DocumentationTest(PavaneTest):
         taken = {(command, option) for command in commands
                  for option in re.findall(r"(?m)^ +(?:-\w, ?)?(--[\w-]+)", self.pavane(command, "--help").stdout)}
         self.assertEqual(stated, {each for each in taken if each[1] != "--help"})
+
+    def test_the_sample_protocols_are_laid_out_as_fmt_would(self):
+        self.pavane("fmt", "--check", PROTOCOLS, status=0)
 
     def test_the_readme_lists_every_page(self):
         for page in PAGES[1:]:
