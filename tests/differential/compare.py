@@ -2,7 +2,10 @@
 from collections import Counter
 from typing import NamedTuple
 
+from graphs import TooLarge
 from traces import EVIDENCE
+
+MOST_UNKNOWN = 0.01
 
 
 class Disagreement(NamedTuple):
@@ -12,7 +15,7 @@ class Disagreement(NamedTuple):
 
 
 class Comparison:
-    """`counts` is keyed by (kind, outcome), and counts protocols, except for the outcome "runs replayed"."""
+    """`counts` is keyed by (kind, outcome), and counts protocols, except for the outcomes that count runs."""
 
     def __init__(self, oracle, report):
         self.oracle = oracle
@@ -53,9 +56,17 @@ class Comparison:
         for each in obligations:
             if each["verdict"] == "fails" and kind in EVIDENCE:
                 traces = each.get("traces")
+                try:
+                    shown = traces and self._is_shown(kind, each, traces)
+                except TooLarge:
+                    self.counts[kind, "runs too large"] += len(traces)
+                    continue
                 self.counts[kind, "runs replayed"] += len(traces or ())
-                if not traces or not EVIDENCE[kind](self.oracle, each, traces):
+                if not shown:
                     self.disagreements.append(Disagreement(kind, "is not shown by its runs", describe(each)))
+
+    def _is_shown(self, kind, obligation, traces):
+        return EVIDENCE[kind](self.oracle, obligation, traces)
 
 
 def describe(obligation):

@@ -35,7 +35,7 @@ def takes_too_early(runs, role, endpoint, network, run=None):
             following = (after, moved, spliced(to_do, actor, to_do[actor][1:]))
             if not after[2] or moved is None or following in seen or (run and to_do[actor][:1] != (event,)):
                 continue
-            if run or (len(seen) < MOST_STATES and simulation._within_bounds(after)):
+            if run or (len(seen) < MOST_STATES and simulation.is_within_bounds(after)):
                 seen.add(following)
                 pending.append(following)
             else:

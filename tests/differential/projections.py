@@ -5,17 +5,20 @@ from collections import Counter, defaultdict
 from itertools import product
 
 import assertion_text
+from compare import Disagreement
 from families import enumerate_runs, generate
 from graphs import TooLarge, explore
 from model import Label
 from random_data import WORDS
 from runs import Event
+from shrinking import shrunk
 
+LONG_RUN = {"automata": 3000, "reordered": 500, "refined": 1000, "asserted": 600, "concurrent": 300}
 MOST_PAIRS = 3000
 SECONDS = 20  # a few exact machines in a thousand take minutes, and are counted as given up
 
 
-class Disagreement(Exception):
+class WrongMachine(Exception):
     """Its arguments are the sort of fault, and the details."""
 
 
@@ -23,7 +26,7 @@ def value_of(text, store):
     try:
         return assertion_text.value(assertion_text.read(text), store)
     except (KeyError, SyntaxError) as error:
-        raise Disagreement("has a term that cannot be evaluated", f"{text}: {error!r}") from error
+        raise WrongMachine("has a term that cannot be evaluated", f"{text}: {error!r}") from error
 
 
 def updated(store, updates):
@@ -61,13 +64,13 @@ class Walk:
             accepting = list(self.accepting(state, dict(store), event))
             where = f"{event} at state {state} with {dict(store)}"
             if len(accepting) > 1:
-                raise Disagreement("is not deterministic", where)
+                raise WrongMachine("is not deterministic", where)
             if event not in allowed:
                 if accepting and self.exact:
-                    raise Disagreement("allows too much", where)
+                    raise WrongMachine("allows too much", where)
                 self.sends_too_much |= bool(accepting) and event.label.sender == self.role
             elif not accepting:
-                raise Disagreement("allows too little", where)
+                raise WrongMachine("allows too little", where)
             else:
                 index, after = accepting[0]
                 self.taken.add(index)
@@ -83,13 +86,13 @@ class Walk:
     def check_state(self, view, state, store):
         possible, local = self.views.possible[view], self.machine["states"][state]
         if self.exact and local["final"] != any(each.state in self.final for each in possible):
-            raise Disagreement("is wrong about a final state", f"state {state} with {store}")
+            raise WrongMachine("is wrong about a final state", f"state {state} with {store}")
         acting = [dict(each.values) for each in possible
                   if any(step.edge.involves(self.role) for step, _ in self.runs.steps[each])]
         for name, value in updated(store, local["parameters"]).items():
             claimed = any(each["name"] == name for each in local["parameters"])
             if claimed and any(values.get(name, value) != value for values in acting):
-                raise Disagreement("is wrong about a parameter", f"{name} at state {state} with {store}")
+                raise WrongMachine("is wrong about a parameter", f"{name} at state {state} with {store}")
 
     def fewest_states(self):
         """The size of the views' minimal automaton."""
@@ -104,7 +107,7 @@ class Walk:
 
 
 def compare_role(pavane, protocol, runs, role, precision):
-    """The outcomes to count. Raises a Disagreement."""
+    """The outcomes to count. Raises WrongMachine."""
     def run(*arguments):
         return subprocess.run([pavane, *arguments], input=protocol.text, capture_output=True, text=True, check=False)
 
@@ -112,7 +115,7 @@ def compare_role(pavane, protocol, runs, role, precision):
     if done.returncode == 3:
         return ["given up"]
     if done.returncode != 0:
-        raise Disagreement("was not made", f"exit status {done.returncode}: {done.stderr}")
+        raise WrongMachine("was not made", f"exit status {done.returncode}: {done.stderr}")
     machine = json.loads(done.stdout)
     try:
         walk = Walk(runs, role, machine)
@@ -121,10 +124,10 @@ def compare_role(pavane, protocol, runs, role, precision):
     plain = not runs.automaton.heads and not any(
         edge.iterations or edge.message.fields or edge.message.assertion for edge in runs.automaton.edges)
     if plain and len(machine["states"]) != walk.fewest_states():
-        raise Disagreement("is not minimal", f"{len(machine['states'])} states, not {walk.fewest_states()}")
+        raise WrongMachine("is not minimal", f"{len(machine['states'])} states, not {walk.fewest_states()}")
     claims_exact_sends = precision == "--exact" or machine["exact_sends"]
     if walk.sends_too_much and claims_exact_sends and run("check", "-").returncode == 0:
-        raise Disagreement("sends too much in a verified protocol", machine["approximations"][0])
+        raise WrongMachine("sends too much in a verified protocol", machine["approximations"][0])
     if precision == "--lenient":
         return [] if walk.exact else ["lenient" if machine["exact_sends"] else "lenient in sends too"]
     idle = len(walk.taken) < len(machine["transitions"])
@@ -132,30 +135,20 @@ def compare_role(pavane, protocol, runs, role, precision):
 
 
 def compare(pavane, protocol, runs):
-    """The counts of outcomes, and the first fault as (sort, details), if there is one."""
+    """The counts of outcomes, and the first fault if there is one."""
     counts = Counter()
     asserts = any(edge.iterations or edge.message.assertion for edge in runs.automaton.edges)
     for role, precision in product(runs.automaton.roles, ("--exact", "--lenient") if asserts else ("--exact",)):
         try:
             counts.update(compare_role(pavane, protocol, runs, role, precision))
-        except Disagreement as fault:
-            return counts, (fault.args[0], f"with {precision}, the machine of {role} {fault.args[0]}: {fault.args[1]}")
+        except WrongMachine as fault:
+            return counts, Disagreement("a machine", fault.args[0], f"{role} with {precision}: {fault.args[1]}")
     return counts, None
-
-
-def shrunk(pavane, protocol, fault):
-    """A protocol with the same sort of fault, from which no single part can be dropped."""
-    for simpler in protocol.simpler():
-        runs = enumerate_runs(simpler)
-        found = runs and compare(pavane, simpler, runs)[1]
-        if found and found[0] == fault[0]:
-            return shrunk(pavane, simpler, found)
-    return protocol, fault
 
 
 class ProjectionCampaign:
     def __init__(self, pavane, family, seeds):
-        self.pavane, self.family, self.seeds = pavane, family, seeds
+        self.pavane, self.family = pavane, family
         self.counts = Counter()  # of machines
         self.findings = []  # (seed, fault)
         for seed in seeds:
@@ -163,12 +156,19 @@ class ProjectionCampaign:
             self.counts += counts
             self.findings += [(seed, fault)] if fault else []
 
-    def summary(self):
-        machines = ", ".join(f"{count} {outcome}" for outcome, count in self.counts.most_common())
-        return (f"{self.family}, projected: {len(self.seeds)} protocols, {len(self.findings)} disagreements\n"
-                f"machines: {machines}\n")
+    def _findings_of(self, protocols):
+        return [(each, fault) for each in protocols
+                if (runs := enumerate_runs(each)) and (fault := compare(self.pavane, each, runs)[1])]
 
     def explanations(self, most):
         for seed, fault in self.findings[:most]:
-            protocol, (_, details) = shrunk(self.pavane, generate(self.family, seed)[0], fault)
-            yield f"--only projections --family {self.family} --seed {seed} --count 1\n  {details}\n{protocol.text}"
+            protocol, fault = shrunk(generate(self.family, seed)[0], fault, self._findings_of)
+            yield (f"{fault.kind} {fault.what}: --only projections --family {self.family} --seed {seed} --count 1\n"
+                   f"  {fault.detail}\n{protocol.text}")
+
+
+def compare_family(arguments, family, seeds, _):
+    campaign = ProjectionCampaign(arguments.pavane, family, seeds)
+    machines = ", ".join(f"{count} {outcome}" for outcome, count in campaign.counts.most_common())
+    summary = f"{len(seeds)} protocols, {len(campaign.findings)} disagreements; machines: {machines}"
+    return "\n".join([summary, *campaign.explanations(arguments.show)]), len(campaign.findings)

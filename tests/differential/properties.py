@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 from claims import Property, shows_fault
+from compare import MOST_UNKNOWN
 from graphs import TooLarge
 from random_claims import CLAIM_FAMILIES, claims_for, text_with
 from rules import Rules, flags_without, uses_in
@@ -14,8 +15,7 @@ from traces import ends_of, events_of
 # A seed always has the same flags. With each, what "before" means in Scribble.
 SETTINGS = (([], "shared role"), (["--network", "fifo"], "sent by"), (["--no-pass"], "written"))
 BATCH = 300
-MOST_UNKNOWN = 0.01
-LONG_RUN = 600  # protocols of each family
+LONG_RUN = dict.fromkeys(CLAIM_FAMILIES, 600)
 
 
 def sort_of(claim):
@@ -124,12 +124,10 @@ class PropertyCampaign:
                                  for sort in sorted({sort for sort, _ in self.counts})])
 
 
-def compare_properties(arguments):
-    """Prints the results, and gives the number of disagreements."""
-    campaign = PropertyCampaign(arguments.pavane, arguments.rules)
-    for family in arguments.family or CLAIM_FAMILIES:
-        campaign.run(family, range(arguments.seed, arguments.seed + (arguments.count or LONG_RUN)))
+def compare_family(arguments, family, seeds, rules):
+    campaign = PropertyCampaign(arguments.pavane, rules)
+    campaign.run(family, seeds)
     findings = campaign.findings + (campaign.undecided if arguments.show_unknown else [])
-    print(f"properties: {len(findings)} disagreements, {campaign.share_unknown():.2%} unknown\n{campaign.table()}\n",
-          *findings[:arguments.show], sep="\n", flush=True)
-    return len(findings) + (campaign.share_unknown() >= MOST_UNKNOWN)
+    summary = f"{len(seeds)} protocols, {len(findings)} disagreements, {campaign.share_unknown():.2%} unknown"
+    return ("\n".join([summary, campaign.table(), *findings[:arguments.show]]),
+            len(findings) + (campaign.share_unknown() >= MOST_UNKNOWN))

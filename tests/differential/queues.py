@@ -43,7 +43,7 @@ class Simulation:
                 if not after[2]:
                     return False
                 if after not in seen:
-                    if len(seen) < most_states and self._within_bounds(after):
+                    if len(seen) < most_states and self.is_within_bounds(after):
                         seen.add(after)
                         pending.append(after)
                     else:
@@ -94,7 +94,7 @@ class Simulation:
 
         return any(not any(done) and not self.steps[here] for here, done in closure([explanation], exactly))
 
-    def _within_bounds(self, state):
+    def is_within_bounds(self, state):
         _, transit, explanations = state
         pairs = [event.label.roles for event in transit]
         return (all(pairs.count(each) <= QUEUE_LENGTH for each in pairs)

@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 CASES = Path(__file__).parent.parent / "cases"
+CASES_FOR_A_BATCH = 3  # on which a rule is switched off
 STATUS = {"verified": 0, "violated": 1, "error": 2, "unknown": 3}
 
 
@@ -35,36 +36,29 @@ class Rules:
         self.tried.update(names)
         return names
 
-    def never_fired(self):
-        return [name for name, count in sorted(self.uses.items()) if not count]
 
-    def table(self):
-        rows = [f"{'rule':32}{'fired':>12}{'batches without':>18}"]
-        rows += [f"{name:32}{count:12}{self.tried[name]:18}" for name, count in sorted(self.uses.items())]
-        return "\n".join(rows)
-
-
-def verdicts_on(arguments, path, *more):
-    """The exit status, and the verdict of each obligation that is decided."""
+def verdicts_on(pavane, path, *more):
+    """The exit status, the uses of the rules, and the verdict of each obligation that is decided."""
     flags = re.search(r"// flags: (.*)", path.read_text(encoding="utf-8"))
-    done = subprocess.run([arguments.pavane, "check", path, "--rules", "--format", "json",
+    done = subprocess.run([pavane, "check", path, "--rules", "--format", "json",
                            *(flags[1].split() if flags else []), *more], capture_output=True, text=True, check=False)
-    arguments.rules.note(uses := uses_in(done.stderr))
-    return done.returncode, uses, {(protocol["name"], each["id"]): each["verdict"]
-                                   for protocol in json.loads(done.stdout)["protocols"]
-                                   for each in protocol["obligations"] if each["verdict"] != "unknown"}
+    decided = {(protocol["name"], each["id"]): each["verdict"] for protocol in json.loads(done.stdout)["protocols"]
+               for each in protocol["obligations"] if each["verdict"] != "unknown"}
+    return done.returncode, uses_in(done.stderr), decided
 
 
-def compare_cases(arguments):
+def compare_cases(arguments, _family, _seeds, rules):
     """Some rules need what no random protocol has. Without any rule, an obligation keeps its verdict or is unknown."""
-    wrong = []
-    for path in sorted(CASES.glob("*.scr")):
-        status, uses, verdicts = verdicts_on(arguments, path)
+    paths, wrong = sorted(CASES.glob("*.scr")), []
+    rules.trials *= CASES_FOR_A_BATCH
+    for path in paths:
+        status, uses, verdicts = verdicts_on(arguments.pavane, path)
+        rules.note(uses)
         if status != STATUS[re.search(r"// expect: (\w+)", path.read_text(encoding="utf-8"))[1]]:
             wrong.append(f"{path.name} has exit status {status}")
-        for name in arguments.rules.to_switch_off(uses):
+        for name in rules.to_switch_off(uses):
+            _, other_uses, others = verdicts_on(arguments.pavane, path, *flags_without(name))
+            rules.note(other_uses)
             wrong += [f"in {path.name}, {key[1]} {verdict} without {name}"
-                      for key, verdict in verdicts_on(arguments, path, *flags_without(name))[2].items()
-                      if verdicts.get(key, verdict) != verdict]
-    print(f"cases: {len(wrong)} disagreements", *wrong, sep="\n", flush=True)
-    return len(wrong)
+                      for key, verdict in others.items() if verdicts.get(key, verdict) != verdict]
+    return "\n".join([f"{len(paths)} protocols, {len(wrong)} disagreements", *wrong]), len(wrong)

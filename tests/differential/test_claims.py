@@ -3,7 +3,8 @@ import os
 import unittest
 
 from claims import PATTERNS
-from properties import MOST_UNKNOWN, PropertyCampaign
+from compare import MOST_UNKNOWN
+from properties import PropertyCampaign
 
 SLICE = {"automata": 12, "reordered": 12, "refined": 18, "asserted": 9, "counting": 36}
 

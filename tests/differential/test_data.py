@@ -1,9 +1,9 @@
-"""A quick slice of data_campaign.py."""
+"""A quick slice of scripts/differential --only data."""
 import os
 import unittest
 from collections import Counter
 
-from data_campaign import DataCampaign
+from data_verdicts import DataCampaign
 from random_data_sorts import THEMES
 
 
@@ -13,7 +13,7 @@ class Data(unittest.TestCase):
         for theme in THEMES:
             with self.subTest(theme=theme):
                 campaign = DataCampaign(os.environ["PAVANE"], theme, range(8))
-                self.assertEqual("".join(campaign.explanation(*each) for each in campaign.findings[:1]), "")
+                self.assertEqual("".join(campaign.explanations(1)), "")
                 self.assertGreater(campaign.counts["fails"], 0)
                 counts += campaign.counts
         self.assertLess(counts["unknown"], counts.total() / 100)

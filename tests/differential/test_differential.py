@@ -1,11 +1,11 @@
-"""A quick slice of scripts/differential."""
+"""A quick slice of scripts/differential --only verdicts."""
 import os
 import subprocess
 import unittest
 
-from campaign import Campaign
-from rules import CASES, Rules
-from time_limits import STATUS, outcomes
+from rules import CASES, STATUS, Rules
+from time_limits import outcomes
+from verdicts import Campaign
 
 SLICE = {"automata": 420, "reordered": 150, "refined": 150, "asserted": 90, "concurrent": 90}
 

@@ -3,9 +3,10 @@ import os
 import unittest
 from itertools import product
 
-from versions import MOST_UNKNOWN, VersionCampaign
+from compare import MOST_UNKNOWN
+from versions import VersionCampaign
 
-SLICE = {"automata": 20, "reordered": 10, "refined": 30, "asserted": 15}
+SLICE = {"automata": 20, "reordered": 10, "refined": 30, "asserted": 15, "hinting": 6}
 
 
 class Versions(unittest.TestCase):
@@ -15,6 +16,7 @@ class Versions(unittest.TestCase):
             campaign.run(family, range(count))
         self.assertEqual("\n".join(campaign.findings[:2]), "")
         self.assertLess(campaign.share_unknown(), MOST_UNKNOWN)
+        self.assertGreater(campaign.uses["no-new-runs"], 0)
         for outcome in product(("diff", "conform", "local"), ("holds", "fails")):
             self.assertGreater(campaign.counts[outcome], 10, outcome)
         for verdict in ("holds", "fails"):

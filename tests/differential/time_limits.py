@@ -12,9 +12,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from rules import STATUS
-
-CASES = Path(__file__).parent.parent / "cases"
+from rules import CASES, STATUS
 
 
 def late_dead_branch(loops):

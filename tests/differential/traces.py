@@ -3,7 +3,6 @@ from collections import namedtuple
 
 from data_faults import ambiguous_events, broken_iterations, is_stuck
 from data_values import Data, decoded
-from graphs import TooLarge
 from knowledge import confusions
 from model import Label
 from runs import Event, iterate
@@ -99,10 +98,7 @@ def shows_confusion(oracle, obligation, traces):
 
 def shows_forbidden_run(oracle, obligation, traces):
     events = events_of(traces[0])
-    try:
-        return oracle.system.after(events) is not None and not oracle.allows(events)
-    except TooLarge:
-        return True
+    return oracle.system.after(events) is not None and not oracle.allows(events)
 
 
 def shows_deadlock(oracle, obligation, traces):
@@ -113,11 +109,10 @@ def shows_deadlock(oracle, obligation, traces):
 def shows_lock(oracle, obligation, traces):
     events = events_of(traces[0])
     state = oracle.system.after(events)
-    try:
-        may_be_overtaken = len(traces) > 1 and oracle.overtaking and len(oracle.system.roles) > 3
-        return state in oracle.system.locks and not (may_be_overtaken and oracle.allows(events + events_of(traces[1])))
-    except TooLarge:
-        return state is not None
+    if state is None or state not in oracle.system.locks:
+        return False
+    may_be_overtaken = len(traces) > 1 and oracle.overtaking and len(oracle.system.roles) > 3
+    return not (may_be_overtaken and oracle.allows(events + events_of(traces[1])))
 
 
 def shows_unsafe_schedule(oracle, obligation, traces):

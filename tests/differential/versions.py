@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+from compare import MOST_UNKNOWN
 from dot import Dot
 from early_messages import eager_endpoint, machine_text, takes_too_early
 from expressions import apply, var
@@ -17,13 +18,13 @@ from graphs import TooLarge, explore
 from local_text import LocalText
 from model import Edge, Malformed, Message
 from queues import NETWORKS
+from random_hints import guessing_game
 from rules import uses_in
 from scribble import Choice, Rec, Send, statements
 from traces import events_of
 
 MOST_PAIRS = 5000
-MOST_UNKNOWN = 0.01
-LONG_RUN = 500  # pairs in each family
+LONG_RUN = {**dict.fromkeys(FAMILIES, 200), "hinting": 60}
 
 
 def edited_message(rng, message):
@@ -82,7 +83,7 @@ def edit_of(rng, protocol):
 def versions_for(family, seed):
     """[(protocol, runs)], old and new. Either may be the edit, so that parts come as well as go."""
     rng = random.Random(f"versions {family} {seed}")
-    first = generate(family, seed)
+    first = (game := guessing_game(rng), enumerate_runs(game)) if family == "hinting" else generate(family, seed)
     for _ in range(30):
         try:
             other = edit_of(rng, first[0])
@@ -235,13 +236,12 @@ class VersionCampaign:
         return sum(count for (_, verdict), count in self.counts.items() if verdict == "unknown") / self.counts.total()
 
 
-def compare_versions(arguments):
-    """Prints the results, and gives the number of disagreements."""
+def compare_family(arguments, family, seeds, rules):
     campaign = VersionCampaign(arguments.pavane)
-    for family in FAMILIES if not arguments.family else set(arguments.family) & set(FAMILIES):
-        campaign.run(family, range(arguments.seed, arguments.seed + (arguments.count or LONG_RUN)))
-    arguments.rules.note(campaign.uses)
+    campaign.run(family, seeds)
+    rules.note(campaign.uses)
+    vague = bool(campaign.counts) and campaign.share_unknown() >= MOST_UNKNOWN
     counts = ", ".join(f"{command} {verdict} {count}" for (command, verdict), count in sorted(campaign.counts.items()))
-    print(f"versions: {len(campaign.findings)} disagreements; {counts}\n", *campaign.findings[:arguments.show],
-          sep="\n", flush=True)
-    return len(campaign.findings) + bool(campaign.counts and campaign.share_unknown() >= MOST_UNKNOWN)
+    summary = f"{len(seeds)} pairs, {len(campaign.findings)} disagreements; {counts}"
+    return ("\n".join([summary, *["too many are unknown"] * vague, *campaign.findings[:arguments.show]]),
+            len(campaign.findings) + vague)

@@ -1,17 +1,14 @@
-"""Checks random protocols over each new sort, and compares every verdict with enumeration.
+"""Compares every verdict with enumeration, on protocols over enums, records, collections, strings and functions.
 
 A function without a body has a few interpretations here, and each gets an oracle. A fault under any is a fault,
 except that a message is reachable if it is under one.
 """
-import argparse
-import os
 import random
-import sys
 from collections import Counter
+from itertools import count
 from types import SimpleNamespace
 
-from campaign import MOST_UNKNOWN, NETWORK_BY_SEED, Setting, check
-from compare import Comparison, Disagreement, describe
+from compare import MOST_UNKNOWN, Comparison
 from data_faults import reachable
 from data_values import BINDERS, entries, from_json, interpretations, interpreted, is_map, members
 from expectation import Expectation
@@ -19,10 +16,13 @@ from expressions import QUANTIFIERS, evaluate
 from families import PATIENCE, enumerate_runs, wishes
 from oracle import Oracle
 from random_data_sorts import FUNCTIONS, THEMES, RandomDataSorts
+from rules import Rules
 from runs import iterate, payloads
+from shrinking import shrunk
 from traces import EVIDENCE
+from verdicts import NETWORK_BY_SEED, Setting, check
 
-LONG_RUN = 200
+LONG_RUN = dict.fromkeys(THEMES, 200)
 # The searches over all roles need the runs written out, and those differ with each choice of a function.
 MOST_UNKNOWN_WITH_FUNCTIONS = 0.04
 # Which value of the first argument lets each of the others be evaluated.
@@ -86,20 +86,14 @@ class ForAllFunctions:
 
 
 class DataComparison(Comparison):
-    def _replay(self, kind, obligations):
+    def _is_shown(self, kind, obligation, traces):
         """The runs must show the fault under some function that has the results which they list."""
-        for each in obligations:
-            if each["verdict"] == "fails" and kind in EVIDENCE and not self._is_shown(kind, each):
-                self.disagreements.append(Disagreement(kind, "is not shown by its runs", describe(each)))
-
-    def _is_shown(self, kind, obligation):
-        traces = obligation.get("traces")
         listed = {((call["function"], *call["arguments"]),
                    from_json("Light" if call["function"] == "code" else "int", call["result"]))
-                  for trace in traces or () for step in trace for call in step.get("calls", ())}
+                  for trace in traces for step in trace for call in step.get("calls", ())}
         for results, oracle in self.oracle.worlds:
             with interpreted(results):
-                if traces and listed <= results.items() and EVIDENCE[kind](oracle, obligation, traces):
+                if listed <= results.items() and EVIDENCE[kind](oracle, obligation, traces):
                     return True
         return False
 
@@ -118,7 +112,7 @@ def worlds_of(protocol, theme, wanted=()):
 def generate(theme, seed):
     rng = random.Random(f"{theme} {seed}")
     wanted = wishes(rng, "refined")[:3]
-    for attempt in range(sys.maxsize):
+    for attempt in count():
         protocol = RandomDataSorts(rng, "ABC"[:rng.choice((2, 3, 3))], theme).protocol()
         if theme in FUNCTIONS and protocol.text.count(f"{theme}(") < 2:
             continue
@@ -129,7 +123,8 @@ def generate(theme, seed):
 class DataCampaign:
     """`counts` has the verdicts of all obligations. Each finding is (seed, protocol, disagreement)."""
 
-    def __init__(self, pavane, theme, seeds, show_unknown=False):
+    def __init__(self, pavane, theme, seeds, show_unknown=False, rules=None):
+        self.rules = rules or Rules(0)
         self.pavane, self.theme, self.show_unknown = pavane, theme, show_unknown
         self.network = NETWORK_BY_SEED[THEMES.index(theme) % len(NETWORK_BY_SEED)]
         self.counts = Counter()
@@ -140,7 +135,8 @@ class DataCampaign:
             self.findings += [(seed, protocol, each) for each in found[:1]]
 
     def _compare(self, cases):
-        reports, _ = check(self.pavane, [protocol for protocol, _ in cases], Setting(True, self.network))
+        reports, uses = check(self.pavane, [protocol for protocol, _ in cases], Setting(True, self.network))
+        self.rules.note(uses)
         for (_, worlds), report in zip(cases, reports):
             comparison = DataComparison(ForAllFunctions(worlds, self.network), report)
             yield report, comparison.disagreements + (comparison.undecided if self.show_unknown else [])
@@ -148,40 +144,21 @@ class DataCampaign:
     def share_unknown(self):
         return self.counts["unknown"] / max(1, self.counts.total())
 
-    def explanation(self, seed, protocol, finding, shrink=True):
-        while shrink:
-            cases = [(each, worlds) for each in protocol.simpler() if (worlds := worlds_of(each, self.theme))]
-            alike = [(each, other) for (each, _), (_, found) in zip(cases, self._compare(cases) if cases else ())
-                     for other in found if other[:2] == finding[:2]]
-            if not alike:
-                break
-            protocol, finding = min(alike, key=lambda pair: len(pair[0].text))
-        return (f"{finding.kind} {finding.what}: --theme '{self.theme}' --seed {seed} --count 1, on {self.network}\n"
-                f"  {finding.detail}\n{protocol.text}")
+    def _findings_of(self, protocols):
+        cases = [(each, worlds) for each in protocols if (worlds := worlds_of(each, self.theme))]
+        return [(each, finding) for (each, _), (_, found) in zip(cases, self._compare(cases) if cases else ())
+                for finding in found]
+
+    def explanations(self, most):
+        for seed, protocol, finding in self.findings[:most]:
+            protocol, finding = shrunk(protocol, finding, self._findings_of)
+            yield (f"{finding.kind} {finding.what}: --only data --family '{self.theme}' --seed {seed} --count 1, "
+                   f"on {self.network}\n  {finding.detail}\n{protocol.text}")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pavane", default=os.environ.get("PAVANE"), required="PAVANE" not in os.environ)
-    parser.add_argument("--theme", choices=THEMES, action="append", help="default: all")
-    parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=LONG_RUN, help="protocols for each theme")
-    parser.add_argument("--show", type=int, default=2, help="how many disagreements of each theme to print")
-    parser.add_argument("--show-unknown", action="store_true", help="treat `unknown` as a disagreement")
-    parser.add_argument("--no-shrink", action="store_true", help="print them as they were generated")
-    arguments = parser.parse_args()
-    clean = True
-    for theme in arguments.theme or THEMES:
-        campaign = DataCampaign(arguments.pavane, theme, range(arguments.seed, arguments.seed + arguments.count),
-                                arguments.show_unknown)
-        print(f"{theme}: {arguments.count} protocols, {len(campaign.findings)} disagreements, "
-              f"{campaign.counts.total()} obligations, {campaign.share_unknown():.2%} unknown", flush=True)
-        for finding in campaign.findings[:arguments.show]:
-            print(campaign.explanation(*finding, not arguments.no_shrink), flush=True)
-        ceiling = MOST_UNKNOWN_WITH_FUNCTIONS if theme in FUNCTIONS else MOST_UNKNOWN
-        clean = clean and not campaign.findings and campaign.share_unknown() <= ceiling
-    return 0 if clean else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def compare_family(arguments, theme, seeds, rules):
+    campaign = DataCampaign(arguments.pavane, theme, seeds, arguments.show_unknown, rules)
+    vague = campaign.share_unknown() > (MOST_UNKNOWN_WITH_FUNCTIONS if theme in FUNCTIONS else MOST_UNKNOWN)
+    summary = (f"{len(seeds)} protocols, {len(campaign.findings)} disagreements, {campaign.counts.total()} obligations,"
+               f" {campaign.share_unknown():.2%} unknown{', which is too many' if vague else ''}")
+    return "\n".join([summary, *campaign.explanations(arguments.show)]), len(campaign.findings) + vague
