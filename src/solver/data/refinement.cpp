@@ -215,7 +215,10 @@ class Refinement {
     std::vector<Term> candidates = grounding_.points_for(universal);
     std::ranges::copy(witness_candidates(variable, failure), std::back_inserter(candidates));
     while (const auto witness = first_witness(candidates, variable, failure, model_, oracle_)) {
-      if (grounding_.instantiate(universal, *witness)) return !(learnt_ = true);
+      if (grounding_.instantiate(universal, *witness)) {
+        learnt_ = true;
+        return false;
+      }
       std::erase(candidates, *witness);
     }
     const auto found = answer.model->find(variable.name);

@@ -180,6 +180,11 @@ std::vector<Variable> FlowGraph::live(Location at) const {
   return variables;
 }
 
+bool FlowGraph::loops_with_collection(Location at) const {
+  const auto is_collection = [&](std::uint32_t index) { return variables_[index].sort.is_collection(); };
+  return is_head(at) && std::ranges::any_of(nodes_[at].live, is_collection);
+}
+
 bool FlowGraph::is_live(Location at, const Variable& variable) const {
   const auto found = variable_index_.find(variable);
   return found != variable_index_.end() && std::ranges::binary_search(nodes_[at].live, found->second);

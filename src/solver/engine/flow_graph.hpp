@@ -39,6 +39,8 @@ class FlowGraph {
   // The variables whose values here can still matter.
   std::vector<Variable> live(Location at) const;
   bool is_live(Location at, const Variable& variable) const;
+  // Whether it is a head at which a list, set or map is live.
+  bool loops_with_collection(Location at) const;
 
   // The locations from which a path leads to one of `targets` without going on through `barrier`, in order.
   std::vector<Location> leading_to(std::vector<Location> targets, std::optional<Location> barrier = {}) const;

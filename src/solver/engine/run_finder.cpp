@@ -107,8 +107,7 @@ std::optional<Hit> RunFinder::by_revising(const std::vector<Goal>& goals, std::s
 
 std::optional<Hit> RunFinder::by_stepping(const std::vector<Goal>& goals, const std::vector<Location>& region,
                                           const limits::engine::Stepping& effort) {
-  std::unordered_multimap<Location, std::size_t> goals_at;
-  for (std::size_t goal = 0; goal < goals.size(); ++goal) goals_at.emplace(goals[goal].location, goal);
+  const auto goals_at = by_location(goals);
   std::optional<Hit> hit;
   bool decided = true;
   explorer_.deepen(region, effort, [&](WitnessId id) {
@@ -151,8 +150,7 @@ std::optional<Hit> RunFinder::by_unrolling(const std::vector<Goal>& goals, Witne
     return std::nullopt;
   const Unrolling paths(graph_, region, start, constants_for(graph_.live(start), explorer_.witness(from).values),
                         {reach.rounds, reach.shortcuts ? &accelerator_ : nullptr});
-  std::unordered_multimap<Location, std::size_t> goals_at;
-  for (std::size_t goal = 0; goal < goals.size(); ++goal) goals_at.emplace(goals[goal].location, goal);
+  const auto goals_at = by_location(goals);
   std::vector<std::pair<std::size_t, std::size_t>> endings;
   std::vector<Term> chosen;
   std::vector<Term> parts{paths.formula()};

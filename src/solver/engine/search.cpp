@@ -203,10 +203,8 @@ bool Search::multiplies() const {
 }
 
 bool Search::keeps_collections() const {
-  return std::ranges::any_of(locations_in(Region::AllBefore), [&](Location at) {
-    return graph().is_head(at) &&
-           std::ranges::any_of(graph().live(at), [](const Variable& each) { return each.sort.is_collection(); });
-  });
+  return std::ranges::any_of(locations_in(Region::AllBefore),
+                             [&](Location at) { return graph().loops_with_collection(at); });
 }
 
 bool Search::is_in_a_tangle() const {

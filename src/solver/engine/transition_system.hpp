@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <unordered_map>
 #include <vector>
 
 #include "logic/term.hpp"
@@ -67,6 +68,13 @@ inline std::vector<Location> locations_of(const std::vector<Goal>& goals) {
   locations.reserve(goals.size());
   for (const Goal& goal : goals) locations.push_back(goal.location);
   return locations;
+}
+
+// The indices of the goals at each location.
+inline std::unordered_multimap<Location, std::size_t> by_location(const std::vector<Goal>& goals) {
+  std::unordered_multimap<Location, std::size_t> indices;
+  for (std::size_t index = 0; index < goals.size(); ++index) indices.emplace(goals[index].location, index);
+  return indices;
 }
 
 }  // namespace pavane

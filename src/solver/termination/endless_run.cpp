@@ -69,7 +69,11 @@ class RoundListing {
       if (found_.size() >= limits::properties::kCycles || !budget_.try_spend(1 + path_.size() / 4)) return;
       if (std::ranges::count(path_, id) > 0) continue;
       path_.push_back(id);
-      edge(id).target == loop_.head ? void(found_.insert(path_)) : extend(edge(id).target);
+      if (edge(id).target == loop_.head) {
+        found_.insert(path_);
+      } else {
+        extend(edge(id).target);
+      }
       path_.pop_back();
     }
   }
@@ -174,8 +178,11 @@ class RoundExamination {
       Valuation scope = values;
       for (std::size_t i = 0; i < edge.inputs.size(); ++i) scope[edge.inputs[i].name] = move.inputs[i];
       for (const auto& [variable, term] : edge.updates) {
-        const auto value = evaluate(term, scope, solver_.oracle());
-        value ? void(values[variable.name] = *value) : void(values.erase(variable.name));
+        if (const auto value = evaluate(term, scope, solver_.oracle())) {
+          values[variable.name] = *value;
+        } else {
+          values.erase(variable.name);
+        }
       }
       if (edge.target == loop_.head) result.push_back(values);
     }

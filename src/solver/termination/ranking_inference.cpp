@@ -65,7 +65,11 @@ class RankingInference {
     for (std::size_t i = 0; i < found.size() && found.size() > 1;) {
       std::vector<Component> fewer = found;
       fewer.erase(fewer.begin() + static_cast<std::ptrdiff_t>(i));
-      unranked_by(fewer).unsat() ? void(found = std::move(fewer)) : void(++i);
+      if (unranked_by(fewer).unsat()) {
+        found = std::move(fewer);
+      } else {
+        ++i;
+      }
     }
     return terms(found, &Quantity::at_head);
   }

@@ -35,13 +35,8 @@ HornAtom atom_for(const HornProblem& problem, std::size_t relation, const Substi
 }  // namespace
 
 Lemmas ask_spacer(const FlowGraph& graph, Facts& facts, const std::vector<Goal>& goals, Solver& solver) {
-  std::unordered_multimap<Location, const Goal*> goals_at;
-  std::vector<Location> targets;
-  for (const Goal& goal : goals) {
-    goals_at.emplace(goal.location, &goal);
-    targets.push_back(goal.location);
-  }
-  const std::vector<Location> region = graph.leading_to(targets);
+  const auto goals_at = by_location(goals);
+  const std::vector<Location> region = graph.leading_to(locations_of(goals));
   HornProblem problem;
   std::vector<Location> starts;
   std::unordered_map<Location, std::size_t> relation_of;
@@ -72,7 +67,7 @@ Lemmas ask_spacer(const FlowGraph& graph, Facts& facts, const std::vector<Goal>&
       }
       for (auto [goal, end] = goals_at.equal_range(point.location); goal != end; ++goal) {
         bad.push_back(
-            conjoin({point.reached, within_reach_of_spacer(substitute(goal->second->condition, point.values))}));
+            conjoin({point.reached, within_reach_of_spacer(substitute(goals[goal->second].condition, point.values))}));
       }
     }
     if (!bad.empty()) problem.clauses.push_back({premise, conjoin({body, disjoin(bad)}), std::nullopt});
