@@ -104,16 +104,23 @@ void check_with_monitor(Context& context, const Property& property, Obligation& 
   obligation.method = "from the order of the messages, on every path";
   if (watch.is_empty()) return accept_claim(obligation);
 
-  obligation.queries = context.shared_analysis().lend_invariants(watch.monitored);
-  Engine engine(watch.monitored.system, context.solver, context.record_queries);
-  Finding finding = engine.reach(watch.faults.goals);
+  std::optional<Engine> engine;
+  const auto search = [&] {
+    return engine.emplace(watch.monitored.system, context.solver, context.record_queries).reach(watch.faults.goals);
+  };
+  Finding finding;
+  if (watch.waiting.empty() && context.shared_analysis().lending_is_dear()) finding = search();
+  if (finding.status == Reachability::Unknown) {
+    obligation.queries = context.shared_analysis().lend_invariants(watch.monitored);
+    finding = search();
+  }
   if (!watch.faults.goals.empty()) obligation.method = finding.method;
   if (finding.status != Reachability::Unreachable) obligation.queries.clear();
   std::ranges::move(finding.queries, std::back_inserter(obligation.queries));
   if (finding.status == Reachability::Reachable)
     return show_finite_fault(context, property, witness_of(automaton, watch.monitored, watch.faults, finding),
                              obligation);
-  Ending ending = watch.waiting.empty() ? Ending{} : ending_on(context, watch.monitored, engine, watch.waiting);
+  Ending ending = watch.waiting.empty() ? Ending{} : ending_on(context, watch.monitored, *engine, watch.waiting);
   if (finding.status == Reachability::Unreachable || ending.verdict == Verdict::Fails)
     report_ending(context, property, std::move(ending), obligation);
 }

@@ -60,6 +60,11 @@ void SharedAnalysis::forget_what_more_effort_may_improve() {
   std::erase_if(rankings_, [](const auto& entry) { return !entry.second; });
 }
 
+bool SharedAnalysis::lending_is_dear() {
+  if (solver_.effort() != Effort::Quick || !invariants_.empty()) return false;
+  return std::ranges::any_of(alone_.states, [&](StateId state) { return graph().loops_with_collection(state); });
+}
+
 // A monitor only watches, so each run of a product is one of the automaton.
 std::vector<SolverQuery> SharedAnalysis::lend_invariants(Monitored& product) {
   forget_what_more_effort_may_improve();

@@ -21,6 +21,9 @@ class SharedAnalysis {
 
   // Adds the loops' invariants to what is known at a product's locations. Returns the queries that prove them.
   std::vector<SolverQuery> lend_invariants(Monitored& product);
+  // Whether to try without them first. The invariants of a whole collection cost more than most properties of one
+  // element do, and make each of their queries dearer.
+  bool lending_is_dear();
 
   // The loops that some of a product's edges make, each headed where the protocol's own loop is.
   std::vector<termination::LoopNest> loops_among(const Monitored& product, const std::vector<EdgeId>& edges);
