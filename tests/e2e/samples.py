@@ -1,11 +1,4 @@
-"""Small protocols for the tests of the command line and the reports, and a pseudo-terminal to run them on."""
-import os
-import pty
-import select
-import subprocess
-import time
-
-from support import PAVANE
+"""Small protocols for the tests of the command line and the reports."""
 
 GOOD = """\
 global protocol Good(role A, role B) {
@@ -70,35 +63,3 @@ global protocol Countdown(role A, role B) {{
   }}
 }}
 """
-
-
-class Terminal:
-    """Runs the program with its output on a pseudo-terminal, until the end of a `with` block."""
-
-    def __init__(self, *arguments, cwd, env=None):
-        self._master, slave = pty.openpty()
-        environment = {**os.environ, "TERM": "xterm", "NO_COLOR": "", **(env or {})}
-        self.process = subprocess.Popen([PAVANE, *arguments], stdin=subprocess.DEVNULL, stdout=slave, stderr=slave,
-                                        cwd=cwd, env=environment)
-        os.close(slave)
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        self.process.kill()
-        self.process.wait()
-        os.close(self._master)
-
-    def read_until(self, text=None):
-        """What is shown from now until the text appears, or with no text until the program ends."""
-        shown = b""
-        deadline = time.monotonic() + 60
-        while text is None or text.encode() not in shown:
-            assert select.select([self._master], [], [], max(0, deadline - time.monotonic()))[0], shown
-            try:
-                shown += os.read(self._master, 65536)
-            except OSError:
-                assert text is None, shown
-                break
-        return shown.decode(errors="replace")

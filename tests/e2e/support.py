@@ -1,6 +1,7 @@
 """What the end-to-end tests share. They run the program that $PAVANE names, or else build/pavane."""
 import json
 import os
+import resource
 import subprocess
 import tempfile
 import textwrap
@@ -9,6 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PAVANE = os.path.abspath(os.environ.get("PAVANE", ROOT / "build" / "pavane"))
+BUILD = Path(os.environ.get("PAVANE_BUILD", Path(PAVANE).parent))
 CASES = ROOT / "tests" / "cases"
 PROTOCOLS = ROOT / "protocols"
 EXIT_STATUS = {"verified": 0, "violated": 1, "error": 2, "unknown": 3}
@@ -35,6 +37,23 @@ def obligations(report, **fields):
             if all(obligation[name] == value for name, value in fields.items())]
 
 
+def step(sender, receiver, label, **payload):
+    return {"from": sender, "to": receiver, "label": label, "payload": payload}
+
+
+def json_lines(steps):
+    return "".join(json.dumps(each) + "\n" for each in steps)
+
+
+def limited(*, memory=None, file_size=None):
+    """The options that run the program with this many bytes at most."""
+    def set_limits():
+        for kind, most in ((resource.RLIMIT_AS, memory), (resource.RLIMIT_FSIZE, file_size)):
+            if most:
+                resource.setrlimit(kind, (most, most))
+    return {"preexec_fn": set_limits}
+
+
 class PavaneTest(unittest.TestCase):
     """A test with an empty folder of its own, in which it runs the program."""
 
@@ -57,6 +76,13 @@ class PavaneTest(unittest.TestCase):
         if status is not None:
             self.assertEqual(done.returncode, status, done.stdout[-2000:] + done.stderr[-2000:])
         return done
+
+    def output(self, *command, status=0, **options):
+        """All that another program prints, when it is run in the folder."""
+        done = subprocess.run([*map(str, command)], cwd=self.folder, capture_output=True, encoding="utf-8", check=False,
+                              **options)
+        self.assertEqual(done.returncode, status, done.stdout + done.stderr)
+        return done.stdout + done.stderr
 
     def check_json(self, *arguments, **options):
         return check_json(*arguments, **{"cwd": self.folder, **options})

@@ -3,13 +3,10 @@ import os
 import re
 import subprocess
 import tempfile
-import unittest
-from pathlib import Path
 
 from samples import BAD, GOOD, STUCK
-from support import PAVANE, ROOT, PavaneTest
+from support import BUILD, ROOT, PavaneTest
 
-BUILD = Path(os.environ.get("PAVANE_BUILD", Path(PAVANE).parent))
 CHROOT = ["/usr/sbin/chroot"] if os.geteuid() == 0 else ["unshare", "--map-root-user", "/usr/sbin/chroot"]
 # Neither simplifying nor guessing decides it, so it needs Z3.
 NEEDS_Z3 = """global protocol Sums(role A, role B) {
@@ -25,12 +22,6 @@ class BundleTest(PavaneTest):
         made = subprocess.run([ROOT / "packaging/bundle", BUILD, folder], env={**os.environ, "GZIP_LEVEL": "1"},
                               stdout=subprocess.PIPE, text=True, check=True)
         cls.archive, cls.npm_package = made.stdout.splitlines()
-
-    def output(self, *command, status=0, **options):
-        done = subprocess.run([*map(str, command)], cwd=self.folder, capture_output=True, encoding="utf-8", check=False,
-                              **options)
-        self.assertEqual(done.returncode, status, done.stdout + done.stderr)
-        return done.stdout + done.stderr
 
     def assert_works_alone(self, program):
         if subprocess.run([*CHROOT, "/", "true"], capture_output=True, check=False).returncode != 0:
@@ -65,7 +56,3 @@ class BundleTest(PavaneTest):
         self.write("good.scr", GOOD)
         self.assertIn("Good: verified", self.output("npx", "--offline", "pavane", "check", "good.scr"))
         self.assert_works_alone("/node_modules/.bin/pavane")
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -9,6 +9,7 @@ A kind after `violated` must fail as an error, and one after `warns` as a warnin
 """
 import re
 
+from pages import DOCS, blocks
 from support import CASES, PROTOCOLS, ROOT, PavaneTest, check_json, obligations
 
 OUTCOME_OF = {"violated": {"verdict": "fails", "severity": "error"},
@@ -51,18 +52,16 @@ class StatedResultTest(PavaneTest):
         self.assert_all_as_stated(PROTOCOLS)
 
     def test_examples_of_obligations(self):
-        page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8")
-                       for name in ("obligations.md", "networks.md", "concurrency.md"))
-        examples = re.findall(r"```scribble\n(.*?)```", page, re.DOTALL)
+        pages = [DOCS / name for name in ("obligations.md", "networks.md", "concurrency.md")]
+        examples = [example for page in pages for example in blocks(page, "scribble")]
         for example in examples:
             with self.subTest(example):
                 self.assert_as_stated(self.write("example.scr", example))
-        kinds = set(re.findall(r"^\| \[`([a-z-]+)`\]", page, re.MULTILINE))
+        kinds = set(re.findall(r"^\| \[`([a-z-]+)`\]", pages[0].read_text(encoding="utf-8"), re.MULTILINE))
         self.assertEqual(set(re.findall(r"expect: (?:violated|verified; warns) ([a-z-]+)", "".join(examples))), kinds)
 
     def test_examples_of_the_language(self):
-        page = (ROOT / "docs" / "language.md").read_text(encoding="utf-8")
-        examples = re.findall(r"```(?:scribble|dot)\n(.*?)```", page, re.DOTALL)
+        examples = blocks(DOCS / "language.md", "scribble", "dot")
         self.assertTrue(examples)
         for example in examples:
             with self.subTest(example):

@@ -2,16 +2,11 @@
 import json
 import os
 import re
-import resource
 import signal
-import unittest
 
-from samples import BAD, GOOD, HARD, SLOW, STUCK, Terminal
-from support import CASES, PROTOCOLS, PavaneTest, obligations
-
-
-def limited(kind, most):
-    return {"preexec_fn": lambda: resource.setrlimit(kind, (most, most))}
+from samples import BAD, GOOD, HARD, SLOW, STUCK
+from support import CASES, PROTOCOLS, PavaneTest, limited, obligations
+from terminal import Terminal
 
 
 class InputTest(PavaneTest):
@@ -65,7 +60,7 @@ class InputTest(PavaneTest):
         self.write("large.scr", b"// padding\n" * 6_000_000)
         self.write("nested.scr", "global protocol P(role A, role B) { m(x: int{" + "(" * 100_000)
         self.write("small.scr", GOOD)
-        report = self.check_json(".", "-j", 64, **limited(resource.RLIMIT_AS, 2 << 30))
+        report = self.check_json(".", "-j", 64, **limited(memory=2 << 30))
         self.assertEqual({error["file"] for error in report["errors"]}, {"./large.scr", "./nested.scr"})
         self.assertEqual(report["protocols"][0]["verdict"], "verified")
 
@@ -120,7 +115,7 @@ class OutputFileTest(PavaneTest):
     def test_a_write_that_fails_leaves_the_old_file(self):
         old = self.write("out.json", "old")
         done = self.pavane("check", "stuck.scr", "--format", "json", "-o", "out.json", status=2,
-                           **limited(resource.RLIMIT_FSIZE, 100))
+                           **limited(file_size=100))
         self.assertIn("cannot write out.json", done.stderr)
         self.assertEqual(old.read_text(), "old")
         self.assertEqual(sorted(os.listdir(self.folder)), ["out.json", "stuck.scr"])
@@ -159,12 +154,12 @@ class ThreadTest(PavaneTest):
 
 class TerminalTest(PavaneTest):
     def shown(self, *arguments, **env):
-        with Terminal("check", self.write("stuck.scr", STUCK).name, *arguments, cwd=self.folder, env=env) as terminal:
-            return terminal.read_until()
+        return Terminal(self, "check", self.write("stuck.scr", STUCK).name, *arguments, **env).until_the_end()
 
     def test_colour(self):
         red = "\x1b[1;31m"
         self.assertIn(red + "violated", self.shown())
+        self.assertIn(red, self.shown(NO_COLOR=""))
         self.assertNotIn(red, self.shown(NO_COLOR="1"))
         self.assertNotIn(red, self.shown("--color", "never"))
         self.assertNotIn("\x1b", self.shown(TERM="dumb"))
@@ -176,35 +171,31 @@ class TerminalTest(PavaneTest):
     def test_progress_shows_and_an_interrupt_leaves_no_trace(self):
         self.write("slow.scr", SLOW)
         old = self.write("out", "old")
-        with Terminal("check", "slow.scr", "-o", "out", cwd=self.folder) as terminal:
-            terminal.read_until("checking Slow: ")
-            terminal.process.send_signal(signal.SIGINT)
-            self.assertEqual(terminal.process.wait(timeout=10), -signal.SIGINT)
-            self.assertTrue(terminal.read_until().endswith("\r\x1b[K"))
+        terminal = Terminal(self, "check", "slow.scr", "-o", "out")
+        terminal.until("checking Slow: ")
+        terminal.process.send_signal(signal.SIGINT)
+        self.assertEqual(terminal.process.wait(timeout=10), -signal.SIGINT)
+        self.assertTrue(terminal.until_the_end().endswith("\r\x1b[K"))
         self.assertEqual(old.read_text(), "old")
         self.assertEqual(sorted(os.listdir(self.folder)), ["out", "slow.scr"])
 
     def test_watch_follows_saves_renames_and_new_files(self):
         path = self.write("p/a.scr", STUCK)
-        with Terminal("check", "p", "--watch", "--color", "never", cwd=self.folder) as terminal:
-            terminal.read_until("Stuck: violated")
-            path.write_text(STUCK.replace("x > 7", "x > 6"))
-            terminal.read_until("Stuck: verified")
-            self.write("draft", BAD).rename(path)
-            terminal.read_until("Bobb")
-            self.write("p/b.scr", GOOD)
-            terminal.read_until("Good: verified")
+        terminal = Terminal(self, "check", "p", "--watch", "--color", "never")
+        terminal.until("Stuck: violated")
+        path.write_text(STUCK.replace("x > 7", "x > 6"))
+        terminal.until("Stuck: verified")
+        self.write("draft", BAD).rename(path)
+        terminal.until("Bobb")
+        self.write("p/b.scr", GOOD)
+        terminal.until("Good: verified")
 
     def test_watch_follows_imports(self):
         module = "module Lib;\naux global protocol Hello(role A, role B) { hi(x: int{x > 0}) from A to B; }\n"
         self.write("Main.scr", "module Main;\nimport Lib;\nglobal protocol P(role A, role B) { do Lib.Hello(A, B); }\n")
-        with Terminal("check", "Main.scr", "--watch", "--color", "never", cwd=self.folder) as terminal:
-            self.assertIn("error", terminal.read_until("watching"))
-            self.write("Lib.scr", module)
-            terminal.read_until("P: verified")
-            self.write("Lib.scr", module.replace("x > 0", "x > x"))
-            terminal.read_until("P: violated")
-
-
-if __name__ == "__main__":
-    unittest.main()
+        terminal = Terminal(self, "check", "Main.scr", "--watch", "--color", "never")
+        self.assertIn("error", terminal.until("watching"))
+        self.write("Lib.scr", module)
+        terminal.until("P: verified")
+        self.write("Lib.scr", module.replace("x > 0", "x > x"))
+        terminal.until("P: violated")

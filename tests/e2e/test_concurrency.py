@@ -1,9 +1,8 @@
 """`par`, families of roles, connections and the other dialects of Scribble."""
 import json
 import random
-import unittest
 
-from support import PROTOCOLS, obligations
+from support import PROTOCOLS, json_lines, obligations
 from test_readers import SEND, ReaderTest, protocol
 
 COMMIT = PROTOCOLS / "real" / "commit.scr"
@@ -84,7 +83,7 @@ class ParTest(ReaderTest):
         steps.append({"from": "Hub", "to": "W[1]", "label": "done", "payload": []})
         wrong = [*steps[:70], {**steps[70], "payload": [0]}]
         for log, status in ((steps, 0), (steps[:-2] + steps[-1:], 1), (wrong, 1)):
-            self.pavane("replay", path, "-", stdin="".join(json.dumps(step) + "\n" for step in log), status=status)
+            self.pavane("replay", path, "-", stdin=json_lines(log), status=status)
 
     def test_input_errors(self):
         self.assert_errors({
@@ -144,7 +143,3 @@ class DialectTest(ReaderTest):
     def test_a_folder_has_spr_files(self):
         self.write("folder/old.spr", protocol(f"m() {SEND}"))
         self.assertEqual(len(self.check_json("folder")["protocols"]), 1)
-
-
-if __name__ == "__main__":
-    unittest.main()

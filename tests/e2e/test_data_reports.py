@@ -1,6 +1,5 @@
 """Values of the declared sorts in reports, and in the traces that replay reads."""
 import json
-import unittest
 
 from support import PavaneTest, obligations
 
@@ -73,7 +72,3 @@ class DataReportTest(PavaneTest):
                                                  step("B", "two", {"y": 5}, calls=giving(4)), status=1))
         self.assertIn("not of the function's type", self.replay(step("A", "one", {"x": 0}, calls=giving(0)), status=1))
         self.assertIn("needs a value of sort int", self.replay(step("A", "one", {"x": 3}, calls=giving("a")), status=2))
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -1,15 +1,11 @@
 """The commands in the README and the manual print what those pages show, and their links lead somewhere."""
 import re
 import shlex
-import unittest
 
+from pages import DOCS, blocks, pattern_of
 from support import PROTOCOLS, ROOT, PavaneTest
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 
 
 def anchors(page):
@@ -19,7 +15,7 @@ def anchors(page):
 
 class DocumentationTest(PavaneTest):
     def test_commands_print_what_is_shown(self):
-        """A protocol is saved under the name on its first line. A line of just … stands for any lines."""
+        """A protocol is saved under the name on its first line."""
         (self.folder / "protocols").symlink_to(PROTOCOLS)
         # test_repl_live types the shell's page into a terminal.
         pages = [page for page in PAGES if blocks(page, "console") and page.name != "repl.md"]
@@ -29,11 +25,10 @@ class DocumentationTest(PavaneTest):
                 self.write(text.split()[1], text)
             self.write("log.jsonl", "".join(blocks(page, "jsonl")))
             for text in blocks(page, "console"):
-                command, *shown = text.splitlines(keepends=True)
+                command, shown = text.split("\n", 1)
                 with self.subTest(command):
                     done = self.pavane(*shlex.split(command.removeprefix("$ pavane")))
-                    pattern = "".join(r"(?:.*\n)*" if line.strip() == "…" else re.escape(line) for line in shown)
-                    self.assertRegex(done.stdout + done.stderr, rf"\A{pattern}\Z")
+                    self.assertRegex(done.stdout + done.stderr, rf"\A{pattern_of(shown)}\Z")
 
     def test_links(self):
         for page in PAGES:
@@ -43,9 +38,11 @@ class DocumentationTest(PavaneTest):
                     self.assertTrue(target.exists())
                     self.assertTrue(not anchor or anchor in anchors(target))
 
-    def test_the_table_of_options_names_the_commands_that_take_each(self):
-        page = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
-        commands = set(re.findall(r"(?m)^\| `pavane (\w+)", page)) - {"completion", "manual"}
+    def test_the_tables_have_every_command_and_the_options_that_it_takes(self):
+        page = (DOCS / "command-line.md").read_text(encoding="utf-8")
+        commands = set(re.findall(r"(?m)^\| `pavane (\w+)", page))
+        self.assertEqual(commands, set(re.findall(r"(?m)^  ([a-z]+)  ", self.pavane("--help").stdout)))
+        commands -= {"completion", "manual"}
         stated, options = set(), []
         for cell, named in re.findall(r"(?m)^\|( `-.*?`| ?) ?\| (.*?) \|", page[page.index("## Options"):]):
             options = re.findall(r"--[\w-]+", cell) or options
@@ -62,7 +59,3 @@ class DocumentationTest(PavaneTest):
     def test_the_readme_lists_every_page(self):
         for page in PAGES[1:]:
             self.assertIn(f"(docs/{page.name})", PAGES[0].read_text(encoding="utf-8"))
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -3,7 +3,6 @@ import json
 import random
 import re
 import subprocess
-import unittest
 
 from support import PavaneTest
 
@@ -111,7 +110,3 @@ class GraphvizTest(PavaneTest):
                             'a -> b [label="A -> B: m"]; a -> b [key=2, label="A -> B: n"]': "ignored"}.items():
             warning, = self.check_json(self.write("g.dot", f"strict digraph {{ {body} }}"))["warnings"]
             self.assertIn(words, warning["message"])
-
-
-if __name__ == "__main__":
-    unittest.main()

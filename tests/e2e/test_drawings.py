@@ -2,7 +2,6 @@
 import json
 import re
 import subprocess
-import unittest
 from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
@@ -142,7 +141,3 @@ class DrawingTest(PavaneTest):
         for command in COMMANDS:
             self.pavane(*command, path, "-o", path, status=2)
         self.assertEqual(path.read_text(encoding="utf-8"), MARKED_UP)
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -3,7 +3,6 @@ import itertools
 import json
 import random
 import runpy
-import unittest
 
 from support import ROOT, PavaneTest, obligations
 
@@ -204,7 +203,3 @@ class EngineTest(PavaneTest):
         for text in (FAMILIES["strides"](50), FAMILIES["guarded"](100), stuck):
             reports = [self.check_json("-", "-j", jobs, stdin=text) for jobs in (1, 2)]
             self.assertEqual(*reports)
-
-
-if __name__ == "__main__":
-    unittest.main()

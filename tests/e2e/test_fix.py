@@ -2,7 +2,6 @@
 import json
 import subprocess
 import sys
-import unittest
 
 from support import PAVANE, ROOT, PavaneTest, obligations
 
@@ -158,7 +157,3 @@ class FixTest(PavaneTest):
                                          "--count", "10", ROOT / "protocols"], text=True)
         caught, repaired, _ = map(int, table.splitlines()[-1].split()[1:])
         self.assertGreaterEqual(repaired, 0.7 * caught)
-
-
-if __name__ == "__main__":
-    unittest.main()

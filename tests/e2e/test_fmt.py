@@ -3,7 +3,6 @@ import codecs
 import json
 import random
 import re
-import unittest
 
 from support import CASES, PROTOCOLS, ROOT, PavaneTest
 
@@ -105,7 +104,3 @@ class FormatTest(PavaneTest):
             self.write(name, contents)
         self.assertIn("a.scr:1:38", self.pavane("fmt", ".", "missing.scr", status=2).stderr)
         self.assertEqual([name for name in files if (self.folder / name).read_bytes() != files[name]], ["c.scr"])
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -1,7 +1,6 @@
 """One finding for one cause: what text, HTML and SARIF fold, and what they must keep apart."""
 import json
 import re
-import unittest
 from xml.etree import ElementTree
 
 from samples import SLOW, STUCK
@@ -154,7 +153,3 @@ class FoldingTest(PavaneTest):
     def test_a_comment_that_names_no_kind_is_a_warning(self):
         text = self.check("// pavane: allow wellbranched\n" + TOLD_BY_VALUE)
         self.assertRegex(text, r"(?s)p\.scr:1:\d+: warning: there is no kind.*did you mean 'well-branched'")
-
-
-if __name__ == "__main__":
-    unittest.main()

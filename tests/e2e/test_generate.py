@@ -1,10 +1,8 @@
 """`pavane generate` as a command: when it refuses, and which files it touches. tests/typescript runs what it writes."""
 import os
 import re
-import resource
-import unittest
 
-from support import PROTOCOLS, PavaneTest
+from support import PROTOCOLS, PavaneTest, limited
 
 WALLET = PROTOCOLS / "online-wallet.scr"
 PING = "global protocol P(role S, role C) { ping(x: int{x > 0}) from C to S; }"
@@ -139,7 +137,7 @@ class GenerateTest(PavaneTest):
         self.assertEqual(self.files(), before)
 
     def test_a_failed_write_leaves_nothing(self):
-        done = self.generate(PING, status=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)))
+        done = self.generate(PING, status=2, **limited(file_size=3000))
         self.assertIn("cannot write out/", done.stderr)
         self.assert_nothing_written()
 
@@ -174,7 +172,3 @@ class GenerateTest(PavaneTest):
     def test_roles_get_folders_that_differ_in_more_than_case(self):
         self.generate("global protocol P(role S, role s, role Runtime, role Con) { m() from S to s; }")
         self.assertEqual({name.split("/")[0] for name in self.modules()}, {"S", "s_2", "Runtime_2", "Con_2"})
-
-
-if __name__ == "__main__":
-    unittest.main()

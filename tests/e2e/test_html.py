@@ -1,11 +1,12 @@
 """The HTML report, as Chromium reads it."""
 import os
 import subprocess
-import unittest
 from html.parser import HTMLParser
 
 from samples import AWKWARD, AWKWARD_TEXT, BAD, GOOD, STUCK, countdown
 from support import CASES, PavaneTest
+
+CHROMIUM = os.environ.get("CHROMIUM", "chromium")
 
 
 class Page(HTMLParser):
@@ -39,7 +40,7 @@ class HtmlTest(PavaneTest):
                  "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND",
                  f"--user-data-dir={self.folder / 'profile'}",
                  *(["--no-sandbox"] if os.geteuid() == 0 else [])]
-        return Page(subprocess.run(["chromium", *flags, "--dump-dom", path.as_uri()], capture_output=True,
+        return Page(subprocess.run([CHROMIUM, *flags, "--dump-dom", path.as_uri()], capture_output=True,
                                    encoding="utf-8", timeout=120, check=True).stdout)
 
     def test_in_a_browser(self):
@@ -90,7 +91,3 @@ class HtmlTest(PavaneTest):
         page = Page(self.pavane("check", "-", "--format", "html", stdin=protocol, status=1).stdout)
         self.assertLess(len(page.texts("div", "line")), 50)
         self.assertIn("5003", page.texts("span", "n"))
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -1,23 +1,13 @@
 """The installed program, library, man page and completion, away from the checkout, and the Debian package."""
-import os
 import re
 import shutil
 import subprocess
-import unittest
-from pathlib import Path
 
 from samples import BAD, GOOD, STUCK
-from support import PAVANE, ROOT, PavaneTest
-
-BUILD = Path(os.environ.get("PAVANE_BUILD", Path(PAVANE).parent))
+from support import BUILD, ROOT, PavaneTest
 
 
 class InstallTest(PavaneTest):
-    def output(self, *command, status=0):
-        done = subprocess.run([*map(str, command)], cwd=self.folder, capture_output=True, encoding="utf-8", check=False)
-        self.assertEqual(done.returncode, status, done.stdout + done.stderr)
-        return done.stdout
-
     def assert_program_works(self, prefix):
         wallet = prefix / "share/doc/pavane/protocols/online-wallet.scr"
         self.assertIn("OnlineWallet: verified", self.output(prefix / "bin/pavane", "check", wallet))
@@ -56,11 +46,10 @@ class InstallTest(PavaneTest):
 
 
 class HelpTest(PavaneTest):
-    def test_the_man_page_and_the_docs_have_every_command_and_option(self):
+    def test_the_man_page_has_every_command_and_option(self):
         page = subprocess.run(["man", "--warnings", "-l", "-"], input=self.pavane("manual", status=0).stdout,
                               capture_output=True, encoding="utf-8", check=True)
         self.assertEqual(page.stderr, "")
-        docs = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
         commands = re.findall(r"^  ([a-z]+)  ", self.pavane("--help", status=0).stdout, re.MULTILINE)
         self.assertIn("replay", commands)
         for command in commands:
@@ -68,7 +57,6 @@ class HelpTest(PavaneTest):
             for word in (f"pavane {command}", *options):
                 with self.subTest(word):
                     self.assertTrue(word in page.stdout, "not in the man page")
-                    self.assertTrue(word in docs, "not in docs/command-line.md")
 
     def test_bash_completion(self):
         self.write("completion", self.pavane("completion", "bash", status=0).stdout)
@@ -82,7 +70,3 @@ class HelpTest(PavaneTest):
                 done = subprocess.run(["bash", "-c", script, "bash", *words.split()], cwd=self.folder,
                                       capture_output=True, text=True, check=True)
                 self.assertEqual(done.stdout.splitlines(), offered)
-
-
-if __name__ == "__main__":
-    unittest.main()

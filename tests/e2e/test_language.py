@@ -1,6 +1,5 @@
 """What declarations, data and the statements about them mean."""
 import json
-import unittest
 
 from support import PavaneTest, obligations
 
@@ -147,7 +146,3 @@ class LanguageTest(PavaneTest):
         done = self.pavane("repl", "p.scr", stdin=lines, status=0)
         self.assertRegex(done.stdout.splitlines()[-1], "^valid")
         self.assertNotIn("old(", done.stdout.split("b(")[-1])
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -3,21 +3,12 @@ import json
 import os
 import random
 import subprocess
-import unittest
 
-from support import PAVANE, PROTOCOLS, PavaneTest
+from support import PAVANE, PROTOCOLS, PavaneTest, json_lines, step
 
 ADDER, WALLET = PROTOCOLS / "adder.scr", PROTOCOLS / "online-wallet.scr"
 TWO_PAIRS = """global protocol P(role A, role B, role C, role D) {
   rec L [n<A, B, C, D>: int = 0] { x(i = n) from A to B; y(j = n) from C to D; continue L [n + 1]; } }"""
-
-
-def step(sender, receiver, label, **payload):
-    return {"from": sender, "to": receiver, "label": label, "payload": payload}
-
-
-def lines(steps):
-    return "".join(json.dumps(each) + "\n" for each in steps)
 
 
 def sums(count, wrong=None):
@@ -49,7 +40,7 @@ class LogTest(PavaneTest):
         queues, log = [of(name, steps) for name, steps in alone.items()], []
         while queues := [each for each in queues if each]:
             log.append(rng.choice(queues).pop(0))
-        together = self.report(ADDER, lines(log), "--by", "meta.id", status=1)
+        together = self.report(ADDER, json_lines(log), "--by", "meta.id", status=1)
         listed = {each["conversation"]: each for each in together["traces"]}
         for name, steps in alone.items():
             done = self.pavane("replay", ADDER, "-", "--format", "json", stdin=json.dumps(steps))
@@ -60,30 +51,31 @@ class LogTest(PavaneTest):
         self.assertEqual(sum(together["conversations"].values()), len(alone))
 
     def test_it_ends_with_what_is_unfinished_and_what_was_never_seen(self):
-        text = self.replay(ADDER, lines(of(7, sums(1)) + of("b", GOODBYE[:1])), "--by", "meta.id", status=0).stdout
+        text = self.replay(ADDER, json_lines(of(7, sums(1)) + of("b", GOODBYE[:1])), "--by", "meta.id", status=0).stdout
         self.assertRegex(text, r"^Unfinished:\n  7 expects Client -> Server: add or Client -> Server: quit after 2 "
                                r"messages \(log:2:1\)\n  b expects Server -> Client: bye .*\nNever seen:\n"
                                r"  \S+adder.scr:15:7  Server -> Client: bye\n"
                                r"Adder: allowed. 3 messages in 2 conversations: 2 unfinished.\n$")
-        self.assertIn("Client -> Server: quit", self.replay(ADDER, lines(sums(1)), status=0).stderr)
+        self.assertIn("Client -> Server: quit", self.replay(ADDER, json_lines(sums(1)), status=0).stderr)
 
     def test_a_bad_line_stops_nothing(self):
-        good = lines(of("a", GOODBYE)).splitlines(keepends=True)
-        text = 'ient", "to": "Server"}\n' + good[0] + '{"from": "é" x}\n' + lines(GOODBYE[:1]) + "\n[1]\n" + good[1]
+        good = json_lines(of("a", GOODBYE)).splitlines(keepends=True)
+        text = ('ient", "to": "Server"}\n' + good[0] + '{"from": "é" x}\n' + json_lines(GOODBYE[:1]) + "\n[1]\n"
+                + good[1])
         report = self.report(ADDER, text, "--by", "meta.id", status=2)
         self.assertEqual([(each["line"], each["column"]) for each in report["errors"]],
                          [(1, 1), (3, 14), (4, 1), (6, 1)])
         self.assertEqual(report["conversations"]["finished"], 1)
-        done = self.replay(ADDER, "half a line\n" + lines(GOODBYE), status=2)
+        done = self.replay(ADDER, "half a line\n" + json_lines(GOODBYE), status=2)
         self.assertIn("log:1:1: error: this is not JSON", done.stderr)
         self.assertIn("the protocol has ended", done.stdout)
 
     def test_a_step_may_take_several_lines(self):
-        self.replay(ADDER, lines(GOODBYE[:1]) + json.dumps(GOODBYE[1], indent=2), status=0)
+        self.replay(ADDER, json_lines(GOODBYE[:1]) + json.dumps(GOODBYE[1], indent=2), status=0)
         self.replay(ADDER, "\n".join(json.dumps(each, indent=2) for each in GOODBYE), status=0)
 
     def test_a_late_refusal_keeps_its_number(self):
-        text = self.replay(ADDER, lines(sums(3000, 2900)), status=1).stdout
+        text = self.replay(ADDER, json_lines(sums(3000, 2900)), status=1).stdout
         self.assertRegex(text, r"5802  Server -> Client  sum\(total = 2900\)\n\n"
                                r"Adder: refused at step 5802 \(log:5802:1\)")
 
@@ -93,12 +85,12 @@ class LogTest(PavaneTest):
         more = [step(*pair, **{field: n}) for n in range(40, 90)
                 for pair, field in ((("C", "D", "y"), "j"), ("ABx", "i"))]
         self.write("p.scr", TWO_PAIRS)
-        self.replay("p.scr", lines(of(1, ahead + behind + more)), "--by", "meta.id", status=0)
-        self.replay("p.scr", lines(of(1, ahead + behind + more + ahead[:1])), "--by", "meta.id", status=1)
+        self.replay("p.scr", json_lines(of(1, ahead + behind + more)), "--by", "meta.id", status=0)
+        self.replay("p.scr", json_lines(of(1, ahead + behind + more + ahead[:1])), "--by", "meta.id", status=1)
 
     def test_memory_does_not_grow_with_the_length(self):
         def kilobytes(count):
-            log = self.write("log", lines(sums(count)))
+            log = self.write("log", json_lines(sums(count)))
             with subprocess.Popen([PAVANE, "replay", ADDER, log], stdout=subprocess.DEVNULL,
                                   stderr=subprocess.DEVNULL) as process:
                 _, status, usage = os.wait4(process.pid, 0)
@@ -110,7 +102,7 @@ class LogTest(PavaneTest):
     def test_a_refusal_comes_while_the_pipe_is_open(self):
         with subprocess.Popen([PAVANE, "replay", ADDER, "-", "--by", "meta.id"], stdin=subprocess.PIPE,
                               stdout=subprocess.PIPE, text=True) as process:
-            process.stdin.write(lines(of("a", sums(1, 0))))
+            process.stdin.write(json_lines(of("a", sums(1, 0))))
             process.stdin.flush()
             self.assertIn("breaks its assertion", process.stdout.readline())
             process.communicate()
@@ -118,13 +110,14 @@ class LogTest(PavaneTest):
     def test_the_log_of_one_role(self):
         vendor = [step("Wallet", "Vendor", "granted"), step("Vendor", "Customer", "invoice", due=5)]
         other = step("Customer", "Wallet", "approve", amount=1)
-        report = self.report(WALLET, lines([*vendor, other, step("Customer", "Vendor", "pay", paid=5)]),
+        report = self.report(WALLET, json_lines([*vendor, other, step("Customer", "Vendor", "pay", paid=5)]),
                              "--role", "Vendor", status=0)
         self.assertEqual([report["messages"], report["traces"][0]["finished"], [each["message"] for each in
                           report["never_seen"]]], [3, True, ["Customer -> Vendor: decline"]])
-        short = lines([*vendor, step("Customer", "Vendor", "pay", paid=4)])
+        short = json_lines([*vendor, step("Customer", "Vendor", "pay", paid=4)])
         self.assertIn("paid = due is false", self.replay(WALLET, short, "--role", "Vendor", status=1).stdout)
-        self.assertIn("Vendor expects", self.replay(WALLET, lines(vendor[1:]), "--role", "Vendor", status=1).stdout)
+        untold = json_lines(vendor[1:])
+        self.assertIn("Vendor expects", self.replay(WALLET, untold, "--role", "Vendor", status=1).stdout)
         self.assertIn("1 finished", self.replay(WALLET, "", "--role", "Vendor", status=0).stdout)
         self.replay(WALLET, "", "--role", "Nobody", status=2)
 
@@ -133,7 +126,7 @@ class LogTest(PavaneTest):
             rec L { ask(n: int) from A to B; let valid = sign(n) > 0;
             choice at B { yes() from B to A; @"valid" } or { no() from B to A; @"!valid" } continue L; } }""")
         for rounds, status in ((((1, "yes"), (2, "no"), (1, "yes")), 0), (((1, "yes"), (2, "no"), (1, "no")), 1)):
-            log = "".join(f"{json.dumps(step)}\n" for n, answer in rounds for step in (
+            log = json_lines(each for n, answer in rounds for each in (
                 {"from": "A", "to": "B", "label": "ask", "payload": [n]}, {"from": "B", "to": "A", "label": answer}))
             for flags in ((), ("--role", "A")):
                 self.pavane("replay", "p.scr", "-", *flags, stdin=log, status=status)
@@ -142,11 +135,7 @@ class LogTest(PavaneTest):
         self.write("p.scr", """function f(n: int): int;
           global protocol P(role A, role B) { a(x: int{x = f(1)}) from A to B; b(y: int{y = f(1)}) from B to A; }""")
         first = step("A", "B", "a", x=3)
-        self.replay("p.scr", lines([first, step("B", "A", "b", y=3)]), status=0)
-        self.replay("p.scr", lines([first, step("B", "A", "b", y=4)]), status=1)
+        self.replay("p.scr", json_lines([first, step("B", "A", "b", y=3)]), status=0)
+        self.replay("p.scr", json_lines([first, step("B", "A", "b", y=4)]), status=1)
         call = {"function": "f", "arguments": [1], "result": 4}
-        self.replay("p.scr", lines([first, {**step("B", "A", "b", y=4), "calls": [call]}]), status=1)
-
-
-if __name__ == "__main__":
-    unittest.main()
+        self.replay("p.scr", json_lines([first, {**step("B", "A", "b", y=4), "calls": [call]}]), status=1)

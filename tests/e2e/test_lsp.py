@@ -3,7 +3,6 @@ import json
 import os
 import select
 import subprocess
-import unittest
 
 from support import PAVANE, PavaneTest
 from test_fix import ACCOUNT, DOT, OVERLAP, RELAY, RETRY, UNTOLD
@@ -293,7 +292,3 @@ class NeovimTest(PavaneTest):
                               cwd=self.folder, env={**os.environ, **homes, "PAVANE": PAVANE}, stdin=subprocess.DEVNULL,
                               capture_output=True, text=True, timeout=200, check=True)
         self.assertEqual(path.read_text(encoding="utf-8"), SHOP.replace("qty", "count"), done.stderr)
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -3,7 +3,6 @@ import json
 import re
 import subprocess
 import sys
-import unittest
 
 from support import CASES, PROTOCOLS, ROOT, PavaneTest, check_json
 
@@ -197,7 +196,3 @@ class ProjectTest(PavaneTest):
                 text = subprocess.check_output([sys.executable, ROOT / "scripts/workloads.py", family, "40"])
                 machine = self.project(self.write("p.scr", text), role, "--no-check")
                 self.assertEqual((len(machine["states"]), machine["approximations"]), (states, []))
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -1,9 +1,7 @@
 """Reading protocols: input errors, dialects, files as editors save them, and the limits."""
 import codecs
-import resource
-import unittest
 
-from support import PavaneTest, obligations
+from support import PavaneTest, limited, obligations
 
 
 def protocol(body, roles="role Alice, role Bob, role Carol"):
@@ -188,7 +186,7 @@ class EncodingTest(ReaderTest):
 
 
 class LimitTest(ReaderTest):
-    CAP = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))}
+    CAP = limited(memory=2 << 30)
 
     def test_past_a_limit_is_a_refusal_that_states_it(self):
         n = 100_000
@@ -211,7 +209,3 @@ class LimitTest(ReaderTest):
                            "blocks": f"choice at Alice {{ a() {SEND} }} or {{ b() {SEND}" * 990 + "}" * 990}.items():
             with self.subTest(name):
                 self.pavane("check", self.write("p", protocol(body).encode()), status=0, **self.CAP)
-
-
-if __name__ == "__main__":
-    unittest.main()

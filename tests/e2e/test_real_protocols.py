@@ -1,6 +1,4 @@
 """Bugs that are planted in protocols/real are caught, each by the property that it breaks."""
-import unittest
-
 from support import PROTOCOLS, PavaneTest, obligations
 
 # The file, the property, and the edits that plant the bug.
@@ -45,7 +43,3 @@ class PlantedBugTest(PavaneTest):
                 report = self.check_json(self.write("p.scr", text.encode()))
                 failed = obligations(report, kind="property", verdict="fails")
                 self.assertIn(f"property:{broken}", [each["id"] for each in failed], report["errors"])
-
-
-if __name__ == "__main__":
-    unittest.main()

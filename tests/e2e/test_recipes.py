@@ -1,10 +1,9 @@
 """The pre-commit recipe of docs/ci.md, run by the real pre-commit."""
 import os
-import re
 import subprocess
-import unittest
 
-from support import PAVANE, ROOT, PavaneTest
+from pages import DOCS, blocks
+from support import PAVANE, PavaneTest
 
 MAIN = """module Main;
 import parts.Ask as Parts;
@@ -26,7 +25,7 @@ class PreCommitTest(PavaneTest):
         return self.shell("git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid", "commit", "-m", "m")
 
     def test_a_commit_that_breaks_an_imported_module_or_deletes_it_is_refused(self):
-        recipe = re.search(r"```yaml\n(repos:.*?)```", (ROOT / "docs/ci.md").read_text(), re.DOTALL)[1]
+        recipe, = (text for text in blocks(DOCS / "ci.md", "yaml") if text.startswith("repos:"))
         self.write("work/.pre-commit-config.yaml", recipe)
         self.write("work/protocols/Main.scr", MAIN)
         part = self.write("work/protocols/parts/Ask.scr", PART)
@@ -43,7 +42,3 @@ class PreCommitTest(PavaneTest):
         part.unlink()
         done = self.commit()
         self.assertEqual((done.returncode, "Main.scr:2" in done.stderr), (1, True), done.stderr)
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -1,94 +1,53 @@
 """`pavane repl` while it runs: on a pseudo-terminal, and while its file changes."""
-import fcntl
-import os
-import pty
 import re
-import select
 import signal
-import struct
-import subprocess
-import termios
 import time
 
-from support import CASES, PAVANE, ROOT, PavaneTest
+from pages import DOCS, pattern_of, tagged_blocks
+from support import CASES, PavaneTest
+from terminal import PATIENCE, Terminal
 
-PATIENCE = 60
 UP, LEFT, TAB, BACKSPACE, CTRL_A, CTRL_C, CTRL_D = "\x1b[A", "\x1b[D", "\t", "\x7f", "\x01", "\x03", "\x04"
 HARD_QUERY = "sat x * x * x + y * y * y + z * z * z = 33"
 
 
-class Terminal:
+class Shell(Terminal):
     def __init__(self, test, *arguments, **environment):
-        self.controller, self.device = pty.openpty()
-        fcntl.ioctl(self.device, termios.TIOCSWINSZ, struct.pack("4H", 40, 200, 0, 0))
-        inherited = {name: value for name, value in os.environ.items()
-                     if name not in ("NO_COLOR", "XDG_STATE_HOME", "PAVANE_HISTORY", "EDITRC")}
-
-        def take_terminal():
-            signal.signal(signal.SIGINT, signal.SIG_DFL)
-            fcntl.ioctl(0, termios.TIOCSCTTY, 0)
-
-        self.process = subprocess.Popen(
-            [PAVANE, "repl", *map(str, arguments)], stdin=self.device, stdout=self.device, stderr=self.device,
-            cwd=test.folder, env={**inherited, "TERM": "xterm", "HOME": str(test.folder), **environment},
-            start_new_session=True, preexec_fn=take_terminal)
-        test.addCleanup(self.close)
-        self.unread = b""
+        super().__init__(test, "repl", *arguments, **environment)
         self.greeting = self.until_prompt()
 
-    def close(self):
-        self.process.kill()
-        self.process.wait()
-        os.close(self.controller)
-        os.close(self.device)
-
-    def press(self, keys):
-        os.write(self.controller, keys.encode())
-
-    def until(self, pattern):
-        """All that is shown up to the pattern."""
-        deadline = time.monotonic() + PATIENCE
-        while not (found := re.search(pattern.encode(), self.unread)):
-            assert select.select([self.controller], [], [], max(0, deadline - time.monotonic()))[0], self.unread
-            self.unread += os.read(self.controller, 65536)
-        shown, self.unread = self.unread[:found.end()], self.unread[found.end():]
-        return shown.decode().replace("\r", "")
-
     def until_prompt(self):
-        return self.until(r"\n\w+> ")
+        return self.until(r"\n\w+> ").replace("\r", "")
 
     def enter(self, keys):
         """What is shown below the line, without its colours."""
         self.press(keys + "\r")
         return re.sub(r"\x1b\[[\d;]*m", "", self.until_prompt().split("\n", 1)[1])
 
-    def is_cooked(self):
-        return bool(termios.tcgetattr(self.device)[3] & termios.ICANON)
-
 
 class TerminalTest(PavaneTest):
     def test_editing(self):
-        terminal = Terminal(self)
+        terminal = Shell(self)
         self.assertRegex(terminal.enter(f"1 > 23{BACKSPACE}{LEFT}-{CTRL_A}valid "), "^valid\n")
         self.assertRegex(terminal.enter(f'valid len("éé{BACKSPACE}") = 1'), "^valid\n")
 
     def test_history_outlives_the_shell(self):
-        terminal = Terminal(self)
+        terminal = Shell(self)
         terminal.enter('valid len("é ") = 2')
         terminal.enter("sat false")
         self.assertRegex(terminal.enter(UP), "^unsatisfiable")
         terminal.press(CTRL_D)
         self.assertEqual(terminal.process.wait(PATIENCE), 0)
         self.assertTrue(terminal.is_cooked())
-        self.assertRegex(Terminal(self).enter(UP * 2), "^valid\n")
+        self.assertRegex(Shell(self).enter(UP * 2), "^valid\n")
 
     def test_history_can_be_turned_off(self):
-        Terminal(self, PAVANE_HISTORY="").enter("sat true")
+        Shell(self, PAVANE_HISTORY="").enter("sat true")
         self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_completion(self):
         self.write("protocols/wallet.scr", (CASES / "wallet.scr").read_text())
-        terminal = Terminal(self)
+        terminal = Shell(self)
         self.assertIn("loaded P", terminal.enter(f"lo{TAB}pr{TAB}w{TAB}"))
         self.assertIn("signIn(id = 3)", terminal.enter(f"sen{TAB}{TAB}(3)"))
         self.assertIn("Buyer knows id", terminal.enter(f"kn{TAB}B{TAB}i{TAB}"))
@@ -101,7 +60,7 @@ class TerminalTest(PavaneTest):
         terminal.until("reach  reload  reset")
 
     def test_ctrl_c_drops_the_line_in_hand(self):
-        terminal = Terminal(self)
+        terminal = Shell(self)
         terminal.press("nonsense")
         terminal.until("nonsense")
         terminal.press(CTRL_C)
@@ -109,7 +68,7 @@ class TerminalTest(PavaneTest):
         self.assertRegex(terminal.enter("sat true"), "^satisfiable")
 
     def test_ctrl_c_cancels_a_query_and_keeps_the_state(self):
-        terminal = Terminal(self, "--timeout", 0)
+        terminal = Shell(self, "--timeout", 0)
         terminal.enter("let x: int{x > 5}, y: int, z: int")
         terminal.press(HARD_QUERY + "\r")
         terminal.until("33\r*\n")
@@ -120,19 +79,19 @@ class TerminalTest(PavaneTest):
         self.assertRegex(terminal.enter("sat x * y = 91 && y > x"), "x = 7, y = 13")
 
     def test_errors_do_not_change_the_exit_status(self):
-        terminal = Terminal(self)
+        terminal = Shell(self)
         self.assertIn("did you mean 'help'?", terminal.enter("hlep"))
         terminal.press("quit\r")
         self.assertEqual(terminal.process.wait(PATIENCE), 0)
 
     def test_colour(self):
         for environment, coloured in (({}, True), ({"NO_COLOR": "1"}, False)):
-            terminal = Terminal(self, **environment)
+            terminal = Shell(self, **environment)
             terminal.press("sat true\r")
             self.assertEqual("\x1b[1;32m" in terminal.until_prompt(), coloured)
 
     def test_the_terminal_is_restored_when_the_shell_is_killed(self):
-        terminal = Terminal(self)
+        terminal = Shell(self)
         terminal.press("sa")
         terminal.until("sa")
         terminal.process.terminate()
@@ -146,7 +105,7 @@ class ReloadTest(PavaneTest):
 
     def test_the_position_is_kept_as_far_as_it_applies(self):
         self.save("a(x: int) from A to B; b(y: int) from B to A; c() from A to B;")
-        terminal = Terminal(self, "p.scr")
+        terminal = Shell(self, "p.scr")
         for line in ("send a(5)", "send b", "assume y = 1", "send c"):
             terminal.enter(line)
         self.save("a(x: int{x > 0}) from A to B;\nb(y: int) from B to A; c() from A to B; d() from B to A;")
@@ -161,7 +120,7 @@ class ReloadTest(PavaneTest):
 
     def test_a_file_that_was_bad_at_first(self):
         self.save("oops")
-        terminal = Terminal(self, "p.scr")
+        terminal = Shell(self, "p.scr")
         self.assertIn("error", terminal.greeting)
         self.save("a() from A to B;")
         self.assertIn("loaded P", terminal.enter("reload"))
@@ -170,15 +129,13 @@ class ReloadTest(PavaneTest):
 class ManualTest(PavaneTest):
     """Types each line of docs/repl.md that follows a prompt, and compares what is shown with the page.
 
-    A `scribble` block is saved under the name in its first line, and a `diff` block changes that file. A line of
-    just … stands for any lines.
+    A `scribble` block is saved under the name in its first line, and a `diff` block changes that file.
     """
 
     def test_the_page(self):
-        blocks = re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / "docs" / "repl.md").read_text(), re.MULTILINE | re.DOTALL)
         path = terminal = None
         typed = 0
-        for language, text in blocks:
+        for language, text in tagged_blocks(DOCS / "repl.md"):
             if language == "scribble":
                 path = self.write(text.split()[1], text)
             elif language == "diff":
@@ -191,9 +148,8 @@ class ManualTest(PavaneTest):
             elif language == "console":
                 for prompt, line, shown in re.findall(r"^(\$|\w+>) (.*)\n((?:(?!\$ |\w+> ).*\n)*)", text, re.MULTILINE):
                     if prompt == "$":
-                        terminal = Terminal(self, *line.split()[2:], NO_COLOR="1")
+                        terminal = Shell(self, *line.split()[2:], NO_COLOR="1")
                     output = terminal.greeting if prompt == "$" else terminal.enter(line)
-                    pattern = re.sub(r"(?m)^(\\ )*…\\\n", lambda _: r"(.*\n)*", re.escape(shown))
-                    self.assertRegex(output, rf"\A{pattern}\w+> \Z", f"{line}\n{output}")
+                    self.assertRegex(output, rf"\A{pattern_of(shown)}\w+> \Z", f"{line}\n{output}")
                     typed += 1
         self.assertGreater(typed, 15)

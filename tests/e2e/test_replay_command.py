@@ -1,17 +1,12 @@
 """`pavane replay`: the forms of trace that it reads, and what it says."""
 import json
-import unittest
 
 from samples import BAD, GOOD, STUCK, countdown
-from support import CASES, PROTOCOLS, ROOT, PavaneTest, obligations
-
-
-def step(sender, receiver, label, **payload):
-    return {"from": sender, "to": receiver, "label": label, "payload": payload}
+from support import CASES, PROTOCOLS, ROOT, PavaneTest, json_lines, obligations, step
 
 
 def lines(*steps):
-    return "".join(json.dumps(each) + "\n" for each in steps)
+    return json_lines(steps)
 
 
 ASK, TELL, WRONG = step("A", "B", "ask", x=5), step("B", "A", "tell", y=6), step("B", "A", "tell", y=5)
@@ -145,7 +140,3 @@ class KeptFilesTest(PavaneTest):
                     for rest in (fields(child) if isinstance(child, (dict, list)) else [(type(child),)])}
         old = json.loads((self.KEPT / "report.json").read_text(encoding="utf-8"))
         self.assertLessEqual(fields(old), fields(self.check_json("protocol.scr", cwd=self.KEPT)))
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -2,7 +2,6 @@
 import json
 import re
 import subprocess
-import unittest
 from collections import Counter
 from urllib.parse import unquote
 from xml.etree import ElementTree
@@ -241,7 +240,3 @@ class SmtTest(PavaneTest):
         one = len(self.scripts(self.write("a/p.scr", STUCK)))
         self.write("b/p.scr", STUCK)
         self.assertEqual(len(self.scripts("a", "b")), 2 * one)
-
-
-if __name__ == "__main__":
-    unittest.main()

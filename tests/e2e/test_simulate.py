@@ -2,9 +2,8 @@
 import json
 import subprocess
 import sys
-import unittest
 
-from support import PROTOCOLS, ROOT, PavaneTest
+from support import PROTOCOLS, ROOT, PavaneTest, json_lines
 
 SHOP = """
 const MOST = 50;
@@ -50,7 +49,7 @@ class SimulateTest(PavaneTest):
                       for path in sorted((self.folder / folder).glob("*.jsonl"))}
 
     def replay_together(self, protocol, runs, *flags):
-        log = "".join(json.dumps({**step, "run": name}) + "\n" for name, steps in runs.items() for step in steps)
+        log = json_lines({**step, "run": name} for name, steps in runs.items() for step in steps)
         done = self.pavane("replay", protocol, "-", "--by", "run", "--format", "json", *flags, stdin=log)
         return json.loads(done.stdout)
 
@@ -121,7 +120,7 @@ class SimulateTest(PavaneTest):
             if "invalid" in name and (steps[-1]["from"] != "Client" or steps[-1]["invalid"] in ("order", "ended")):
                 continue
             done = subprocess.run([sys.executable, "service.py", bug], cwd=self.folder, capture_output=True, text=True,
-                                  input="".join(json.dumps(step) + "\n" for step in sent), check=True)
+                                  input=json_lines(sent), check=True)
             replies = [json.loads(line) for line in done.stdout.splitlines()]
             if "invalid" in name:
                 yield from [] if replies[-1]["label"] == "error" else [f"accepts: {steps[-1]['reason']}"]
@@ -165,7 +164,3 @@ class SimulateTest(PavaneTest):
         self.write("file", "")
         for flags in (("--runs", "many"), ("--steps", 0), ("-o", "file")):
             self.pavane("simulate", PROTOCOLS / "adder.scr", *flags, status=2)
-
-
-if __name__ == "__main__":
-    unittest.main()

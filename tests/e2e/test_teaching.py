@@ -1,5 +1,4 @@
 """First attempts at real protocols (model-written): each foreign spelling is named, with ours, in one run."""
-import unittest
 from pathlib import Path
 
 from support import PavaneTest
@@ -117,7 +116,3 @@ class TeachingTest(PavaneTest):
                 found = self.diagnostics("m() SEND", declarations)
                 self.assertEqual(len(found), 1, found)
                 self.assertIn(words, found[0])
-
-
-if __name__ == "__main__":
-    unittest.main()
