@@ -212,4 +212,6 @@ PROBLEMS = {
 }
 
 if __name__ == "__main__":
-    print(PROBLEMS[sys.argv[1]].text() if len(sys.argv) == 2 else "\n".join(PROBLEMS), end="")
+    if len(sys.argv) != 2 or sys.argv[1] not in PROBLEMS:
+        sys.exit(f"usage: loop_problems.py NAME, which is one of: {', '.join(PROBLEMS)}")
+    print(PROBLEMS[sys.argv[1]].text(), end="")

@@ -2,6 +2,7 @@
 """Plants one slip at a time in the sample protocols, and counts how many `pavane fix` mends."""
 import argparse
 import json
+import os
 import random
 import re
 import subprocess
@@ -11,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+BUILD = Path(os.environ.get("PAVANE_BUILD") or ROOT / "build")
 FOLDERS = (ROOT / "protocols", ROOT / "protocols" / "real", ROOT / "tests" / "models")
 # For each kind of slip: what it looks for in a message or a `continue`, and what may take its place.
 SLIPS = {
@@ -70,7 +72,7 @@ def same_meaning(pavane: str, original: Path, repaired: Path) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="*", type=Path, default=FOLDERS, metavar="DIR", help="of the protocols")
-    parser.add_argument("--pavane", default=str(ROOT / "build" / "pavane"), metavar="PATH")
+    parser.add_argument("--pavane", default=str(BUILD / "pavane"), metavar="PATH")
     parser.add_argument("--count", type=int, default=200, help="slips that `check` catches")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="save here the protocols that are not mended")

@@ -25,8 +25,8 @@ install_packages() {
 
 install_build_packages() {
   install_packages g++ cmake ninja-build pkgconf python3 antlr4 libantlr4-runtime-dev uuid-dev libz3-dev libgmp-dev \
-    libboost-dev libfmt-dev libspdlog-dev libcli11-dev nlohmann-json3-dev libedit-dev libutfcpp-dev libgtest-dev libgmock-dev \
-    graphviz
+    libboost-dev libfmt-dev libspdlog-dev libcli11-dev nlohmann-json3-dev libedit-dev libutfcpp-dev \
+    libgtest-dev libgmock-dev graphviz
 }
 
 install_node_packages() {

@@ -108,4 +108,6 @@ FAMILIES: dict[str, Callable[[int], str]] = {
                             window, words, strides, relay, drain)}
 
 if __name__ == "__main__":
+    if len(sys.argv) != 3 or sys.argv[1] not in FAMILIES or not sys.argv[2].isdecimal():
+        sys.exit(f"usage: workloads.py {'|'.join(FAMILIES)} N")
     print(FAMILIES[sys.argv[1]](int(sys.argv[2])), end="")
