@@ -200,6 +200,10 @@ PROBLEMS = {
                                 "2 * y <= n * n"),
     "rectangle": Problem(f"{N}, {M}", XYZ, [
         during("x < n", always("x += 1; y = 0", during("y < m", "y += 1; z += 1")))], "z = n * m"),
+    "last-page": Problem(f"{N}, size: int{{size > 0}}", XY, [
+        during("x * size < n", always("x += 1; y += min(size, n - x * size)"))], "y = n"),
+    "capped-accrual": Problem(f"{N}, {M}", XY, [
+        any_time(always("x += 1; y = min(y + m, n)"))], "y = min(x * m, n)"),
     "capped-prices": Problem(M, XY, [any_time(Branch(updates="x += 1; y += k", pick="k: int{0 < k <= m}"))],
                              "x = 0 || y / x <= m"),
     "running-average": Problem(M, XY, [

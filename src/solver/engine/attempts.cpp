@@ -72,6 +72,8 @@ constexpr Attempt kAttempts[] = {
     // A linear goal may need them too, as when a sum grows like a square, but their queries are the dearest.
     {"polyhedra with products", Seeks::Proof, Quick, [](Search& s) { return s.infer(Source::Products); }},
 
+    // A product that is capped, as the rows of whole pages are by the total. It needs no samples.
+    {"products in each phase", Seeks::Proof, Fair, [](Search& s) { return s.infer(Source::PhasedProducts); }},
     // For loops that have no shortcut, first with the simplest payloads and then with those near the guards' constants.
     // They also bring the many samples that the next two need.
     {"many rounds", Seeks::Run, Fair, [](Search& s) { return s.step(AllBefore, most::kManyRounds); }},

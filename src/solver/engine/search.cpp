@@ -189,7 +189,7 @@ bool Search::prove(std::size_t facts) {
 
 // A new invariant may make easy what the solver gave up on, so it gets one more chance.
 bool Search::infer(Source source) {
-  const bool products = source == Source::Products || source == Source::Squares;
+  const bool products = gives_products(source);
   prover().facts().offer_products(products);
   const bool gained = prover().invariants().infer(source, open_);
   if (gained) setbacks_ = std::min(setbacks_, limits::engine::kSetbacks - 1);

@@ -17,6 +17,9 @@ using Cells = Partition::Cells;
 // What is on its way to each location, by rank.
 using Inbox = std::map<std::uint32_t, Pieces>;
 
+bool has_phases(Detail detail) { return detail == Detail::Phases || detail == Detail::PhasedProducts; }
+bool has_products(Detail detail) { return detail == Detail::Products || detail == Detail::PhasedProducts; }
+
 Pieces pieces_of(const Cells& cells) {
   Pieces pieces;
   for (const auto& [cell, shape] : cells) pieces.push_back(shape);
@@ -80,7 +83,7 @@ class ConvexAnalysis {
     chosen = measures_.at(at);
     std::erase_if(chosen, [&](const Term& measure) {
       const bool flag = measure.sort() == Sort::Bool || is_small_remainder(measure);
-      return (flag && detail_ == Detail::Whole) || (is_product(measure) && detail_ != Detail::Products);
+      return (flag && detail_ == Detail::Whole) || (is_product(measure) && !has_products(detail_));
     });
     const auto importance = [&](const Term& measure) {
       const bool compared =
@@ -176,10 +179,10 @@ class ConvexAnalysis {
     for (const Constraint& comparison : comparisons_) {
       if (!head.partition.is_over_measures(comparison.sum)) continue;
       head.directions.push_back(head.partition.row_of(comparison.sum));
-      by_phases = (detail_ == Detail::Phases && head.partition.divide(comparison)) || by_phases;
+      by_phases = (has_phases(detail_) && head.partition.divide(comparison)) || by_phases;
     }
-    if (detail_ == Detail::Products) return std::ranges::any_of(measures, is_product);
-    return detail_ == Detail::Phases ? by_phases : by_flags;
+    if (has_products(detail_) && std::ranges::none_of(measures, is_product)) return false;
+    return has_phases(detail_) ? by_phases : has_products(detail_) || by_flags;
   }
 
   void enter(EdgeId id, Pieces& pieces) {

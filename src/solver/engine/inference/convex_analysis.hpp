@@ -16,6 +16,7 @@ enum class Detail : std::uint8_t {
   Flags,     // one for each value of the bools, enums, small remainders and numbers that are only set to constants
   Phases,    // and for each outcome of the loop's own comparisons
   Products,  // as Flags, with products among the coordinates
+  PhasedProducts,  // as Phases, with those
 };
 
 // Derives candidates for the invariants of one strongly connected component from its guards and updates, by abstract

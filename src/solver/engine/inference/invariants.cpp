@@ -62,6 +62,7 @@ std::optional<Valuation> values_on_arrival(const SymbolicStep& step, Valuation m
 // The levels of detail to try for a source, the finest first. A loop that has nothing for one gets the next.
 std::vector<std::pair<Source, Detail>> details_for(Source source) {
   std::vector<std::pair<Source, Detail>> details;
+  if (source == Source::PhasedProducts) return {{source, Detail::PhasedProducts}};
   if (source == Source::Products) details.emplace_back(source, Detail::Products);
   if (source == Source::Phases) details.emplace_back(source, Detail::Phases);
   if (!details.empty() || source == Source::Flags) details.emplace_back(Source::Flags, Detail::Flags);
@@ -169,7 +170,7 @@ bool Invariants::infer_for(Source source, Component loop, const std::vector<Goal
     }
     if (source == Source::Collections) guesses = guess_about_collections(graph_, members, clues, words, samples);
     if (source == Source::Implications) guesses = guess_implications(clues, words, samples);
-    if (squares || source == Source::Products) {
+    if (gives_products(source)) {
       std::ranges::copy_if(clues.products, std::back_inserter(guesses), [&](const Term& t) { return words.covers(t); });
     }
     guesses = about_changes(at, std::move(guesses));

@@ -21,9 +21,14 @@ enum class Source : std::uint8_t {
   Flags,
   Phases,
   Products,
+  PhasedProducts,
   Squares,       // equations of degree two that samples suggest
   Implications,  // between tests, as samples suggest
 };
+
+inline bool gives_products(Source source) {
+  return source == Source::Products || source == Source::PhasedProducts || source == Source::Squares;
+}
 
 // Infers loop invariants by Houdini: assume all candidates, drop those that some edge into a head breaks, and repeat
 // until none does. The last pass is the proof, so candidates may come from anywhere.
