@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "automaton/forks.hpp"
-#include "codegen/digest.hpp"
 #include "codegen/modules.hpp"
 #include "codegen/tables/arms.hpp"
 #include "codegen/tables/protocol_table.hpp"
@@ -16,6 +15,7 @@
 #include "codegen/typescript/machine_text.hpp"
 #include "codegen/typescript/names.hpp"
 #include "codegen/typescript/state_types.hpp"
+#include "report/digest.hpp"
 
 namespace pavane::codegen {
 namespace {

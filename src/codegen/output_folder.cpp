@@ -11,9 +11,9 @@
 #include <map>
 #include <optional>
 
-#include "codegen/digest.hpp"
 #include "codegen/typescript/embedded.hpp"
 #include "codegen/typescript/literals.hpp"
+#include "report/digest.hpp"
 #include "support/files.hpp"
 
 namespace pavane::codegen {
@@ -71,7 +71,7 @@ class OutputFolder {
       if (!is_module(file) && !runtime.contains(file.path)) continue;
       const std::string text = file.text();
       deadline.throw_if_passed();
-      runtime.merge(runtime_imported_by({text}));
+      runtime.merge(runtime_imported_by(text));
       add(file.path, text);
     }
     for (; !staged_.empty(); staged_.erase(staged_.begin()))

@@ -46,6 +46,7 @@ pavane::LoadOptions internal_options(const LoadOptions& options) {
 }
 
 Loaded loaded_from(LoadedFile file) {
+  for (const auto& automaton : file.protocols) apply_allow_comments(*automaton, file.diagnostics);
   for (const LocalHeading& local : file.locals) {
     file.diagnostics.push_back({pavane::Severity::Warning, local.span, "the library does not read a local protocol",
                                 "`pavane check` holds it to its global protocol"});
@@ -147,8 +148,8 @@ Report check(const Protocol& protocol, const CheckOptions& options) {
     const ProtocolReport& report = whole.front().protocols.emplace_back(
         Checker().check(automaton, {.strict = options.strict, .async = options.async, .pass = options.pass},
                         time_limit(options.timeout_seconds)));
-    return Report{verdict_of(report.verdict()), converted(report.obligations, obligation_of), text_report(whole, {}),
-                  json_report(whole)};
+    return Report{verdict_of(report.verdict()), converted(report.obligations, obligation_of),
+                  text_report(whole, {.strict = options.strict}), json_report(whole)};
   });
 }
 

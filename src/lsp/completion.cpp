@@ -26,10 +26,6 @@ std::vector<std::string_view> rough_words(std::string_view text) {
   return words;
 }
 
-bool is_any(std::string_view word, std::initializer_list<std::string_view> words) {
-  return std::ranges::count(words, word) > 0;
-}
-
 class Completer {
  public:
   Completer(const Workspace& workspace, const Document& document, std::uint32_t offset) : offset_(offset) {
@@ -55,23 +51,23 @@ class Completer {
   Json run() {
     const std::string_view last = back(1);
     const auto opening = std::find_if(before_.rbegin(), before_.rend(), [](std::string_view w) {
-      return is_any(w, {";", "{", "}"});
+      return one_of(w, {";", "{", "}"});
     });
     const std::vector<std::string_view> statement(opening.base(), before_.end());
     const auto has = [&](std::string_view word) { return std::ranges::count(statement, word) > 0; };
     const bool in_roles = (has("do") && has("(")) || (has("to") && !has("@") && !has("property"));
     if (last == "to" && back(2) == "leads") return add(NameKind::Label);
-    if (is_any(last, {"from", "to", "at"}) || (in_roles && is_any(last, {"(", ","}))) return add(NameKind::Role);
+    if (one_of(last, {"from", "to", "at"}) || (in_roles && one_of(last, {"(", ","}))) return add(NameKind::Role);
     if (last == "continue") return add(NameKind::Loop);
     if (last == "do") return add(NameKind::Protocol);
-    if (is_any(last, {"never", "possible", "needs", "after"})) return add(NameKind::Label);
+    if (one_of(last, {"never", "possible", "needs", "after"})) return add(NameKind::Label);
     if (last == ":" && back(3) == "property") {
       add(NameKind::Label);
       return add_words({"never", "possible", "ends", "forall"});
     }
     if (last == "." && !has("forall") && !has("exists"))
       return add(names_[NameKind::Type].contains(std::string(back(2))) ? NameKind::Member : NameKind::Field);
-    if ((last == ":" && !has("?")) || (last == "<" && is_any(back(2), {"list", "set", "map"}))) {
+    if ((last == ":" && !has("?")) || (last == "<" && one_of(back(2), {"list", "set", "map"}))) {
       add(NameKind::Type);
       return add_words({"int", "real", "bool", "string", "unit", "list", "set", "map"});
     }
@@ -98,8 +94,8 @@ class Completer {
   bool starts_statement() const {
     if (back(1) == "{")
       return back(3) != ":" && back(2) != ">" &&
-             (is_letter(back(2).empty() ? ' ' : back(2)[0]) || is_any(back(2), {")", "]", "\"", "'"}));
-    return back(1) == ";" || back(1) == "}" || (is_any(back(1), {"\"", "'"}) && back(2) != "@");
+             (is_letter(back(2).empty() ? ' ' : back(2)[0]) || one_of(back(2), {")", "]", "\"", "'"}));
+    return back(1) == ";" || back(1) == "}" || (one_of(back(1), {"\"", "'"}) && back(2) != "@");
   }
 
   void gather(const std::vector<std::string_view>& words, bool in_protocol) {
@@ -111,13 +107,13 @@ class Completer {
       if (in_protocol) {
         if (keyword == "role" || keyword == "self" || (keyword == "at" && i == 2)) note(NameKind::Role);
         if (keyword == "rec") note(NameKind::Loop);
-        if (keyword == "let" || (is_any(keyword, {"(", ",", "["}) && is_any(next, {":", "=", "<"})))
+        if (keyword == "let" || (one_of(keyword, {"(", ",", "["}) && one_of(next, {":", "=", "<"})))
           note(NameKind::Variable);
       } else {
         if (keyword == "protocol") note(NameKind::Protocol);
         if (keyword == "const") note(NameKind::Constant);
         if (keyword == "function") note(NameKind::Function);
-        if (is_any(keyword, {"type", "enum", "record"})) note(NameKind::Type);
+        if (one_of(keyword, {"type", "enum", "record"})) note(NameKind::Type);
       }
     }
   }

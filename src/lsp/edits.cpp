@@ -46,8 +46,8 @@ std::vector<std::pair<ByteRange, std::string>> respellings(const Document& docum
   ByteRange last = whole;
   last.begin += static_cast<std::uint32_t>(text.find_last_of(" .=<>") + 1);
   std::vector<std::pair<ByteRange, std::string>> candidates;
-  if (diagnostic.message.find("with itself") != std::string::npos && last.size() > 0) {
-    const std::size_t name = diagnostic.hint.find("old(");
+  const std::size_t name = diagnostic.hint.find("old(");
+  if (diagnostic.message.starts_with("this compares") && name != std::string::npos && last.size() > 0) {
     return {{last, diagnostic.hint.substr(name, diagnostic.hint.find(')', name) + 1 - name)}};
   }
   for (const std::string& spelling : spellings_in(diagnostic)) {

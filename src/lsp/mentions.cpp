@@ -10,10 +10,6 @@
 namespace pavane::lsp {
 namespace {
 
-bool one_of(std::string_view word, std::initializer_list<std::string_view> words) {
-  return std::ranges::count(words, word) > 0;
-}
-
 class MentionFinder {
   using enum NameKind;
 

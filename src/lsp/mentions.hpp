@@ -1,6 +1,7 @@
 // What each name in one file is.
 #pragma once
 
+#include <algorithm>
 #include <string_view>
 #include <vector>
 
@@ -21,6 +22,10 @@ enum class NameKind : std::uint8_t {
   Member,
   Field
 };
+
+inline bool one_of(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::ranges::count(words, word) > 0;
+}
 
 // Whether another module can use it.
 bool is_exported(NameKind kind);

@@ -1,11 +1,9 @@
 #include "lsp/places.hpp"
 
-#include <fmt/core.h>
-
 #include <charconv>
 #include <filesystem>
 
-#include "support/unicode.hpp"
+#include "report/characters.hpp"
 
 namespace pavane::lsp {
 namespace {
@@ -47,14 +45,9 @@ std::string path_of(const std::string& uri) {
 }
 
 std::string uri_of(const std::string& path) {
-  std::string uri(kFileScheme);
   std::error_code ignored;
-  for (const unsigned char c : std::filesystem::absolute(path, ignored).lexically_normal().string()) {
-    const bool plain = c < 0x80 && (std::isalnum(c) != 0 ||
-                                    std::string_view("/-._~").find(static_cast<char>(c)) != std::string_view::npos);
-    uri += plain ? std::string(1, static_cast<char>(c)) : fmt::format("%{:02X}", c);
-  }
-  return uri;
+  return std::string(kFileScheme) +
+         percent_encoded(std::filesystem::absolute(path, ignored).lexically_normal().string());
 }
 
 std::string identity_of(const std::string& path) {

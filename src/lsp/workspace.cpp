@@ -7,6 +7,7 @@
 #include "checks/compatibility/local_protocols.hpp"
 #include "report/findings.hpp"
 #include "support/files.hpp"
+#include "syntax/decode.hpp"
 #include "syntax/parse.hpp"
 
 namespace pavane::lsp {
@@ -128,8 +129,8 @@ std::vector<DocumentPointer> Workspace::mentioning(std::string_view word) const 
       if (path.filename().string().starts_with('.') || path.filename() == "node_modules")
         entry.disable_recursion_pending();
       if (!has_protocol_extension(path)) continue;
-      if (seen.insert(identity_of(path)).second && text_on_disk(path).find(word) != std::string::npos)
-        found.push_back(at(path));
+      if (!seen.insert(identity_of(path)).second) continue;
+      if (decode_text(text_on_disk(path)).value_or("").find(word) != std::string::npos) found.push_back(at(path));
     }
   }
   return found;

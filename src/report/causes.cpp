@@ -126,12 +126,7 @@ class FaultTracer {
 
   const Obligation* stuck_here() const {
     const Obligation* stuck = faults_.at(Kind::TemporallySatisfiable, here());
-    const auto is_closed = [&](TransitionId id) {
-      const Term open = exists(automaton_.positional_payload(id), automaton_.guard(id));
-      return simplify(substitute(open, execution_.values())).is_false();
-    };
-    return stuck != nullptr && std::ranges::all_of(automaton_.outgoing(execution_.state()), is_closed) ? stuck
-                                                                                                       : nullptr;
+    return stuck != nullptr && has_no_way_on(automaton_, execution_) ? stuck : nullptr;
   }
 
   const Automaton& automaton_;
@@ -275,6 +270,13 @@ std::unordered_map<const Obligation*, const Obligation*> find_causes(const Proto
     if (cause != nullptr && cause != &obligation) causes.emplace(&obligation, cause);
   }
   return causes;
+}
+
+bool has_no_way_on(const Automaton& automaton, const Execution& execution) {
+  return std::ranges::all_of(automaton.outgoing(execution.state()), [&](TransitionId id) {
+    const Term open = exists(automaton.positional_payload(id), automaton.guard(id));
+    return simplify(substitute(open, execution.values())).is_false();
+  });
 }
 
 }  // namespace pavane

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <clocale>
 #include <cwchar>
 
@@ -63,6 +64,17 @@ std::string markup_text(std::string_view text) {
     const Character character = take_character(text);
     const std::size_t special = kSpecial.find(character.bytes.front());
     special == std::string_view::npos ? append_printable(out, character) : void(out += kWritten.at(special));
+  }
+  return out;
+}
+
+std::string percent_encoded(std::string_view path) {
+  std::string out;
+  for (const char c : path) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool safe =
+        byte < 0x80 && (std::isalnum(byte) != 0 || std::string_view("/-._~").find(c) != std::string_view::npos);
+    out += safe ? std::string(1, c) : fmt::format("%{:02X}", byte);
   }
   return out;
 }

@@ -15,6 +15,8 @@ std::string with_escapes(std::string_view expression);
 std::string printable(std::string_view text);
 // Printable, and safe in the content and in quoted attributes of XML and HTML. Line ends and tabs stay.
 std::string markup_text(std::string_view text);
+// A path as it stands in a URI.
+std::string percent_encoded(std::string_view path);
 // In the cells of a terminal.
 std::size_t display_width(std::string_view text);
 // At most this many characters, the last of which is an ellipsis if any were cut.

@@ -1,4 +1,3 @@
-// The only place that sees nlohmann/json.
 #include "report/json_reader.hpp"
 
 #include <algorithm>

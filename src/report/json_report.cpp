@@ -1,6 +1,7 @@
 #include "report/json_report.hpp"
 
 #include "automaton/repeats.hpp"
+
 namespace pavane {
 namespace {
 
@@ -10,9 +11,11 @@ constexpr auto kOneLine = JsonWriter::Layout::OneLine;
 void write_real(JsonWriter& json, const Value& value) {
   constexpr std::size_t kLongestExactDecimal = 16;
   const std::string text = to_string(value);
-  const bool decimal = text.front() != '(';
-  decimal&& text.size() <= kLongestExactDecimal ? json.literal(text)
-                                                : json.string(decimal ? text : std::get<Rational>(value).get_str());
+  if (text.front() == '(') {
+    json.string(std::get<Rational>(value).get_str());
+  } else {
+    text.size() <= kLongestExactDecimal ? json.literal(text) : json.string(text);
+  }
 }
 
 void write_value(JsonWriter& json, const Value& value);

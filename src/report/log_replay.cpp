@@ -46,6 +46,15 @@ bool looks_like_log(std::string_view start) {
          !first.starts_with("{\"traces\"") && is_line_with_step(second);
 }
 
+bool has_repeat(std::string_view text) {
+  constexpr std::string_view kKey = R"("repeat")";
+  for (std::size_t at = text.find(kKey); at != std::string_view::npos; at = text.find(kKey, at + 1)) {
+    const std::size_t value = text.find_first_not_of(" \t\r\n:", at + kKey.size());
+    if (value != std::string_view::npos && text[value] == '{') return true;
+  }
+  return false;
+}
+
 LogReplay::LogReplay(const Automaton& automaton, Solver& solver, Options options)
     : options_(std::move(options)),
       setting_{automaton, solver, options_.reorder,

@@ -57,5 +57,7 @@ class LogReplay {
 
 // Whether a text that starts so is JSON Lines, and not one JSON document.
 bool looks_like_log(std::string_view start);
+// Whether it has the `repeat` of a folded run, and not only a label or a field of that name.
+bool has_repeat(std::string_view text);
 
 }  // namespace pavane

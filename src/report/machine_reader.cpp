@@ -146,18 +146,24 @@ std::string without_margins(std::string_view text) {
                                          : std::string(text.substr(first, text.find_last_not_of(" \t\n") + 1 - first));
 }
 
+// Past the string that opens at `at`, in either kind of quotes, or else past that one character.
+std::size_t past_piece(std::string_view text, std::size_t at) {
+  const char first = text[at++];
+  if (first == '"' || first == '\'') {
+    while (at < text.size() && text[at] != first) at += text[at] == '\\' ? 2 : 1;
+    return std::min(at + 1, text.size());
+  }
+  while (at < text.size() && continues_character(text[at])) ++at;
+  return at;
+}
+
 // Outside strings, any kind of space is a plain one.
 std::string with_plain_spaces(std::string_view label) {
   const std::string shadow = reader::ascii_shadow(label);
   std::string plain;
-  bool in_string = false;
-  for (std::size_t at = 0; at < label.size();) {
-    std::size_t end = at + (in_string && label[at] == '\\' ? 2 : 1);
-    while (end < label.size() && continues_character(label[end])) ++end;
-    in_string = in_string != (label[at] == '"');
-    const bool is_space = !in_string && std::isspace(static_cast<unsigned char>(shadow[at])) != 0;
-    plain += is_space ? " " : label.substr(at, end - at);
-    at = end;
+  for (std::size_t at = 0, end = 0; at < label.size(); at = end) {
+    end = past_piece(label, at);
+    plain += std::isspace(static_cast<unsigned char>(shadow[at])) != 0 ? " " : label.substr(at, end - at);
   }
   return plain;
 }
@@ -165,15 +171,10 @@ std::string with_plain_spaces(std::string_view label) {
 // Where `wanted` first stands outside strings and brackets, from an offset that is outside them.
 std::size_t find_at_top_level(std::string_view text, std::string_view wanted, std::size_t from = 0) {
   int depth = 0;
-  for (std::size_t at = from; at < text.size(); ++at) {
+  for (std::size_t at = from; at < text.size(); at = past_piece(text, at)) {
     if (depth == 0 && text.substr(at).starts_with(wanted)) return at;
-    if (text[at] == '"') {
-      for (++at; at < text.size() && text[at] != '"'; ++at) at += text[at] == '\\' ? 1 : 0;
-    } else {
-      depth += std::string_view("([{").find(text[at]) != std::string_view::npos   ? 1
-               : std::string_view(")]}").find(text[at]) != std::string_view::npos ? -1
-                                                                                  : 0;
-    }
+    if (const std::size_t bracket = std::string_view("([{)]}").find(text[at]); bracket != std::string_view::npos)
+      depth += bracket < 3 ? 1 : -1;
   }
   return std::string_view::npos;
 }
@@ -237,7 +238,11 @@ MachineText read_dot_machine(const ast::DotGraph& graph) {
                      .source = edge.source, .target = edge.target, .span = span_of(graph.file, edge.range)}));
       continue;
     }
-    if (std::exchange(has_start, true))
+    // If it leaves a state of the machine, its label has been forgotten.
+    const auto meets_its_source = [&](const ast::DotEdge& other) {
+      return other.target == edge.source || (other.source == edge.source && &other != &edge);
+    };
+    if (std::exchange(has_start, true) || std::ranges::any_of(graph.edges, meets_its_source))
       throw BadMachine{span_of(graph.file, edge.range), "only the edge to the initial state has no message"};
     machine.initial = edge.target;
     machine.initial_updates = std::move(updates);

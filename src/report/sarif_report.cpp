@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <span>
 
-#include "report/causes.hpp"
+#include "report/characters.hpp"
+#include "report/digest.hpp"
 #include "report/json_writer.hpp"
 #include "report/line_hashes.hpp"
 #include "report/trace_rows.hpp"
@@ -41,24 +42,6 @@ std::string plain_message(std::string_view text) {
     out += c;
   }
   return out;
-}
-
-std::string percent_encoded(std::string_view path) {
-  std::string out;
-  for (const char c : path) {
-    const auto byte = static_cast<unsigned char>(c);
-    const bool safe =
-        byte < 0x80 && (std::isalnum(byte) != 0 || c == '/' || c == '-' || c == '.' || c == '_' || c == '~');
-    out += safe ? std::string(1, c) : fmt::format("%{:02X}", byte);
-  }
-  return out;
-}
-
-// FNV-1a. Alerts are matched by it from one release to the next, so it must not change.
-std::uint64_t stable_hash(std::string_view text) {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
-  return hash;
 }
 
 // A diagnostic, or a finding of a protocol.
@@ -183,13 +166,13 @@ class SarifWriter {
     json_.key("locations").array().object();
     write_physical_location(span);
     json_.end().end();
-    const std::uint64_t hash = stable_hash(uri_of(*span.file) + "\n" + identity);
+    const std::string hash = digest({uri_of(*span.file), "\n", identity});
     json_.key("partialFingerprints").object(kOneLine);
     if (!line_hashes_.contains(span.file.get())) line_hashes_.emplace(span.file.get(), github_line_hashes(*span.file));
     const std::vector<std::string>& lines = line_hashes_.at(span.file.get());
     const auto line = static_cast<std::size_t>(std::max(span.line, 1));
     if (line <= lines.size()) json_.key("primaryLocationLineHash").string(lines[line - 1]);
-    json_.key("pavaneFinding/v1").string(fmt::format("{:016x}:{}", hash, ++occurrences_[hash])).end();
+    json_.key("pavaneFinding/v1").string(fmt::format("{}:{}", hash, ++occurrences_[hash])).end();
   }
 
   void write_diagnostic(const Diagnostic& diagnostic, const FileReport& file) {
@@ -299,7 +282,7 @@ class SarifWriter {
   JsonWriter json_;
   std::map<const SourceFile*, std::vector<std::string>> line_hashes_;
   std::map<const SourceFile*, std::string> uris_;
-  std::map<std::uint64_t, std::size_t> occurrences_;
+  std::map<std::string, std::size_t> occurrences_;
 };
 
 }  // namespace

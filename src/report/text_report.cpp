@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <span>
 
-#include "report/causes.hpp"
 #include "report/characters.hpp"
 #include "report/diagnostic_text.hpp"
 #include "report/trace_rows.hpp"
@@ -212,8 +211,8 @@ Ink ink_of(Outcome outcome) {
   return outcome == Outcome::Verified ? Ink::Green : outcome == Outcome::Unknown ? Ink::Yellow : Ink::Red;
 }
 
-std::string trace_text(const Trace& trace, std::string_view title, Style style, bool fold) {
-  return rows_text(trace_rows(trace, fold), title, style);
+std::string trace_text(const Trace& trace, std::string_view title, Style style) {
+  return rows_text(trace_rows(trace), title, style);
 }
 
 std::string obligation_text(const Obligation& obligation, const TextOptions& options) {

@@ -17,7 +17,7 @@ struct TextOptions {
 Ink ink_of(Outcome outcome);
 
 // Numbered messages in columns, each with the loop parameters after it, under a title such as "after".
-std::string trace_text(const Trace& trace, std::string_view title, Style style, bool fold = true);
+std::string trace_text(const Trace& trace, std::string_view title, Style style);
 // Its headline, source line, runs and notes.
 std::string obligation_text(const Obligation& obligation, const TextOptions& options);
 // "Wallet: violated. 31 obligations: 29 hold, 2 fail."

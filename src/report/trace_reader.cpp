@@ -128,8 +128,9 @@ std::map<std::string, std::shared_ptr<const Function>> functions_without_body(co
 
 void add_calls(const JsonNode& step, std::size_t event, std::vector<SavedCall>& calls) {
   // Other programs' logs may use the word for something else.
-  if (step.member("calls") == nullptr || step.member("calls")->type != JsonType::Array) return;
-  for (const JsonNode& call : elements_of(step.member("calls"), step, "calls")) {
+  const JsonNode* listed = step.member("calls");
+  if (listed == nullptr || listed->type != JsonType::Array) return;
+  for (const JsonNode& call : listed->children) {
     const JsonNode* result = call.member("result");
     if (result == nullptr || call.member("function") == nullptr) {
       throw JsonError(call.offset, R"(a call is an object, such as {"function": "f", "arguments": [1], "result": 2})");
@@ -146,12 +147,13 @@ Event event_of(const JsonNode& step, const Span& span) {
     throw JsonError(step.offset,
                     R"(a step is an object, such as {"from": "A", "to": "B", "label": "m", "payload": {}})");
   }
-  if (step.member("loop") != nullptr) return LoopEvent{name_in(step, "loop"), values_in(step, "parameters"), span};
+  // A message in another program's log may have fields such as `loop` and `repeat` that mean something else.
+  if (step.member("loop") != nullptr && step.member("label") == nullptr)
+    return LoopEvent{name_in(step, "loop"), values_in(step, "parameters"), span};
   MessageEvent message{name_in(step, "from"), name_in(step, "to"), name_in(step, "label"), values_in(step, "payload"),
                        span};
   message.mark = text_in(step, "mark");
   message.opens_cycle = text_in(step, "cycle") == "true";
-  // Other programs' logs may use the word for something else.
   if (const JsonNode* repeat = step.member("repeat"); repeat != nullptr && repeat->type == JsonType::Object)
     message.repeat = repeat_in(*repeat);
   return message;
@@ -177,6 +179,7 @@ class TraceReader {
  private:
   // False if it is a single step.
   bool read_document(const JsonNode& node) {
+    if (is_step(node)) return false;
     if (node.member("protocols") != nullptr) {
       for (const JsonNode& protocol : elements_of(node.member("protocols"), node, "protocols")) read_protocol(protocol);
     } else if (node.member("obligations") != nullptr) {
@@ -236,7 +239,8 @@ std::vector<SavedTrace> read_traces(const std::shared_ptr<const SourceFile>& sou
 
 bool is_step(const JsonNode& node) {
   const auto has = [&](const char* name) { return node.member(name) != nullptr; };
-  return node.type == JsonType::Object && !has("protocols") && !has("obligations") && !has("traces");
+  return node.type == JsonType::Object &&
+         (has("label") || (!has("protocols") && !has("obligations") && !has("traces")));
 }
 
 StepReader::StepReader(const Automaton& automaton)

@@ -33,7 +33,7 @@ struct SavedTrace {
 // is an array of steps or a step on each line. An empty text is a trace with no steps. Throws JsonError.
 std::vector<SavedTrace> read_traces(const std::shared_ptr<const SourceFile>& source);
 
-// Whether it is no report, or part of one, and so can only be a step.
+// Whether it is a message, or else at least no report or part of one.
 bool is_step(const JsonNode& node);
 
 // Reads steps for one protocol. Calls get the sorts of its functions. Some programs sort the keys that they write, so

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <vector>
+
 namespace pavane::codegen {
 namespace {
 
@@ -22,14 +24,14 @@ std::map<std::string_view, std::string_view> runtime_files() {
   return files;
 }
 
-std::set<std::string_view> runtime_imported_by(std::vector<std::string_view> modules) {
+std::set<std::string_view> runtime_imported_by(std::string_view module) {
   const auto files = runtime_files();
-  const std::size_t outside = modules.size();
+  std::vector<std::string_view> modules{module};
   std::set<std::string_view> needed;
   for (std::size_t i = 0; i < modules.size(); ++i) {
     for (const auto& [path, text] : files) {
       const std::string_view stem = path.substr(kRuntime.size(), path.rfind('.') - kRuntime.size());
-      const std::string import = fmt::format("from \"{}/{}.js\";\n", i < outside ? "../runtime" : ".", stem);
+      const std::string import = fmt::format("from \"{}/{}.js\";\n", i == 0 ? "../runtime" : ".", stem);
       if (modules[i].find(import) != std::string_view::npos && needed.insert(path).second) modules.push_back(text);
     }
   }

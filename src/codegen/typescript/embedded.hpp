@@ -5,15 +5,14 @@
 #include <set>
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace pavane::codegen {
 
 // By path, such as "runtime/wire.ts".
 std::map<std::string_view, std::string_view> runtime_files();
 
-// The paths of the runtime's files that these modules need, directly or not.
-std::set<std::string_view> runtime_imported_by(std::vector<std::string_view> modules);
+// The paths of the runtime's files that a generated module needs, directly or not.
+std::set<std::string_view> runtime_imported_by(std::string_view module);
 
 using Blanks = std::map<std::string, std::string, std::less<>>;
 

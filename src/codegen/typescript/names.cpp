@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "codegen/typescript/literals.hpp"
+#include "support/spelling.hpp"
 
 namespace pavane::codegen {
 namespace {
@@ -14,11 +15,6 @@ namespace {
 constexpr std::size_t kMostLabelsInName = 4;
 
 bool is_alphanumeric(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0; }
-
-std::string lower_case(std::string text) {
-  for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return text;
-}
 
 std::string state_name(const RoleTable& table, const TableState& state) {
   if (state.offers.empty()) return state.fork ? "Fork" : state.ends_arm ? "ArmDone" : "Done";

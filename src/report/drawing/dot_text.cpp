@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <set>
 
 #include "report/characters.hpp"
 #include "report/drawing/picture.hpp"
+#include "support/spelling.hpp"
 #include "syntax/entities.hpp"
 
 namespace pavane::drawing {
@@ -50,8 +50,6 @@ std::string to_be_read(std::string_view text) {
   return with_escapes(plain);
 }
 
-std::string dot_string(std::string_view text) { return dot_quoted(dot_escaped(to_be_read(text))); }
-
 // In a name, a backslash stays, with the character after it. Only one that would take the quote's is doubled.
 std::string dot_quoted_name(std::string_view name) {
   std::string escaped;
@@ -66,8 +64,7 @@ std::string dot_quoted_name(std::string_view name) {
 
 std::string dot_identifier(const std::string& name) {
   static const std::set<std::string> keywords{"node", "edge", "graph", "digraph", "subgraph", "strict"};
-  std::string lower;
-  for (const unsigned char c : name) lower += static_cast<char>(std::tolower(c));
+  const std::string lower = lower_case(name);
   const bool number = lower.find_first_not_of("0123456789") == std::string::npos;
   const bool word = lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") == std::string::npos &&
                     lower[0] > '9' && !keywords.contains(lower);
@@ -176,6 +173,8 @@ class DotWriter {
 };
 
 }  // namespace
+
+std::string dot_string(std::string_view text) { return dot_quoted(dot_escaped(to_be_read(text))); }
 
 std::string dot_text(const Picture& picture, DotUse use, const std::string& id_prefix) {
   return DotWriter(picture, use).text(id_prefix);

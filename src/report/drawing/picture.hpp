@@ -54,6 +54,8 @@ std::vector<std::string> distinct_loop_names(const Automaton& automaton);
 
 enum class DotUse : std::uint8_t { Reading, Layout };  // for people and Pavane's reader, or only for Graphviz
 std::string dot_text(const Picture& picture, DotUse use, const std::string& id_prefix = "pavane");
+// In quotes, as the value of an attribute that reads back as this text.
+std::string dot_string(std::string_view text);
 std::string mermaid_text(const Picture& picture);
 // Why Mermaid would not draw that text. A diagram cannot raise these limits for itself.
 std::optional<std::string> mermaid_refusal(const Picture& picture, std::string_view text);

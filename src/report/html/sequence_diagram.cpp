@@ -131,8 +131,7 @@ class SequenceDiagram {
       // A long slope is far from its row but at its start.
       const int middle =
           row.leg == TraceRow::Leg::Whole ? (from + to) / 2 : from + (to > from ? 1 : -1) * width_of(text) / 2;
-      parts += text_at("label", middle, level - 7 + (row.leg == TraceRow::Leg::Whole ? slant_ / 4 : 0),
-                       message_text(*row.message));
+      parts += text_at("label", middle, level - 7 + (row.leg == TraceRow::Leg::Whole ? slant_ / 4 : 0), text);
     }
     body_ += fmt::format(R"(<g class="{}">{}</g>)", style, parts);
     return y + kMessageHeight + (row.leg == TraceRow::Leg::Whole ? slant_ : 0);

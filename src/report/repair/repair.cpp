@@ -3,7 +3,6 @@
 #include <map>
 #include <set>
 
-#include "logic/simplify.hpp"
 #include "report/causes.hpp"
 #include "report/repair/proposals.hpp"
 
@@ -101,13 +100,9 @@ class KnownFault {
       if (outcome != Execution::Outcome::Taken)
         return kind_ == Kind::Invariant && outcome == Execution::Outcome::InvariantBroken;
     }
-    const std::vector<TransitionId>& ways = automaton.outgoing(execution.state());
-    const auto is_closed = [&](TransitionId id) {
-      return simplify(substitute(exists(automaton.positional_payload(id), automaton.guard(id)), execution.values()))
-          .is_false();
-    };
-    if (kind_ == Kind::TemporallySatisfiable) return !ways.empty() && std::ranges::all_of(ways, is_closed);
-    return kind_ == Kind::Property && values_ == execution.values() && !std::ranges::all_of(ways, is_closed);
+    if (kind_ == Kind::TemporallySatisfiable)
+      return !automaton.outgoing(execution.state()).empty() && has_no_way_on(automaton, execution);
+    return kind_ == Kind::Property && values_ == execution.values() && !has_no_way_on(automaton, execution);
   }
 
  private:

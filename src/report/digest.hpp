@@ -7,10 +7,10 @@
 #include <string>
 #include <string_view>
 
-namespace pavane::codegen {
+namespace pavane {
 
-// FNV-1a, in hexadecimal. It detects accidents, and must stay the same in every version: users' files hold it.
-// It is of the pieces one after another.
+// FNV-1a, in hexadecimal. It is of the pieces one after another. It detects accidents, and must stay the same in every
+// version: users' generated files and their SARIF alerts hold it.
 inline std::string digest(std::initializer_list<std::string_view> pieces) {
   std::uint64_t hash = 0xcbf29ce484222325ULL;
   for (const std::string_view text : pieces) {
@@ -19,4 +19,4 @@ inline std::string digest(std::initializer_list<std::string_view> pieces) {
   return fmt::format("{:016x}", hash);
 }
 
-}  // namespace pavane::codegen
+}  // namespace pavane
