@@ -1,5 +1,6 @@
 #include "repl/line_editor.hpp"
 
+#include <fcntl.h>
 #include <histedit.h>
 #include <langinfo.h>
 #include <poll.h>
@@ -14,6 +15,7 @@
 #include <filesystem>
 
 #include "report/characters.hpp"
+#include "support/files.hpp"
 
 namespace pavane::repl {
 namespace {
@@ -112,7 +114,26 @@ struct LineEditor::Editor {
     if (file.empty()) return;
     std::error_code ignored;
     std::filesystem::create_directories(file.parent_path(), ignored);
-    history(lines.get(), &event, H_SAVE, file.c_str());
+    // The lines may hold secrets, and a file that is replaced keeps its permissions.
+    if (const int made = open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR); made >= 0)
+      close(made);
+    try {
+      write_whole_file(std::filesystem::absolute(file), history_text());
+    } catch (const std::system_error&) {
+      return;  // the shell works as well without
+    }
+  }
+
+  // libedit would write the file in place, and it takes no stream that lacks a descriptor.
+  std::string history_text() const {
+    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> scratch(std::tmpfile(), &std::fclose);
+    HistEvent event{};
+    if (!scratch || history(lines.get(), &event, H_SAVE_FP, scratch.get()) < 0 ||
+        std::fseek(scratch.get(), 0, SEEK_SET) != 0)
+      throw std::system_error(errno, std::generic_category(), "cannot make a temporary file");
+    std::string text;
+    for (int byte = 0; (byte = std::getc(scratch.get())) != EOF;) text += static_cast<char>(byte);
+    return text;
   }
 };
 

@@ -79,6 +79,8 @@ class Lifelines {
 
 std::string sequence_diagram(const std::vector<std::string>& roles, const Trace& trace, Style style) {
   const std::vector<TraceRow> rows = trace_rows(trace);
+  if (std::ranges::all_of(rows, [](const TraceRow& row) { return row.message == nullptr; }))
+    return "  " + style(Ink::Faint, "no messages") + "\n";
   const Lifelines lifelines(roles, rows);
   const std::size_t margin = std::to_string(rows.back().number).size() + 2;
   std::string text = fmt::format("{:>{}}  {}\n", "", margin, style(Ink::Strong, lifelines.heading()));

@@ -23,7 +23,7 @@ struct Session {
   std::shared_ptr<const Automaton> automaton;
   std::shared_ptr<const SymbolicRun> run;        // never null
   std::shared_ptr<const ProtocolReport> report;  // as the last `check` numbered it
-  std::shared_ptr<const Trace> last_shown;       // by `reach`, `always` or `knows`
+  std::shared_ptr<const Trace> last_shown;       // by `reach`, `always`, `knows` or `property`
 };
 
 // What stays warm from one command to the next.

@@ -15,7 +15,10 @@ namespace pavane::repl {
 namespace {
 
 Kind kind_from(const Phrase& word) {
-  if (const auto kind = kind_named(word.view())) return *kind;
+  const auto kind = kind_named(word.view());
+  if (kind == Kind::Compatible)
+    word.reject("the shell has nothing to compare the protocol with", "use `pavane diff` or `pavane conform`");
+  if (kind) return *kind;
   std::vector<std::string> names;
   names.reserve(kKinds.size());
   for (const KindInfo& info : kKinds) names.emplace_back(info.name);

@@ -28,6 +28,7 @@ void read_protocol(Request& request) {
   if (session.path == "-") request.command.reject("the shell reads its commands from standard input, not a protocol");
   LoadedFile file = load_file(session.path, session.load);
   if (file.has_errors()) throw Mistake(std::move(file.diagnostics));
+  for (const auto& automaton : file.protocols) apply_allow_comments(*automaton, file.diagnostics);
   request.reply.warnings = std::move(file.diagnostics);
   if (file.protocols.size() != 1) {
     std::vector<std::string> names;

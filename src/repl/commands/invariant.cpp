@@ -6,6 +6,7 @@
 
 #include "repl/commands.hpp"
 #include "repl/names.hpp"
+#include "report/drawing/picture.hpp"
 
 namespace pavane::repl {
 namespace {
@@ -65,10 +66,7 @@ std::string header_of(const Automaton& automaton, const Loop& loop, const Iterat
     if (automaton.reorderable()) parameters += " = " + to_string(entry.arguments[i]);
   }
   const std::string header = fmt::format("{} [{}]", loop.name, parameters);
-  if (automaton.reorderable()) return "rec " + header;
-  std::string escaped;
-  for (const char character : header) escaped += character == '"' ? std::string("\\\"") : std::string(1, character);
-  return "rec=\"" + escaped + "\"";
+  return automaton.reorderable() ? "rec " + header : "rec=" + drawing::dot_string(header);
 }
 
 void tell_loop(Request& request, LoopId id) {
