@@ -27,6 +27,7 @@ class Batch : public std::enable_shared_from_this<Batch> {
   Batch(const std::vector<Input>& inputs, const BatchOptions& options,
         const std::function<void(const FileReport&)>& on_file, Progress& progress)
       : inputs_(inputs),
+        paths_(paths_of(inputs)),
         options_(options),
         on_file_(on_file),
         progress_(progress),
@@ -35,7 +36,6 @@ class Batch : public std::enable_shared_from_this<Batch> {
         locals_(inputs.size()),
         unfinished_(inputs.size(), 1) {
     for (std::size_t file = 0; file < inputs.size(); ++file) waiting_.push_back({file});
-    std::ranges::transform(inputs, std::back_inserter(paths_), &Input::path);
   }
 
   Report run() {
@@ -92,8 +92,13 @@ class Batch : public std::enable_shared_from_this<Batch> {
   // What went wrong, if anything did. It must not stop the other files.
   std::string attempt(const Task& task, Checker& checker) {
     try {
-      if (task.repairs) return suggest(report_[task.file], checker);
-      task.protocol ? check(report_[task.file].protocols[*task.protocol], checker) : read(task.file);
+      if (task.repairs) {
+        suggest(report_[task.file], checker);
+      } else if (task.protocol) {
+        check(report_[task.file].protocols[*task.protocol], checker);
+      } else {
+        read(task.file);
+      }
       return "";
     } catch (const std::bad_alloc&) {
       return "out of memory";
@@ -137,10 +142,9 @@ class Batch : public std::enable_shared_from_this<Batch> {
     log_debug(fmt::format("checked {} in {:.1f} ms", name, time.count()));
   }
 
-  std::string suggest(FileReport& file, Checker& checker) {
+  void suggest(FileReport& file, Checker& checker) {
     const Progress::Activity activity(progress_, "looking for repairs");
     suggest_repairs(file, {options_.load, options_.check}, checker, deadline_after(options_.timeout));
-    return "";
   }
 
   void finish(const Task& task, const std::string& trouble) {

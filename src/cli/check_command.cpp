@@ -89,8 +89,7 @@ ExitStatus run_check(CheckArguments& arguments) {
   arguments.batch.check.pass = !arguments.no_pass;
   arguments.batch.check.record_queries = arguments.smt_folder.has_value();
   const std::vector<Input> inputs = find_inputs(arguments.paths);
-  std::vector<std::string> files(inputs.size());
-  std::ranges::transform(inputs, files.begin(), &Input::path);
+  const std::vector<std::string> files = paths_of(inputs);
   arguments.prepare(files);
   if (arguments.watch) {
     if (std::ranges::count(files, "-") > 0) throw UsageError("--watch cannot watch standard input");
@@ -129,9 +128,8 @@ Command check_command() {
       .summary = "Verify protocols, and show a counterexample for each fault",
       .details =
           "It checks each protocol that is not aux and has no unfilled parameter, and holds a local one to its global "
-          "one. The exit status is 0 for verified, "
-          "1 for violated, 2 for an input or usage error and 3 for unknown. Over several files the worst stands, in "
-          "the order 2, 1, 3, 0.",
+          "one. The exit status is 0 for verified, 1 for violated, 2 for an input or usage error and 3 for unknown. "
+          "Over several files the worst stands, in the order 2, 1, 3, 0.",
       .options = std::move(options),
       .run = [arguments] { return run_check(*arguments); },
       .on_usage_error = [arguments](const std::string& message) { arguments->refuse(message); },

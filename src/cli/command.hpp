@@ -42,7 +42,8 @@ struct Command {
   std::string details;  // sentences for --help and the man page
   std::vector<Option> options;
   std::function<ExitStatus()> run;  // it owns the targets of the options
-  // Called, if there is one, when the command line is refused. Options with choices have been set by then.
+  // Called, if there is one, when the command line is refused or `run` throws a UsageError. Options with choices have
+  // been set by then.
   std::function<void(const std::string& message)> on_usage_error;
 };
 
@@ -54,14 +55,13 @@ Command graph_command();
 Command fix_command();
 Command project_command();
 Command generate_command();
-Command repl_command();
-
 Command simulate_command();
 Command replay_command();
-Command completion_command();
-Command manual_command();
+Command repl_command();
 Command fmt_command();
 Command lsp_command();
+Command completion_command();
+Command manual_command();
 
 // In the order of --help.
 std::vector<Command> all_commands();

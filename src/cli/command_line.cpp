@@ -97,7 +97,12 @@ class CommandLine {
     } catch (const std::runtime_error& error) {
       return refuse(error.what());
     }
-    return chosen()->run();
+    try {
+      return chosen()->run();
+    } catch (const UsageError& error) {
+      if (chosen()->on_usage_error) chosen()->on_usage_error(error.what());
+      throw;
+    }
   }
 
  private:

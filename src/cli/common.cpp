@@ -73,7 +73,8 @@ std::string why_not_one_protocol(const LoadedFile& file) {
 }
 
 std::shared_ptr<const Automaton> load_one_protocol(const std::string& path, const LoadOptions& options) {
-  const LoadedFile file = load_file(path, options);
+  LoadedFile file = load_file(path, options);
+  for (const auto& automaton : file.protocols) apply_allow_comments(*automaton, file.diagnostics);
   print_diagnostics(file.diagnostics);
   if (file.has_errors()) return nullptr;
   if (file.protocols.size() == 1) return file.protocols.front();

@@ -41,17 +41,9 @@ struct CompareArguments {
     return {std::move(roles), network_named(network.value_or("")), report.smt_folder.has_value()};
   }
 
-  // A usage error that only the work shows is printed as JSON too.
-  template <class Run>
-  ExitStatus run(Run work) const {
-    try {
-      const Report result = work();
-      report.write(result);
-      return exit_status(outcome_of(result));
-    } catch (const UsageError& error) {
-      report.refuse(error.what());
-      throw;
-    }
+  ExitStatus conclude(const Report& result) const {
+    report.write(result);
+    return exit_status(outcome_of(result));
   }
 };
 

@@ -118,7 +118,7 @@ Command conform_command() {
       .details =
           "It asks of the machine what diff asks of an old endpoint. The formats and exit statuses are those of check.",
       .options = std::move(options),
-      .run = [arguments] { return arguments->compare.run([&] { return Report{conformance_report(*arguments)}; }); },
+      .run = [arguments] { return arguments->compare.conclude({conformance_report(*arguments)}); },
       .on_usage_error = [arguments](const std::string& message) { arguments->compare.report.refuse(message); },
   };
 }

@@ -33,8 +33,7 @@ LoadedFile forgiving_absence(LoadedFile file) {
 void load_from_disk(const std::string& path, const LoadOptions& options, bool relative, Versions& files) {
   for (const Input& input : find_inputs({path})) {
     const std::string place = std::filesystem::path(input.path).lexically_relative(relative ? path : ".").string();
-    const bool lacks_files = !input.problem.empty() && std::filesystem::is_directory(input.path) && input.path == path;
-    if (!lacks_files)
+    if (!input.is_empty_folder)
       files.push_back({relative ? place : input.path, forgiving_absence(load_file(input.path, options))});
   }
 }
@@ -49,8 +48,10 @@ void load_from_git(const std::string& revision, const std::string& path, LoadOpt
   std::ranges::replace(shown, '/', '-');  // imports are sought beside the file
   for (const std::string& file : found) {
     if (file != path && !is_searched_for(std::filesystem::path(file).lexically_relative(path))) continue;
+    std::optional<std::string> bytes = git.read(file);
+    if (!bytes) throw UsageError(fmt::format("Git cannot read '{}' in {}", file, revision));
     files.push_back(
-        {file, forgiving_absence(load_text(fmt::format("{}@{}", file, shown), git.read(file).value_or(""), options))});
+        {file, forgiving_absence(load_text(fmt::format("{}@{}", file, shown), std::move(*bytes), options))});
   }
 }
 
@@ -141,7 +142,7 @@ Report diff_report(DiffArguments& arguments) {
   if (!arguments.revision && paths.size() != 2) throw UsageError("give OLD and NEW, or --against a Git revision");
   if (std::ranges::count(paths, "-") > (arguments.revision ? 0 : 1))
     throw UsageError("standard input can only be one of OLD and NEW");
-  arguments.compare.report.prepare(paths);
+  arguments.compare.report.prepare(paths_of(find_inputs(paths)));
   LoadOptions& load = arguments.compare.load;
   load.constants_may_be_absent = true;
   Versions old;
@@ -174,7 +175,7 @@ Command diff_command() {
           "For each role of both versions it proves that, or shows a run that breaks. A protocol that was removed is a "
           "break. The formats and exit statuses are those of check.",
       .options = std::move(options),
-      .run = [arguments] { return arguments->compare.run([&] { return diff_report(*arguments); }); },
+      .run = [arguments] { return arguments->compare.conclude(diff_report(*arguments)); },
       .on_usage_error = [arguments](const std::string& message) { arguments->compare.report.refuse(message); },
   };
 }

@@ -109,9 +109,8 @@ Command fix_command() {
       .summary = "Mend a file's errors with small edits that have been checked",
       .details =
           "It applies the best repair again and again, until the file is verified or none is left, and prints the "
-          "diff. "
-          "It never touches an invariant, a property or a declaration. A repair makes the protocol correct, which need "
-          "not be what you meant, so read the diff. The exit status is that of checking the result.",
+          "diff. It never touches an invariant, a property or a declaration. A repair makes the protocol correct, "
+          "which need not be what you meant, so read the diff. The exit status is that of checking the result.",
       .options =
           {
               {"FILE", "", &arguments->path, "The file to mend", {}, true},

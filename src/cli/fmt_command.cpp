@@ -46,10 +46,10 @@ ExitStatus format_file(const std::string& path, bool only_check) {
 
 ExitStatus run_format(const FormatArguments& arguments) {
   ExitStatus worst = ExitStatus::Success;
-  for (const auto& [path, problem] : find_inputs(arguments.paths)) {
+  for (const Input& input : find_inputs(arguments.paths)) {
     try {
-      if (!problem.empty()) throw UsageError(fmt::format("{}: {}", path, problem));
-      const ExitStatus status = format_file(path, arguments.check);
+      if (!input.problem.empty()) throw UsageError(fmt::format("{}: {}", input.path, input.problem));
+      const ExitStatus status = format_file(input.path, arguments.check);
       if (status != ExitStatus::Success && worst != ExitStatus::BadInput) worst = status;
     } catch (const std::runtime_error& error) {
       log_error(error.what());

@@ -5,6 +5,7 @@
 #include "checks/check.hpp"
 #include "cli/common.hpp"
 #include "cli/log.hpp"
+#include "cli/signals.hpp"
 #include "cli/solve_within.hpp"
 #include "codegen/generate.hpp"
 #include "codegen/output_folder.hpp"
@@ -66,6 +67,7 @@ ExitStatus generate_into_folder(const std::shared_ptr<const Automaton>& protocol
         deadline, [protocol, options](Solver& solver) { return generate_typescript(*protocol, options, solver); });
     malloc_trim(0);
     print_diagnostics(code.warnings);
+    const SignalsPutOff put_off(deadline);
     const FolderChanges changes = write_generated(code, arguments.folder, deadline);
     log_note(fmt::format("generated {} in {}{}: {}", automaton.name(), arguments.folder,
                          options.verified ? "" : ", marked UNVERIFIED", describe_changes(changes)));

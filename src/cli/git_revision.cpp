@@ -23,14 +23,18 @@ ProgramResult run_git(const std::string& folder, std::vector<std::string> argume
 
 std::string first_line_of(const std::string& text) { return text.substr(0, text.find('\n')); }
 
+[[noreturn]] void refuse_path(const std::string& path, const ProgramResult& failure) {
+  throw UsageError(fmt::format("cannot read '{}' from Git: {}", path,
+                               failure.timed_out ? "it took too long" : printable(first_line_of(failure.errors))));
+}
+
 }  // namespace
 
 GitRevision::GitRevision(const std::string& revision, const std::string& path) {
   std::filesystem::path folder = std::filesystem::weakly_canonical(std::filesystem::absolute(path));
   while (!std::filesystem::is_directory(folder)) folder = folder.parent_path();
   const ProgramResult top = run_git(folder, {"rev-parse", "--show-toplevel"});
-  if (!top.succeeded)
-    throw UsageError(fmt::format("cannot read '{}' from Git: {}", path, printable(first_line_of(top.errors))));
+  if (!top.succeeded) refuse_path(path, top);
   root_ = first_line_of(top.output);
   const ProgramResult commit =
       run_git(root_, {"rev-parse", "--verify", "--quiet", "--end-of-options", revision + "^{commit}"});
@@ -45,7 +49,9 @@ std::string GitRevision::within(const std::string& path) const {
 
 std::vector<std::string> GitRevision::files_at(const std::string& path) const {
   const std::string inside = within(path);
-  const std::string listing = run_git(root_, {"ls-tree", "-r", "-z", "--name-only", commit_, "--", inside}).output;
+  const ProgramResult tree = run_git(root_, {"ls-tree", "-r", "-z", "--name-only", commit_, "--", inside});
+  if (!tree.succeeded) refuse_path(path, tree);
+  const std::string& listing = tree.output;
   std::vector<std::string> files;
   for (std::size_t start = 0, end = 0; (end = listing.find('\0', start)) != std::string::npos; start = end + 1) {
     const std::filesystem::path below =

@@ -59,11 +59,17 @@ std::vector<Input> find_inputs(const std::vector<std::string>& paths) {
     path != "-" && std::filesystem::is_directory(path, ignored) ? search_folder(path, inputs)
                                                                 : inputs.push_back({path});
     if (inputs.size() == before) {
-      inputs.push_back({path, "this folder has no protocol files (.scr, .nuscr, .spr, .scribble, .dot or .gv)"});
+      inputs.push_back({path, "this folder has no protocol files (.scr, .nuscr, .spr, .scribble, .dot or .gv)", true});
     }
   }
   drop_repeats(inputs);
   return inputs;
+}
+
+std::vector<std::string> paths_of(const std::vector<Input>& inputs) {
+  std::vector<std::string> paths(inputs.size());
+  std::ranges::transform(inputs, paths.begin(), &Input::path);
+  return paths;
 }
 
 }  // namespace pavane

@@ -1,31 +1,14 @@
-#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <iostream>
 
 #include "cli/command.hpp"
 #include "cli/log.hpp"
-#include "cli/progress.hpp"
+#include "cli/signals.hpp"
 #include "support/deep_stack.hpp"
-#include "support/files.hpp"
 
 namespace pavane {
 namespace {
-
-// Dying of the signal, rather than exiting, is what tells a calling shell to stop its own loop.
-void tidy_and_die(int signal) {
-  discard_unfinished_file();
-  erase_progress_line();
-  std::signal(signal, SIG_DFL);
-  std::raise(signal);
-}
-
-void handle_signals() {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-    if (std::signal(signal, tidy_and_die) == SIG_IGN) std::signal(signal, SIG_IGN);  // as under nohup
-  }
-  std::signal(SIGXFSZ, SIG_IGN);  // so that a write past the size limit fails like any other
-}
 
 ExitStatus run_guarded(int count, const char* const* arguments) {
   ExitStatus status = ExitStatus::BadInput;

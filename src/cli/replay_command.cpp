@@ -10,6 +10,7 @@
 #include "cli/common.hpp"
 #include "cli/log.hpp"
 #include "cli/solve_within.hpp"
+#include "cli/trace_input.hpp"
 #include "report/diagnostic_text.hpp"
 #include "report/json_reader.hpp"
 #include "report/log_replay.hpp"
@@ -17,8 +18,6 @@
 #include "semantics/replay.hpp"
 #include "support/files.hpp"
 #include "support/limits/logs.hpp"
-#include "support/line_reader.hpp"
-#include "syntax/decode.hpp"
 
 namespace pavane {
 namespace {
@@ -45,15 +44,10 @@ struct ReplayRefused {
   throw ReplayRefused{file_error(path, message, hint).diagnostics};
 }
 
-constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-
 std::string shown_path(const std::string& path) { return path == "-" ? "<stdin>" : path; }
 
 SourcePointer load_json(const std::string& path, std::string text) {
   if (text.size() >= UINT32_MAX) refuse_input(path, "a trace that is not JSON Lines cannot be larger than 4 GB");
-  // As PowerShell saves what a program prints. A code page is not guessed, for JSON has none.
-  if (is_wide_text(text)) text = decode_text(text).value_or(text);
-  if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
   return std::make_shared<const SourceFile>(shown_path(path), std::move(text));
 }
 
@@ -119,7 +113,7 @@ std::vector<ReplayedTrace> replay_document(const ReplayArguments& arguments, con
 }
 
 // A step that is cut off at the end of its line goes on in the indented lines after it.
-void read_lines(LineReader& lines, const std::function<bool(std::string_view, int, bool)>& read, LogReplay& log) {
+void read_lines(TraceInput& lines, const std::function<bool(std::string_view, int, bool)>& read, LogReplay& log) {
   std::string spread;
   int first = 0;
   int number = 0;
@@ -161,9 +155,7 @@ bool may_need_solver(const Automaton& automaton) {
   });
 }
 
-// `wide` is all of a log that had to be decoded first.
-ExitStatus replay_log(const ReplayArguments& arguments, const LoadedFile& file, LineReader& lines,
-                      const SourceFile* wide) {
+ExitStatus replay_log(const ReplayArguments& arguments, const LoadedFile& file, TraceInput& lines) {
   if (file.protocols.size() != 1) refuse_input(file.source->path(), why_not_one_protocol(file));
   const bool json = arguments.format == "json";
   const bool plain = !arguments.by && !arguments.role;
@@ -192,8 +184,7 @@ ExitStatus replay_log(const ReplayArguments& arguments, const LoadedFile& file, 
     if (may_ask) solver.set_deadline(deadline_after(arguments.timeout));
     return log.read(text, line, more);
   };
-  for (int line = 1; wide != nullptr && line <= wide->line_count(); ++line) read(wide->line(line), line, false);
-  if (wide == nullptr) read_lines(lines, read, log);
+  read_lines(lines, read, log);
   solver.set_deadline(deadline_after(arguments.timeout));
   std::vector<ReplayedTrace> replayed = log.finish();
   if (json) {
@@ -214,20 +205,16 @@ ExitStatus replay_log(const ReplayArguments& arguments, const LoadedFile& file, 
 }
 
 ExitStatus replay_input(const ReplayArguments& arguments, const LoadedFile& file) {
-  LineReader lines(arguments.trace);
-  if (lines.peek(1).starts_with(kByteOrderMark)) lines.skip(kByteOrderMark.size());
+  TraceInput lines(arguments.trace);
   const bool separated = arguments.by || arguments.role;
-  const bool wide = is_wide_text(std::string(lines.peek(1)));
   // A folded run is short, and its rounds must be known for such before they are read.
-  const bool folded = !separated && lines.peek(1).find("\"repeat\"") != std::string_view::npos;
+  const bool folded = !separated && has_repeat(lines.peek(1));
   const bool starts_well = lines.peek(1).starts_with('{') && looks_like_log(lines.peek(1));
-  if (!wide && !folded && !arguments.obligation &&
+  if (!folded && !arguments.obligation &&
       (starts_well || looks_like_log(lines.peek(3)) || (separated && !lines.peek(1).starts_with('['))))
-    return replay_log(arguments, file, lines, nullptr);
-  const SourcePointer text = load_json(arguments.trace, lines.all_the_rest());
-  if (wide && !arguments.obligation && looks_like_log(text->text()))
-    return replay_log(arguments, file, lines, text.get());
+    return replay_log(arguments, file, lines);
   if (separated) refuse_input(arguments.trace, "--by and --role take JSON Lines, with a step on each line");
+  const SourcePointer text = load_json(arguments.trace, lines.all_the_rest());
   const std::vector<ReplayedTrace> replayed = replay_document(arguments, file, text);
   write_standard_output(arguments.format == "json"
                             ? replay_json(replayed, {})
@@ -237,7 +224,8 @@ ExitStatus replay_input(const ReplayArguments& arguments, const LoadedFile& file
 
 ExitStatus run_replay(const ReplayArguments& arguments) {
   if (arguments.file == "-" && arguments.trace == "-") throw UsageError("only one of FILE and TRACE can be -");
-  const LoadedFile file = load_file(arguments.file, arguments.load);
+  LoadedFile file = load_file(arguments.file, arguments.load);
+  for (const auto& automaton : file.protocols) apply_allow_comments(*automaton, file.diagnostics);
   std::vector<Diagnostic> errors = file.diagnostics;
   try {
     if (!file.has_errors()) {
