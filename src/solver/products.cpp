@@ -128,6 +128,12 @@ class Linearisation {
     if (term.op() == Op::Divide) return quotient;
     Term remainder = name_for(term);
     divisions_.push_back(disjoin({equal(term[1], zero), equal(remainder, rest)}));
+    // A counter that wraps is at most one turn out of range, and those cases need no product.
+    for (const int turns : {-1, 0, 1}) {
+      const Term wrapped =
+          Term::make(Op::Subtract, {term[0], Term::make(Op::Multiply, {Term::integer(turns), term[1]})});
+      divisions_.push_back(disjoin({less(wrapped, zero), negate(less(wrapped, term[1])), equal(remainder, wrapped)}));
+    }
     return remainder;
   }
 

@@ -109,6 +109,9 @@ constexpr std::size_t kSampleBits = 64;
 constexpr std::size_t kClues = 64;
 constexpr std::size_t kConstants = 12;
 constexpr std::size_t kStepClues = 4;
+// Counters whose sums and differences are tried against each modulus that varies. Four make 36 guesses.
+constexpr std::size_t kWrappingCounters = 4;
+constexpr std::size_t kModuli = 2;
 // Numbers whose differences, products or joint remainders are tried. There is one for each pair.
 constexpr std::size_t kPairedNumbers = 8;
 // Bounds on one side of one sum.

@@ -116,6 +116,30 @@ void guess_symbols(const std::vector<Term>& symbols, const std::vector<Valuation
   }
 }
 
+// A sum of counters that wrap at n stays the same but for one turn, as head - tail - used does in a ring buffer.
+void guess_wraps(const LoopClues& clues, const Vocabulary& words, const Valuation& first, std::vector<Term>& guesses) {
+  std::vector<Linear> sums;
+  std::size_t counters = 0;
+  for (const Variable& variable : clues.changed) {
+    const Term counter = Term::variable(variable);
+    const auto start = evaluate(counter, first);
+    if (variable.sort != Sort::Int || !start || ++counters > limits::engine::kWrappingCounters) continue;
+    const Linear moved{{{counter, 1}}, -as_rational(*start)};
+    for (const Linear& sum : std::vector(sums)) {
+      for (const int sign : {1, -1}) sums.emplace_back(sum).add(moved, sign);
+    }
+    sums.push_back(moved);
+  }
+  for (const Term& modulus : clues.moduli) {
+    for (const Linear& sum : sums) {
+      const Term drift = sum.to_term(Sort::Int);
+      const Term wraps = disjoin(
+          {equal(drift, Term::integer(0)), equal(drift, modulus), equal(drift, Term::make(Op::Negate, {modulus}))});
+      if (sum.summands.size() > 1 && words.covers(wraps)) guesses.push_back(simplify(wraps));
+    }
+  }
+}
+
 void add_leaves(const Term& term, std::vector<Term>& leaves) {
   if (term.sort().kind == Sort::Record) {
     for (std::size_t i = 0; i < term.sort().fields().size(); ++i) add_leaves(Term::field(term, i), leaves);
@@ -134,12 +158,18 @@ LoopClues::LoopClues(const FlowGraph& graph, const std::vector<Location>& compon
   }
   formulas = claims;
   for (const Term& formula : claims) collect_comparisons(formula, formulas);
+  const auto collect_moduli = [&](const Term& term) {
+    if (term.op() == Op::Modulo && is_nonlinear(term)) add_new(moduli, term[1], limits::engine::kModuli);
+    return false;
+  };
   for (const Location at : component) {
     for (const EdgeId id : graph.outgoing(at)) {
       const Edge& edge = graph.edge(id);
       collect_comparisons(edge.guard, formulas);
       if (graph.component(edge.target) != graph.component(at)) continue;
+      has_subterm(edge.guard, collect_moduli);
       for (const auto& [variable, value] : edge.updates) {
+        has_subterm(value, collect_moduli);
         add_new(changed, variable, SIZE_MAX);
         if (variable.sort.numeric())
           add_new(steps, Rational(abs(Linear::of(value).constant)), limits::engine::kStepClues);
@@ -182,6 +212,7 @@ std::vector<Term> guess_bounds(const LoopClues& clues, const Vocabulary& words, 
     }
   }
   guess_symbols(words.others, samples, guesses);
+  if (!clues.moduli.empty() && !samples.empty()) guess_wraps(clues, words, samples[0], guesses);
   drop_refuted(guesses, samples);
   for (const Quantity& quantity : quantities_for(clues, words)) {
     const std::vector<Rational> seen =

@@ -19,6 +19,7 @@ struct LoopClues {
   std::vector<Rational> constants;
   std::vector<Rational> steps;
   std::vector<Variable> changed;
+  std::vector<Term> moduli;  // that are not constants
 };
 
 // What a guess at one head may mention.
@@ -33,7 +34,7 @@ struct Vocabulary {
   std::vector<Term> others;   // the variables, and the fields of records, that are not numbers or records
 };
 
-// Bounds, comparisons, flags, and the values that strings and enums stay among.
+// Bounds, comparisons, flags, sums of counters that wrap, and the values that strings and enums stay among.
 std::vector<Term> guess_bounds(const LoopClues& clues, const Vocabulary& words, const std::vector<Valuation>& samples);
 
 // That one test or comparison implies another, such as that a key is in a map once a flag is set.
