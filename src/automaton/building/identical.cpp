@@ -28,7 +28,7 @@ struct TransitionsIdentical {
   bool operator()(const Transition* a, const Transition* b) const {
     const auto assignment = [](const Iteration& i) { return std::tie(i.loop, i.arguments); };
     const auto message = [](const Interaction& i) {
-      return std::tie(i.sender, i.receiver, i.tag, i.payload, i.assertion);
+      return std::tie(i.sender, i.receiver, i.tag, i.payload, i.assertion, i.connects);
     };
     return a->source == b->source && a->target == b->target &&
            std::ranges::equal(a->iterations, b->iterations, {}, assignment, assignment) &&
