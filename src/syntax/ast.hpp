@@ -59,6 +59,13 @@ struct Expression {
   std::shared_ptr<const Binding> bound;
 
   bool is(Op operation) const { return kind == Operation && op == operation; }
+  // The name that a variable and its members spell, as in `lib.Vote.Yes`. It is empty if this is anything else.
+  std::string dotted_name() const {
+    if (parenthesised) return "";
+    if (kind == Variable) return text;
+    const std::string owner = kind == Member ? operands[0].dotted_name() : "";
+    return owner.empty() ? "" : owner + "." + text;
+  }
 };
 
 // The `{v > 0}` of `x: (v: int{v > 0})`, in which `v` stands for x.

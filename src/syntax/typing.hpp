@@ -19,7 +19,7 @@ struct Setting {
   std::shared_ptr<const CallSite> called_from;
   // These stand over `names`.
   std::map<std::string, Type, std::less<>> types;
-  std::map<std::string, Term, std::less<>> constants;
+  std::map<std::string, Term, std::less<>> constants;  // the indices of ranges, which stand over variables too
   bool in_dot = false;
 
   Span span(ByteRange range) const;
@@ -40,6 +40,8 @@ bool is_faulty(const Sort& sort);
 Sort sort_of(const ast::Binding& binding, const Setting& setting, DiagnosticLog& log);
 // Logs a sort that is past the limits on size and depth.
 bool check_size(const Sort& sort, const Span& span, DiagnosticLog& log);
+// Of a binding that has a variable. Warns if the index of a range hides it.
+std::string declared_name(const ast::Binding& binding, const Setting& setting, DiagnosticLog& log);
 // The variables of a payload, or a loop's parameters. An unnamed one is _1, _2, … by position.
 std::vector<Variable> declare_variables(const std::vector<const ast::Binding*>& bindings, const Setting& setting,
                                         DiagnosticLog& log);

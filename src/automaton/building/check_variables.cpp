@@ -149,10 +149,10 @@ class VariableChecker {
     Typing before(*iterate.setting, variables(scope, edge.source), log_);
     for (std::size_t i = 0; i < loop.loop.parameters.size(); ++i) {
       const Variable& parameter = loop.loop.parameters[i].variable;
-      const ast::Expression kept{.kind = ast::Expression::Variable, .range = edge.place.range, .text = parameter.name};
-      const ast::Expression& value = iterate.expressions[i] == nullptr ? kept : *iterate.expressions[i];
-      const auto argument =
-          given_value(before, loop.binding(i), value, parameter, loop.state == nullptr ? "variable" : "parameter");
+      const auto argument = iterate.expressions[i] == nullptr
+                                ? kept_value(parameter, edge)
+                                : given_value(before, loop.binding(i), *iterate.expressions[i], parameter,
+                                              loop.state == nullptr ? "variable" : "parameter");
       iterate.arguments.push_back(charged(argument.value_or(Term()), edge.place));
     }
     note_indexings(edge, EdgeIndexing::Before, before.take_indexings());
@@ -162,6 +162,14 @@ class VariableChecker {
     const auto [entry, fresh] = at_head_.try_emplace(edge.target);
     if (fresh) entry->second = check_invariant(iterate.loop, edge);
     edge.indexings.insert(edge.indexings.end(), entry->second.begin(), entry->second.end());
+  }
+
+  // The name is the parameter's, even where it would otherwise be a constant's or the index of a range.
+  std::optional<Term> kept_value(const Variable& parameter, const Edge& edge) {
+    const Setting undeclared{.file = edge.place.setting->file, .called_from = edge.place.setting->called_from};
+    return Typing(undeclared, variables(scopes_.at(edge.source), edge.source), log_)
+        .value_for({.kind = ast::Expression::Variable, .range = edge.place.range, .text = parameter.name}, parameter,
+                   "parameter");
   }
 
   // A type that is written is an invariant.

@@ -55,7 +55,7 @@ LoopId Draft::add_loop(const ast::Name& name, const ast::LoopState& state, const
 
 void Draft::add_let(NodeId source, NodeId target, Place place, const ast::Binding& definition, DiagnosticLog& log) {
   const Setting& setting = *place.setting;
-  const std::string name = spelt(*definition.variable, setting, log);
+  const std::string name = declared_name(definition, setting, log);
   Loop loop{.name = "let " + name, .span = place.span(), .kind = Loop::Let};
   loop.parameters.push_back({{name, sort_of(definition, setting, log)}, {}, setting.span(definition.variable->range)});
   loops.push_back({std::move(loop), nullptr, &setting, target, &definition});

@@ -117,14 +117,6 @@ Expression word(ast::Name name) {
   return {.kind = Expression::Variable, .range = name.range, .text = std::move(name.text)};
 }
 
-// The name that a variable and its members spell, as in `lib.Money`.
-std::optional<std::string> dotted_name(const Expression& expression) {
-  if (expression.parenthesised) return std::nullopt;
-  if (expression.kind == Expression::Variable) return expression.text;
-  const auto owner = expression.kind == Expression::Member ? dotted_name(expression.operands[0]) : std::nullopt;
-  return owner ? std::optional(*owner + "." + expression.text) : std::nullopt;
-}
-
 // Precedence climbing over one level of parentheses.
 class Arranger {
  public:
@@ -258,13 +250,13 @@ class Arranger {
       if (rule.value != nullptr) add_operand(subject, nested(rule.value));
       return;
     }
-    const auto name = dotted_name(subject);
-    if (!name) {
+    const std::string name = subject.dotted_name();
+    if (name.empty()) {
       log_.error(tokens_.span(tokens_.range(rule.start)),
                  "expected an operator, found " + in_quotes(tokens_.text(rule.start)),
                  subject.kind == Expression::Member ? "there are no methods: write 'len(x)' or 'f(x, y)'" : "");
     }
-    subject = {.kind = rule.fields.empty() ? Expression::Call : Expression::Record, .text = name.value_or("")};
+    subject = {.kind = rule.fields.empty() ? Expression::Call : Expression::Record, .text = name};
     for (std::size_t i = 0; i < rule.fields.size(); ++i) {
       add_operand(subject, word(tokens_.name(rule.fields[i])));
       add_operand(subject, nested(rule.contents[i]));

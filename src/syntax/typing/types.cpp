@@ -132,13 +132,24 @@ Sort sort_of(const ast::Binding& binding, const Setting& setting, DiagnosticLog&
   return sort;
 }
 
+std::string declared_name(const ast::Binding& binding, const Setting& setting, DiagnosticLog& log) {
+  std::string name = spelt(*binding.variable, setting, log);
+  const bool is_the_index = binding.value && binding.value->dotted_name() == name;
+  if (setting.constants.contains(name) && !is_the_index) {
+    log.warn(setting.span(binding.variable->range),
+             fmt::format("in this block {} is the index of the range, and not this variable", in_quotes(name)),
+             "rename one of them");
+  }
+  return name;
+}
+
 std::vector<Variable> declare_variables(const std::vector<const ast::Binding*>& bindings, const Setting& setting,
                                         DiagnosticLog& log) {
   std::vector<Variable> variables;
   std::unordered_set<std::string> names;
   for (const ast::Binding* binding : bindings) {
     std::string name =
-        binding->variable ? spelt(*binding->variable, setting, log) : "_" + std::to_string(variables.size() + 1);
+        binding->variable ? declared_name(*binding, setting, log) : "_" + std::to_string(variables.size() + 1);
     if (bindings.size() > 1 && !names.insert(name).second) {
       log.error(setting.span(binding->variable.value_or(binding->sort).range),
                 in_quotes(name) + " is declared twice in this list", "rename one of them");

@@ -25,13 +25,6 @@ Term integer_literal(std::string text) {
   return text.starts_with('-') ? value : Term::named_constant(text, value);
 }
 
-// The name that `lib.Vote.Yes` spells, if it is only names and dots.
-std::string spelt_name(const ast::Expression& expression) {
-  if (expression.kind == ast::Expression::Variable) return expression.text;
-  const std::string owner = expression.kind == ast::Expression::Member ? spelt_name(expression.operands[0]) : "";
-  return owner.empty() ? "" : owner + "." + expression.text;
-}
-
 }  // namespace
 
 std::optional<Term> Typing::term(const Expression& expression, const Sort* hint) {
@@ -188,7 +181,7 @@ Typing::Checked Typing::named(const Expression& expression, const Sort* hint) {
 // A record's field, a member of an enum, or a constant of another module.
 Typing::Checked Typing::member(const Expression& expression) {
   const Expression& subject = expression.operands[0];
-  const std::string owner = spelt_name(subject);
+  const std::string owner = subject.dotted_name();
   const auto variable = owner.empty() ? std::nullopt : find_variable(owner.substr(0, owner.find('.')));
   if (!owner.empty() && (!variable || variable->sort().kind != Sort::Record)) {
     const ast::Name whole{owner + "." + expression.text, expression.range};
@@ -300,7 +293,7 @@ std::nullopt_t Typing::fail(ByteRange range, std::string message, std::string hi
 }
 
 std::string Typing::describe(const Expression& expression, const Sort& sort) const {
-  return in_quotes(setting_.file->text(expression.range)) + " is " + a_value_of(sort);
+  return in_quotes(written(expression)) + " is " + a_value_of(sort);
 }
 
 }  // namespace pavane

@@ -49,6 +49,15 @@ TEST(Building, IdenticalTransitionsAreOne) {
   EXPECT_EQ(with_body("choice at A { m() from A to B; } or { m() from A to B; }").transitions().size(), 1);
 }
 
+TEST(Building, WarnsOfAVariableThatAnIndexHides) {
+  const auto warnings = [](const std::string& body) {
+    return load_text("test", "protocol P(role A, role B) { foreach i in 1..2 { " + body + " } }").diagnostics.size();
+  };
+  EXPECT_EQ(warnings("m(i: int{i > 0}) from A to B;"), 1);
+  EXPECT_EQ(warnings("let i = i + 1; m() from A to B;"), 1);
+  EXPECT_EQ(warnings("m(=i) from A to B;"), 0);
+}
+
 TEST(Building, ACopyKnowsItsCalls) {
   const Automaton a = with_body("\n do Q(A, B);\n do R(B, C);", R"(
       aux protocol Q(role X, role Y) { do R(X, Y); }
