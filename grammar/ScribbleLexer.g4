@@ -63,7 +63,8 @@ NOT: 'not';
 YES: 'true';
 NO: 'false';
 
-NAME: [a-zA-Z_] [a-zA-Z_0-9]*;
+// An index can be inside a name, since the copy of `v[1]` for a second receiver B is called `v[1]_B`.
+NAME: [a-zA-Z_] ([a-zA-Z_0-9] | '[' '-'? [0-9]+ ']_')*;
 INTEGER: [0-9]+;
 DECIMAL: DIGITS ('.' DIGITS ([eE] [+-]? DIGITS)? | [eE] [+-] DIGITS);
 fragment DIGITS: [0-9] [0-9_]*;

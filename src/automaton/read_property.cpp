@@ -12,12 +12,17 @@
 namespace pavane {
 namespace {
 
-void report_out_of_scope(const Automaton& automaton, TransitionId id, const ast::Name& name, const Setting& setting,
-                         DiagnosticLog& log) {
+std::set<std::string> variable_names(const Automaton& automaton) {
   std::set<std::string> all;
   for (const Transition& transition : automaton.transitions()) {
     for (Variable& variable : bound_in(automaton, transition)) all.insert(std::move(variable.name));
   }
+  return all;
+}
+
+void report_out_of_scope(const Automaton& automaton, TransitionId id, const ast::Name& name, const Setting& setting,
+                         DiagnosticLog& log) {
+  const std::set<std::string> all = variable_names(automaton);
   if (all.contains(name.text)) {
     return log.error(setting.span(name.range),
                      fmt::format("{} is not in scope at {}, on line {}", in_quotes(name.text), automaton.describe(id),
@@ -40,12 +45,18 @@ Fragment<Property> read_property(const Automaton& automaton, const std::string& 
     if (const auto& message = automaton.transition(id).interaction)
       scope.messages.push_back({id, message->tag, message->sender, message->receiver});
   }
+  const auto is_family = [all = variable_names(automaton)](const std::string& name) {
+    const auto first = all.lower_bound(name + '[');
+    return first != all.end() && first->starts_with(name + '[');
+  };
   scope.variables_after = [&](TransitionId id) {
     return VariableScope{[&, id](const std::string& name) { return variable_after(automaton, id, name); },
                          [&, id](const ast::Name& name, const Setting& at) -> std::optional<Term> {
                            report_out_of_scope(automaton, id, name, at, log);
                            return std::nullopt;
-                         }};
+                         },
+                         {},
+                         std::cref(is_family)};
   };
   const auto tree = log.error_count() == 0 ? parse_pattern(Excerpt(setting.file), log) : std::nullopt;
   auto property = tree ? building::resolve_property(*tree, scope, log) : std::nullopt;

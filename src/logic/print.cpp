@@ -28,6 +28,9 @@ bool is_negative_literal(const Term& term) {
   return term.is_constant() && term.name().empty() && term.sort().numeric() && as_rational(term.value()) < 0;
 }
 
+// The readers work `2 ** 3` out, and leave that as the constant's name.
+bool is_folded_power(const Term& term) { return term.is_constant() && term.name().find("**") != std::string::npos; }
+
 // Whether arithmetic is written as `-1 + x` or `-2 * x / 3`, where a minus that covered it all would change its value.
 bool opens_with_misleading_minus(const Term& term) {
   bool misleading = false;
@@ -96,7 +99,7 @@ class Printer {
       const bool chains =
           self.binding == kConnective ? argument.op() == term.op() : i == 0 && self.binding >= kSum && !hidden_real;
       if (i > 0) out.append(" ").append(self.symbol).append(" ");
-      if (doubtful && is_negative_literal(argument)) {
+      if (doubtful && (is_negative_literal(argument) || is_folded_power(argument))) {
         out += "(" + to_string(argument) + ")";
       } else {
         print(argument, doubtful ? kAtom : self.binding + (chains ? 0 : 1), followed || i + 1 < arguments.size());

@@ -46,12 +46,13 @@ std::string_view noun_for(Declared::Kind kind) {
 
 }  // namespace
 
+// The name of every field, parameter and `let` in some modules.
 class VariableNames {
  public:
   void add(const ast::Module& module) {
     for (const ast::Declaration& declaration : module.declarations) {
-      if (declaration.kind != ast::Declaration::Function) continue;
-      for (const ast::Binding& parameter : declaration.parts) add(parameter);
+      if (declaration.kind == ast::Declaration::Enum) continue;
+      for (const ast::Binding& part : declaration.parts) add(part);
     }
     for (const ast::Protocol& protocol : module.protocols) add(protocol.state, protocol.body);
     for (const ast::Protocol& protocol : module.locals) add(protocol.state, protocol.body);
@@ -75,6 +76,10 @@ class VariableNames {
       if (const auto* choice = std::get_if<ast::Choice>(&statement.form)) {
         for (const ast::Block& branch : choice->branches) add({}, branch);
       }
+      if (const auto* parallel = std::get_if<ast::Parallel>(&statement.form)) {
+        for (const ast::Block& arm : parallel->arms) add({}, arm);
+      }
+      if (const auto* repetition = std::get_if<ast::Repetition>(&statement.form)) add({}, repetition->body);
       if (const auto* call = std::get_if<ast::Call>(&statement.form)) {
         for (const ast::Signature& generic : call->generics) add(generic);
       }

@@ -138,7 +138,7 @@ class Typing {
 
   // typing/families.cpp
   bool indexes_family(const Expression& expression) const;
-  Checked family_member(const Expression& expression);
+  std::optional<std::string> variable_name(const Expression& expression);  // of `x`, or of `v[i]` in a family
   bool must_write_out(const Expression& binder) const;
   Checked written_out(const Expression& binder);
 

@@ -22,7 +22,7 @@ Scopes::Scopes(const Draft& draft)
     for (Variable& variable : bound_by(draft, edge)) numbers_.try_emplace(std::move(variable.name), numbers_.size());
   }
   for (const auto& [name, number] : numbers_) {
-    if (name.ends_with(']')) families_.insert(name.substr(0, name.find('[')));
+    if (name.ends_with(']')) families_.insert(name.substr(0, name.rfind('[')));
   }
   levels_ = static_cast<int>(std::bit_width(numbers_.size()));
 }

@@ -198,13 +198,15 @@ Typing::Checked Typing::pattern_match(const Expression& expression, const Term& 
 }
 
 Typing::Checked Typing::previous(const Expression& expression) {
-  if (!scope_.previous || expression.operands.size() != 1 || expression.operands[0].kind != Expression::Variable) {
+  const auto is_variable = [&](const Expression& e) { return e.kind == Expression::Variable || indexes_family(e); };
+  if (!scope_.previous || expression.operands.size() != 1 || !is_variable(expression.operands[0])) {
     return fail(expression.range, "'old' takes one variable, in the assertion of a message",
                 "'old(x)' is the value that x had before this message bound it again");
   }
-  const Expression& name = expression.operands[0];
-  if (auto value = scope_.previous(name.text)) return is_faulty(value->sort()) ? std::nullopt : value;
-  return fail(name.range, in_quotes(name.text) + " has no value before this message");
+  const auto name = variable_name(expression.operands[0]);
+  if (!name) return std::nullopt;
+  if (auto value = scope_.previous(*name)) return is_faulty(value->sort()) ? std::nullopt : value;
+  return fail(expression.operands[0].range, in_quotes(*name) + " has no value before this message");
 }
 
 }  // namespace pavane

@@ -133,7 +133,10 @@ Typing::Checked Typing::membership(const Expression& expression) {
 }
 
 Typing::Checked Typing::indexed(const Expression& expression, const Sort* hint) {
-  if (indexes_family(expression)) return family_member(expression);
+  if (indexes_family(expression)) {
+    const auto name = variable_name(expression);
+    return name ? named({.kind = Expression::Variable, .range = expression.range, .text = *name}, hint) : std::nullopt;
+  }
   const std::vector<Expression>& parts = expression.operands;
   const auto all = infer(parts[0], expression.op == Op::Store ? hint : nullptr);
   if (!all) return std::nullopt;

@@ -56,11 +56,11 @@ bool Typing::indexes_family(const Expression& expression) const {
   return !whole || !whole->sort().is_collection();
 }
 
-Typing::Checked Typing::family_member(const Expression& expression) {
+std::optional<std::string> Typing::variable_name(const Expression& expression) {
+  if (expression.kind == Expression::Variable) return expression.text;
   const std::string& family = expression.operands[0].text;
   const auto index = index_of(family, expression.operands[1]);
-  if (!index) return std::nullopt;
-  return named({.kind = Expression::Variable, .range = expression.range, .text = member_name(family, *index)}, nullptr);
+  return index ? std::optional(member_name(family, *index)) : std::nullopt;
 }
 
 bool Typing::must_write_out(const Expression& binder) const {

@@ -80,6 +80,17 @@ Sort collection_sort(const ast::Binding& binding, const Setting& setting, Diagno
   return check_size(sort, span, log) ? sort : faulty_sort();
 }
 
+// In `v[i]: list<int>{len(v[i]) > 0}`, v is the family, and is not the list.
+bool spells_own_index(const ast::Expression& formula, const ast::Binding& binding, const Setting& setting) {
+  if (!binding.variable || !binding.variable->index || binding.refinement->alias != binding.variable->text)
+    return false;
+  if (formula.is(Op::Index) && formula.operands[0].dotted_name() == binding.variable->text &&
+      setting.written(formula.operands[1].range) == setting.written(binding.variable->index->range))
+    return true;
+  return std::ranges::any_of(formula.operands,
+                             [&](const ast::Expression& part) { return spells_own_index(part, binding, setting); });
+}
+
 }  // namespace
 
 Span Setting::span(ByteRange range) const {
@@ -223,7 +234,9 @@ Typing::Checked Typing::refine(const ast::Binding& binding, const Term& value, b
   const std::size_t locals_before = locals_.size();
   const Term stand_in = Term::variable({fmt::format("?self{}", locals_before), value.sort()});
   if (as_it) define("it", stand_in);
-  if (!alias.empty() && (!value.is_variable() || alias != value.name())) define(alias, stand_in);
+  if (!alias.empty() && (!value.is_variable() || alias != value.name()) &&
+      !spells_own_index(written, binding, setting_))
+    define(alias, stand_in);
   const bool stood_in = locals_.size() > locals_before;
   const std::size_t first = indexings_.size();
   auto own = formula(written);

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "automaton/offers.hpp"
+#include "automaton/read_property.hpp"
 #include "automaton/run.hpp"
 #include "automaton/variable_uses.hpp"
 #include "reader_promises.hpp"
@@ -56,6 +57,13 @@ TEST(Building, WarnsOfAVariableThatAnIndexHides) {
   EXPECT_EQ(warnings("m(i: int{i > 0}) from A to B;"), 1);
   EXPECT_EQ(warnings("let i = i + 1; m() from A to B;"), 1);
   EXPECT_EQ(warnings("m(=i) from A to B;"), 0);
+}
+
+TEST(Building, ATypedPropertyCanIndexVariables) {
+  const Automaton a = with_body("foreach i in 1..2 { m(v[i]: int) from A to B; } done() from B to C;");
+  const auto property = read_property(a, "never done where v[1] < v[2]").value;
+  ASSERT_TRUE(property);
+  EXPECT_EQ(to_string(property->first.matches.at(0).where), "v[1] < v[2]");
 }
 
 TEST(Building, ACopyKnowsItsCalls) {

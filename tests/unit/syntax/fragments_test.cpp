@@ -59,6 +59,8 @@ TEST(Fragments, QuantifiersAndStringsReadBackUnchanged) {
   }
 }
 
+TEST(Fragments, APowerOfAPowerReadsBack) { EXPECT_EQ(read(to_string(read("(2 ** 3) ** 2"))), Term::integer(64)); }
+
 TEST(Fragments, PrecedenceIsTheUsualOne) {
   for (const auto& [text, meaning] : std::vector<std::pair<std::string, std::string>>{
            {"b || c && b", "b || (c && b)"},
