@@ -8,6 +8,7 @@
 #include "support/limits/input.hpp"
 #include "support/spelling.hpp"
 #include "support/unicode.hpp"
+#include "syntax/comments.hpp"
 
 namespace pavane {
 namespace {
@@ -64,9 +65,9 @@ std::string on_one_line(std::string_view text) {
   char quote = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
     const char c = text[at];
-    if (quote == 0 && text.substr(at, 2) == "//") {
-      at = std::min(text.find('\n', at), text.size()) - 1;
-    } else if (c == '\n' || (quote == 0 && (c == ' ' || c == '\t'))) {
+    const std::size_t comment = quote == 0 ? comment_size(text.substr(at)) : 0;
+    if (comment > 0 || c == '\n' || (quote == 0 && (c == ' ' || c == '\t'))) {
+      if (comment > 0) at += comment - 1;
       if (!line.ends_with(' ')) line += ' ';
     } else if (c == '\\') {
       line += text.substr(at++, 2);

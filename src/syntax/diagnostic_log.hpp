@@ -33,11 +33,11 @@ class DiagnosticLog {
 
 // The user's text in quotes, cut short if it is long.
 std::string in_quotes(std::string_view text);
-// With each run of spaces and line ends outside a string as one space, and no `//` comment.
+// With each run of spaces, line ends and comments outside a string as one space.
 std::string on_one_line(std::string_view text);
 // "1 role", "2 roles"
 std::string count_of(std::size_t count, std::string_view noun);
-// "did you mean…", or else what the `kinds` are: "the roles are A, B".
+// "did you mean…", or else what the `kinds` are: "the roles are: A, B".
 std::string suggest_among(std::string_view word, const std::vector<std::string>& names, std::string_view kinds);
 std::string suggest_variable(std::string_view word, const std::vector<std::string>& in_scope);
 

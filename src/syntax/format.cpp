@@ -3,7 +3,8 @@
 
 #include <algorithm>
 
-#include "support/unicode.hpp"
+#include "logic/value.hpp"
+#include "syntax/comments.hpp"
 #include "syntax/reader/shadow.hpp"
 #include "syntax/words.hpp"
 
@@ -36,22 +37,6 @@ struct Gap {
   std::vector<Comment> comments;
   std::size_t line_ends_after = 0;
 };
-
-bool ends_its_line(std::string_view comment) { return comment.starts_with("//") || comment.starts_with("(*)"); }
-
-// As ScribbleLexer.g4 reads it.
-std::size_t comment_size(std::string_view text) {
-  if (ends_its_line(text)) return std::min(text.find('\n'), text.size());
-  if (text.starts_with("/*")) return text.find("*/", 2) + 2;
-  std::size_t at = 2;
-  for (int depth = 1; depth > 0 && at < text.size();) {
-    const std::string_view rest = text.substr(at);
-    const int step = rest.starts_with("(*)") ? 0 : rest.starts_with("(*") ? 1 : rest.starts_with("*)") ? -1 : 0;
-    depth += step;
-    at += step != 0 ? 2 : rest.starts_with("(*)") ? 3 : 1;
-  }
-  return at;
-}
 
 Gap read_gap(std::string_view text) {
   Gap gap;
@@ -116,10 +101,6 @@ int cost_of_break(const Word& left, const Word& right, int brackets) {
   return right.is("{", "block") ? Piece::kNoBreak : std::min(own + kOfBracket * brackets, Piece::kNoBreak);
 }
 
-std::size_t width_of(std::string_view text) {
-  return static_cast<std::size_t>(std::ranges::count_if(text, [](char c) { return !continues_character(c); }));
-}
-
 class PieceMaker {
  public:
   PieceMaker(const SourceFile& file, const std::vector<Word>& words) : file_(file), words_(words) {}
@@ -138,10 +119,10 @@ class PieceMaker {
 
   // An enum or a record has a line for each member if it has a comment, or would not fit on one.
   bool needs_lines(std::size_t opening) const {
-    std::size_t width = width_of(words_[opening - 2].text) + width_of(words_[opening - 1].text) + sizeof "  {";
+    std::size_t width = code_points(words_[opening - 2].text) + code_points(words_[opening - 1].text) + sizeof "  {";
     for (std::size_t i = opening + 1; words_[i - 1].text != "}" || !lists_members(words_[i - 1]); ++i) {
       if (!gap_before(i).comments.empty()) return true;
-      width += width_of(words_[i].text) + (has_space(words_[i - 1], words_[i], word_at(i + 1)) ? 1 : 0);
+      width += code_points(words_[i].text) + (has_space(words_[i - 1], words_[i], word_at(i + 1)) ? 1 : 0);
     }
     return width > kPageWidth;
   }
@@ -231,7 +212,7 @@ std::size_t end_of_line(const std::vector<Piece>& pieces, std::size_t first, std
     }
     if (piece.comment) continue;
     width +=
-        width_of(piece.text.substr(0, piece.text.find('\n'))) + (i > first && piece.before == Piece::Space ? 1 : 0);
+        code_points(piece.text.substr(0, piece.text.find('\n'))) + (i > first && piece.before == Piece::Space ? 1 : 0);
     if (width > kPageWidth && best) return *best;
   }
   return pieces.size();

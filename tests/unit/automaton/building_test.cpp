@@ -66,6 +66,13 @@ TEST(Building, ATypedPropertyCanIndexVariables) {
   EXPECT_EQ(to_string(property->first.matches.at(0).where), "v[1] < v[2]");
 }
 
+TEST(Building, TheTextOfAPropertyHasNoComments) {
+  const Automaton a = with_body(R"scr(m(x: int, s: string) from A to B;
+      property p: never m where x < 0 (*) it can't be
+        || /* nor */ x = 0 (* or (* even *) *) || s = "(*) //";)scr");
+  EXPECT_EQ(a.properties().at(0).text, R"scr(never m where x < 0 || x = 0 || s = "(*) //")scr");
+}
+
 TEST(Building, ACopyKnowsItsCalls) {
   const Automaton a = with_body("\n do Q(A, B);\n do R(B, C);", R"(
       aux protocol Q(role X, role Y) { do R(X, Y); }
