@@ -52,8 +52,10 @@ struct Loop {
   Measure measure;
   std::optional<StateId> exit;  // of an arm: where the next one opens, or the `par` closes
   std::array<RoleId, 2> parting{};
+  bool is_written = true;  // false for the `let` that saves a hidden parameter: see building/keep_parameters.cpp
 
-  bool is_shown() const { return kind == Recursion || kind == Let; }
+  // Whether traces have its iterations.
+  bool is_shown() const { return kind == Recursion || (kind == Let && is_written); }
   bool is_marker() const { return kind == FirstArm || kind == NextArm || kind == Join; }
 };
 

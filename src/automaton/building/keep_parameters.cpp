@@ -90,6 +90,7 @@ class ParameterKeeper {
     std::swap(draft_.nodes[head].edges, draft_.nodes[body].edges);
     for (const EdgeId edge : draft_.nodes[body].edges) draft_.edges[edge].source = body;
     draft_.add_let(head, body, place, saved, log_);
+    draft_.loops.back().loop.is_written = false;
     const ast::Binding& restored = draft_.made_up.emplace_back(ast::Binding{.value = variable(name)});
     for (const EdgeId edge : keepers)
       std::get<Iterate>(draft_.edges[edge].action).expressions[index] = restored.value.get();

@@ -148,6 +148,19 @@ TEST(Execution, AssignsAllParametersAtOnceAndUndoesARefusedStep) {
   EXPECT_EQ(to_string(run.values().at("i")) + to_string(run.values().at("j")), "29");
 }
 
+TEST(Execution, KeepsAHiddenParameterWithoutShowingHow) {
+  const Automaton a = with_body("rec L [x: int = 7, n: int = 0] { m(x: int) from A to B; continue L [n := n + 1]; }");
+  Execution run(a);
+  while (run.trace().size() < 3) {
+    const TransitionId id = a.outgoing(run.state())[0];
+    ASSERT_EQ(run.take({id, std::vector<Value>(a.positional_payload(id).size(), Integer(0))}),
+              Execution::Outcome::Taken);
+  }
+  EXPECT_EQ(std::get<MessageEvent>(run.trace()[1]).label, "m");
+  EXPECT_EQ(std::get<LoopEvent>(run.trace()[2]).loop, "L");
+  EXPECT_EQ(to_string(run.values().at("x")), "7");
+}
+
 TEST(VariableUses, AVariableDiesWhereItIsBoundAgain) {
   const Automaton a = with_body("a(x: int) from A to B; b(x: int) from A to B; c(y: int{y > x}) from B to A;");
   VariableUses uses(a);
