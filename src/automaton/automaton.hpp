@@ -46,6 +46,7 @@ struct Loop {
   std::vector<LoopParameter> parameters;
   Term invariant;
   // Only the loop's own iterations enter it. There is none if the loop opens a branch and no run comes round again.
+  // Where arms are interleaved, a loop starts its rounds at many states, and this is one of them or none.
   std::optional<StateId> head;
   Span span;
   Kind kind = Recursion;
@@ -84,7 +85,7 @@ struct Interaction {
 
 // One of three things:
 //  - an interaction;
-//  - one iteration, which is then the only way out of its source and leads to the loop's head;
+//  - one iteration, which is then the only way out of its source;
 //  - iterations and then an interaction, as one step. This is a branch that opens with `rec`, `do` or `continue`:
 //    the choice offers a copy of each first message of the loop, so the loop is entered only by sending one.
 struct Transition {

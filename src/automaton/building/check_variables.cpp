@@ -159,9 +159,13 @@ class VariableChecker {
     // A `let` leads on to a node that other paths share, but only its own path counts for its type.
     const auto id = static_cast<EdgeId>(&edge - draft_.edges.data());
     if (loop.state == nullptr) return check_let_type(iterate.loop, id);
-    const auto [entry, fresh] = at_head_.try_emplace(edge.target);
-    if (fresh) entry->second = check_invariant(iterate.loop, edge);
-    edge.indexings.insert(edge.indexings.end(), entry->second.begin(), entry->second.end());
+    if (edge.target != loop.head) {
+      std::ranges::move(check_invariant(iterate.loop, edge, scopes_.after(id)), std::back_inserter(edge.indexings));
+      return;
+    }
+    const auto [entry, fresh] = at_head_.try_emplace(loop.head);
+    if (fresh) entry->second = check_invariant(iterate.loop, edge, scopes_.at(loop.head));
+    std::ranges::copy(entry->second, std::back_inserter(edge.indexings));
   }
 
   // The name is the parameter's, even where it would otherwise be a constant's or the index of a range.
@@ -182,10 +186,10 @@ class VariableChecker {
     note_indexings(draft_.edges[edge], EdgeIndexing::Within, after.take_indexings());
   }
 
-  // In DOT, an iteration on the way to a message leads elsewhere than to the head, so this may happen several times.
-  std::vector<EdgeIndexing> check_invariant(LoopId id, const Edge& edge) {
+  // In DOT, an iteration may lead elsewhere than to the head, so this may happen several times.
+  std::vector<EdgeIndexing> check_invariant(LoopId id, const Edge& edge, Scopes::Scope scope) {
     auto& [loop, state, setting, head, definition] = draft_.loops[id];
-    Typing after(*setting, variables(scopes_.at(edge.target), edge.target), log_);
+    Typing after(*setting, variables(scope, edge.target), log_);
     Conjunction all;
     for (std::size_t i = 0; i < loop.parameters.size(); ++i)
       all.add(after.refinement(state->parameters[i].binding, loop.parameters[i].variable), after);

@@ -115,6 +115,20 @@ std::vector<const ast::Expression*> all_values(const std::vector<ast::ArgumentGr
   return values;
 }
 
+void expect_no_arguments(std::string_view loop, const std::vector<ast::ArgumentGroup>& arguments, Place place,
+                         DiagnosticLog& log) {
+  if (const std::size_t given = all_values(arguments).size(); given > 0)
+    log.error(place.span(),
+              fmt::format("{} has no parameters, but is given {}", in_quotes(loop), count_of(given, "argument")));
+}
+
+void declare_property(const ast::Property& property, std::unordered_set<std::string_view>& taken,
+                      const Setting& setting, DiagnosticLog& log) {
+  if (taken.insert(property.name.text).second) return;
+  log.error(setting.span(property.name.range),
+            fmt::format("the property {} is declared twice", in_quotes(property.name.text)), "rename one of them");
+}
+
 void report_self_send(const ast::Name& receiver, const Setting& setting, DiagnosticLog& log) {
   log.error(setting.span(receiver.range), in_quotes(receiver.text) + " cannot send to itself",
             "a message goes from one role to another");

@@ -6,6 +6,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <unordered_set>
 #include <variant>
 #include <vector>
 
@@ -162,6 +163,12 @@ struct Allowance {
 struct Refused {};
 
 std::vector<const ast::Expression*> all_values(const std::vector<ast::ArgumentGroup>& groups);
+// Of a plain cycle.
+void expect_no_arguments(std::string_view loop, const std::vector<ast::ArgumentGroup>& arguments, Place place,
+                         DiagnosticLog& log);
+// Adds its name to those that are `taken`, where it must be new.
+void declare_property(const ast::Property& property, std::unordered_set<std::string_view>& taken,
+                      const Setting& setting, DiagnosticLog& log);
 void report_self_send(const ast::Name& receiver, const Setting& setting, DiagnosticLog& log);
 // Of the first statement or edge of each part that no run reaches.
 void warn_of_unreachable(const Draft& draft, std::string_view message, std::string_view hint, DiagnosticLog& log);

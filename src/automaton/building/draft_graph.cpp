@@ -19,6 +19,7 @@ struct LoopHead {
   std::string_view name;
   NodeId node = 0;
   std::optional<LoopId> loop;  // none for a plain cycle
+  bool is_aside = false;       // the node has no edges, so it only declares a loop that has no head, or many
 };
 
 bool is_assert(const ast::Statement& step) { return std::holds_alternative<ast::Assert>(step.form); }
@@ -46,10 +47,11 @@ class GraphDrafter {
     const std::vector<const ast::EdgeLabel*> labels = read_labels();
     find_initial();
     if (failed()) return;
-    for (NodeId node = 0; node < graph_.nodes.size(); ++node) read_loop(node);
+    std::vector<bool> is_aside(graph_.nodes.size(), true);
+    for (const ast::DotEdge& edge : graph_.edges) is_aside[edge.source] = is_aside[edge.target] = false;
+    for (NodeId node = 0; node < graph_.nodes.size(); ++node) read_loop(node, is_aside[node]);
     if (failed()) return;
-    if (const auto head = heads_.find(draft_.initial); head != heads_.end())
-      check_entry(head->second, draft_.nodes[draft_.initial].place);
+    check_entry(draft_.initial, draft_.nodes[draft_.initial].place);
     for (std::size_t i = 0; i < labels.size() && !log_.full(); ++i) {
       if (labels[i] != nullptr) add_edge(graph_.edges[i], *labels[i]);
     }
@@ -148,7 +150,7 @@ class GraphDrafter {
     }
   }
 
-  void read_loop(NodeId node) {
+  void read_loop(NodeId node, bool is_aside) {
     const ast::DotValue& text = graph_.nodes[node].rec;
     if (text) charge(*text);
     auto parsed = text ? parse_loop_label(*text, log_) : std::nullopt;
@@ -164,7 +166,7 @@ class GraphDrafter {
                    fmt::format("enter the loop by [label=\"continue {} [VALUE]\"]", name.text));
       }
     }
-    LoopHead head{name.text, node};
+    LoopHead head{name.text, node, std::nullopt, is_aside};
     if (!state.empty()) head.loop = draft_.add_loop(name, state, setting_, node, std::move(trackers), log_);
     heads_.emplace(node, head);
     heads_by_name_[name.text].push_back(head);
@@ -203,7 +205,7 @@ class GraphDrafter {
   void add_step(NodeId from, NodeId to, const ast::Statement& step, bool alone) {
     if (std::holds_alternative<ast::Continue>(step.form)) return add_iteration(from, to, step, alone);
     const Place place{&setting_, step.range};
-    if (const auto head = heads_.find(to); head != heads_.end()) check_entry(head->second, place);
+    check_entry(to, place);
     if (const auto* let = std::get_if<ast::Let>(&step.form)) return draft_.add_let(from, to, place, let->binding, log_);
     draft_.add_edge({from, to, place, Jump{}, {claim(step)}});
   }
@@ -213,7 +215,7 @@ class GraphDrafter {
     const ast::Name& receiver = message.receivers.front();
     const Place place{&setting_, step.range};
     if (receiver.text == message.sender.text) report_self_send(receiver, setting_, log_);
-    if (const auto head = heads_.find(edge.target); head != heads_.end()) check_entry(head->second, place);
+    check_entry(edge.target, place);
     draft_.add_edge({from, edge.target, place,
                      Send{role(message.sender), role(receiver), message.signature.tag.text,
                           declare_variables(message.signature.payload, setting_, log_), &message, &message.signature,
@@ -228,20 +230,18 @@ class GraphDrafter {
     if (alone && from == to)
       return log_.error(place.span(), "this loop can come round with no message",
                         "put an interaction before the 'continue'");
+    if (to != head->node) check_entry(to, place);
     if (head->loop) {
-      if (!alone) charge(*graph_.nodes[head->node].rec);
+      if (to != head->node) charge(*graph_.nodes[head->node].rec);
       return draft_.add_iteration(
           from, to, place,
           {*head->loop, arrange_arguments(arguments, draft_.loops[*head->loop], setting_, log_), &setting_}, log_);
     }
-    if (const std::size_t given = all_values(arguments).size(); given > 0) {
-      log_.error(place.span(), fmt::format("{} has no parameters, but is given {}", in_quotes(name.text),
-                                           count_of(given, "argument")));
-    }
+    expect_no_arguments(name.text, arguments, place, log_);
     draft_.add_edge({from, to, place, Jump{}});
   }
 
-  // A lone iteration leads to `target`, which must be the loop's head.
+  // A lone iteration leads to `target`, which must be the loop's head if it has one.
   const LoopHead* find_loop(const ast::Name& name, std::optional<NodeId> target) {
     const auto at_target = target ? heads_.find(*target) : heads_.end();
     if (at_target != heads_.end() && at_target->second.name == name.text) return &at_target->second;
@@ -252,7 +252,7 @@ class GraphDrafter {
       log_.error(setting_.span(name.range), "unknown loop " + in_quotes(name.text),
                  names.empty() ? fmt::format("declare it on its head: q1 [rec=\"{} [n: int]\"]", name.text)
                                : suggest_among(name.text, names, "loops"));
-    } else if (target) {
+    } else if (target && !named->second.front().is_aside) {
       log_.error(
           setting_.span(name.range),
           fmt::format("the loop {} starts at {}, but this edge leads to {}", in_quotes(name.text),
@@ -265,9 +265,11 @@ class GraphDrafter {
     return nullptr;
   }
 
-  // `place` reaches a loop's head, and is not one of its iterations.
-  void check_entry(const LoopHead& head, Place place) {
-    if (!head.loop) return;
+  // `place` leads to the node, and is no iteration of a loop that has its head there.
+  void check_entry(NodeId node, Place place) {
+    const auto found = heads_.find(node);
+    if (found == heads_.end() || !found->second.loop) return;
+    const LoopHead& head = found->second;
     log_.error(place.span(),
                fmt::format("{} is the head of the loop {}, so only 'continue {}' may enter it",
                            in_quotes(graph_.nodes[head.node].name), in_quotes(head.name), head.name),
@@ -313,11 +315,7 @@ class GraphDrafter {
     draft_.property_list = parse_properties(*graph_.properties, log_).value_or(std::vector<ast::Property>());
     std::unordered_set<std::string_view> names;
     for (const ast::Property& property : draft_.property_list) {
-      if (!names.insert(property.name.text).second) {
-        log_.error(setting_.span(property.name.range),
-                   fmt::format("the property {} is declared twice", in_quotes(property.name.text)),
-                   "rename one of them");
-      }
+      declare_property(property, names, setting_, log_);
       draft_.properties.push_back({&property, &setting_, {roles_.begin(), roles_.end()}});
     }
   }

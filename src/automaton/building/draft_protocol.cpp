@@ -70,7 +70,7 @@ class ProtocolDrafter {
     // By itself, a protocol whose state has no initial values is only looked over for errors.
     const bool unfilled = &callee == &caller && protocol.has_unfilled_parameter();
     if (!reentry.loop) {
-      expect_no_arguments(reentry, arguments, leg);
+      expect_no_arguments(reentry.name, arguments, leg.place, log_);
     } else if (unfilled) {
       jump({leg.from, reentry.head, leg.place});
     } else if (arguments.empty()) {
@@ -95,12 +95,10 @@ class ProtocolDrafter {
     const Setting& setting = frame.instance.setting();
     std::unordered_set<std::string_view> names;
     for (const ast::Property* property : frame.properties) {
-      const Span span = setting.span(property->name.range);
-      if (!names.insert(property->name.text).second)
-        log_.error(span, fmt::format("the property {} is declared twice", in_quotes(property->name.text)),
-                   "rename one of them");
+      declare_property(*property, names, setting, log_);
       if (called && property->keyword == ast::Property::Ends) {
-        log_.error(span, "'ends' speaks of whole runs, and this protocol is only a part of them",
+        log_.error(setting.span(property->name.range),
+                   "'ends' speaks of whole runs, and this protocol is only a part of them",
                    "state it in the protocol that calls this one");
       }
       draft_.properties.push_back(
@@ -146,15 +144,8 @@ class ProtocolDrafter {
       return draft_.add_iteration(leg.from, reentry.head, leg.place,
                                   {*reentry.loop, std::move(values), &caller.setting(), again}, log_);
     }
-    expect_no_arguments(reentry, arguments, leg);
+    expect_no_arguments(reentry.name, arguments, leg.place, log_);
     jump({leg.from, reentry.head, leg.place});
-  }
-
-  void expect_no_arguments(const Reentry& reentry, const std::vector<ast::ArgumentGroup>& arguments, const Leg& leg) {
-    if (const std::size_t given = all_values(arguments).size(); given > 0) {
-      log_.error(leg.place.span(), fmt::format("{} has no parameters, but is given {}", in_quotes(reentry.name),
-                                               count_of(given, "argument")));
-    }
   }
 
   // A head is apart from its body's first statement, which may be the head of a plain loop.

@@ -64,9 +64,11 @@ class Flattener {
     for (const Edge* edge = next_claim_[node]; edge != nullptr; edge = next_claim_[edge->target]) visit(*edge);
   }
 
-  // An iteration of a loop, as opposed to a `let`.
+  // An iteration that leads to its loop's head, as opposed to a `let`, or one in DOT that leads elsewhere.
   bool enters_loop(const Edge& edge) const {
-    return edge.iterate() != nullptr && draft_.loops[edge.iterate()->loop].loop.kind == Loop::Recursion;
+    if (edge.iterate() == nullptr) return false;
+    const DraftLoop& loop = draft_.loops[edge.iterate()->loop];
+    return loop.loop.kind == Loop::Recursion && loop.head == edge.target;
   }
 
   // Where the arm that the edge opens ends.
