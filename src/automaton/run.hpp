@@ -66,7 +66,7 @@ class Execution {
 
   enum class Outcome : std::uint8_t { Taken, NotOffered, InvariantBroken, AssertionBroken, Undecided };
   // Nothing changes unless the step is Taken, except that the trace gains the iteration that broke an invariant,
-  // and that a message stands even if its repeat cannot be confirmed.
+  // that the step's own calls are learnt, and that a message stands even if its repeat cannot be confirmed.
   Outcome take(const Step& step);
 
   // For calls that no step brings, such as those of a condition at the end. False if they contradict the run's.

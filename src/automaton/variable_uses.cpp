@@ -6,9 +6,7 @@ namespace pavane {
 namespace {
 
 bool rebinds(const Automaton& automaton, TransitionId id, const std::string& name) {
-  const auto& interaction = automaton.transition(id).interaction;
-  if (interaction && std::ranges::count(interaction->payload, name, &Variable::name) > 0) return true;
-  return automaton.assignments(id).contains(name);
+  return std::ranges::count(bound_in(automaton, automaton.transition(id)), name, &Variable::name) > 0;
 }
 
 // Finds the longest chains of fields that start at a free variable, looking into the bodies of functions.

@@ -58,13 +58,14 @@ void replace_file(const std::string& path, std::string_view contents, const stru
 
 }  // namespace
 
-std::string read_whole_file(const std::string& path) {
+std::string read_whole_file(const std::string& path, std::size_t most) {
   const OpenFile opened(path == "-" ? nullptr : std::fopen(path.c_str(), "re"), &std::fclose);
   std::FILE* file = path == "-" ? stdin : opened.get();
   if (file == nullptr) fail_to("read " + path);
   std::string contents;
   std::array<char, 1 << 16> block{};
-  while (const std::size_t size = std::fread(block.data(), 1, block.size(), file)) contents.append(block.data(), size);
+  while (contents.size() <= most && std::feof(file) == 0 && std::ferror(file) == 0)
+    contents.append(block.data(), std::fread(block.data(), 1, block.size(), file));
   if (std::ferror(file) != 0) fail_to("read " + path);
   return contents;
 }

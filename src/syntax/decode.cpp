@@ -1,15 +1,14 @@
 #include "syntax/decode.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <iconv.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <optional>
 #include <system_error>
 
+#include "support/files.hpp"
 #include "support/limits/input.hpp"
 #include "support/unicode.hpp"
 
@@ -99,18 +98,6 @@ SourcePointer refuse_file(const std::string& path, std::string message, std::str
   return empty;
 }
 
-// Stops just past the size limit. Returns the error number, or 0.
-int read_bytes(int descriptor, std::string& bytes) {
-  std::array<char, 1 << 16> buffer;
-  while (bytes.size() <= limits::kFileBytes) {
-    const ssize_t count = read(descriptor, buffer.data(), buffer.size());
-    if (count == 0) break;
-    if (count < 0 && errno != EINTR) return errno;
-    if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));
-  }
-  return 0;
-}
-
 }  // namespace
 
 bool is_wide_text(std::string_view bytes) { return wide_encoding(bytes) != nullptr; }
@@ -141,13 +128,11 @@ SourcePointer decode_source(const std::string& path, std::string bytes, Diagnost
 }
 
 SourcePointer read_source(const std::string& path, DiagnosticLog& log) {
-  const bool piped = path == "-";
-  const int descriptor = piped ? STDIN_FILENO : open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  std::string bytes;
-  const int error = descriptor < 0 ? errno : read_bytes(descriptor, bytes);
-  if (descriptor >= 0 && !piped) close(descriptor);
-  if (error != 0) return refuse_file(path, "cannot read the file: " + std::generic_category().message(error), "", log);
-  return decode_source(path, std::move(bytes), log);
+  try {
+    return decode_source(path, read_whole_file(path, limits::kFileBytes), log);
+  } catch (const std::system_error& error) {
+    return refuse_file(path, "cannot read the file: " + error.code().message(), "", log);
+  }
 }
 
 std::optional<std::string> edit_bytes(const std::string& bytes, std::vector<Edit> edits) {

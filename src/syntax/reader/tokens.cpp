@@ -22,7 +22,8 @@ std::optional<Diagnostic> Tokens::stray(std::size_t index) const {
                  among(U"‘’‚") ? "replace it with the straight quote '" : "replace it with the straight quote \"");
   }
   const std::string number = fmt::format("U+{:04X}", static_cast<std::uint32_t>(c));
-  if (c < 0x20 || (c >= 0x7F && c < 0xA0)) return error("unexpected control character " + number, "");
+  if (c < 0x20 || (c >= 0x7F && c < 0xA0))
+    return error("unexpected control character " + number, c == 0x1B ? "remove the colour codes of a terminal" : "");
   std::string hint;
   if (among(U"|")) hint = "did you mean '||'? Of the bitwise operators there is only '&', with a constant";
   if (among(U"–—‐‑")) hint = "replace this dash with '-'";
