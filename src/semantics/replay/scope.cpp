@@ -1,6 +1,6 @@
 #include "semantics/replay/scope.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -133,12 +133,33 @@ std::optional<bool> holds_somehow(const Term& formula, const Valuation& values, 
   return met;
 }
 
+namespace {
+
+// The keys that are too many or too few. Values are taken by position, so this is empty unless the other keys agree.
+std::string odd_keys(const std::vector<NamedValue>& given, const std::vector<Variable>& fields) {
+  const auto lacking = [](const auto& some, const auto& others) {
+    std::vector<std::string> names;
+    for (const auto& each : some) {
+      if (std::ranges::none_of(others, [&](const auto& other) { return other.name == each.name; }))
+        names.push_back(each.name);
+    }
+    return names;
+  };
+  const std::vector<std::string> extra = lacking(given, fields);
+  const std::vector<std::string> missing = lacking(fields, given);
+  if (extra.empty() == missing.empty() || std::ranges::count(extra, "") > 0) return "";
+  return extra.empty() ? fmt::format(": this one lacks {}", fmt::join(missing, " and "))
+                       : fmt::format(": it has no field {}", fmt::join(extra, " or "));
+}
+
+}  // namespace
+
 std::variant<std::vector<Value>, std::string> typed_payload(const MessageEvent& message,
                                                             const std::vector<Variable>& fields) {
   const std::size_t count = fields.size();
   if (message.payload.size() != count)
-    return fmt::format("{} carries {} value{}, not {}", describe(message), count, count == 1 ? "" : "s",
-                       message.payload.size());
+    return fmt::format("{} carries {} value{}, not {}{}", describe(message), count, count == 1 ? "" : "s",
+                       message.payload.size(), odd_keys(message.payload, fields));
   std::vector<Value> values;
   values.reserve(count);
   for (std::size_t i = 0; i < count; ++i) {
