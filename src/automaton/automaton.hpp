@@ -46,14 +46,17 @@ struct Loop {
   std::vector<LoopParameter> parameters;
   Term invariant;
   // Only the loop's own iterations enter it. There is none if the loop opens a branch and no run comes round again.
+  // Where arms are interleaved, a loop starts its rounds at many states, and this is one of them or none.
   std::optional<StateId> head;
   Span span;
   Kind kind = Recursion;
   Measure measure;
   std::optional<StateId> exit;  // of an arm: where the next one opens, or the `par` closes
   std::array<RoleId, 2> parting{};
+  bool is_written = true;  // false for the `let` that saves a hidden parameter: see building/keep_parameters.cpp
 
-  bool is_shown() const { return kind == Recursion || kind == Let; }
+  // Whether traces have its iterations.
+  bool is_shown() const { return kind == Recursion || (kind == Let && is_written); }
   bool is_marker() const { return kind == FirstArm || kind == NextArm || kind == Join; }
 };
 
@@ -82,7 +85,7 @@ struct Interaction {
 
 // One of three things:
 //  - an interaction;
-//  - one iteration, which is then the only way out of its source and leads to the loop's head;
+//  - one iteration, which is then the only way out of its source;
 //  - iterations and then an interaction, as one step. This is a branch that opens with `rec`, `do` or `continue`:
 //    the choice offers a copy of each first message of the loop, so the loop is entered only by sending one.
 struct Transition {

@@ -55,7 +55,7 @@ LoopId Draft::add_loop(const ast::Name& name, const ast::LoopState& state, const
 
 void Draft::add_let(NodeId source, NodeId target, Place place, const ast::Binding& definition, DiagnosticLog& log) {
   const Setting& setting = *place.setting;
-  const std::string name = spelt(*definition.variable, setting, log);
+  const std::string name = declared_name(definition, setting, log);
   Loop loop{.name = "let " + name, .span = place.span(), .kind = Loop::Let};
   loop.parameters.push_back({{name, sort_of(definition, setting, log)}, {}, setting.span(definition.variable->range)});
   loops.push_back({std::move(loop), nullptr, &setting, target, &definition});
@@ -113,6 +113,20 @@ std::vector<const ast::Expression*> all_values(const std::vector<ast::ArgumentGr
     for (const ast::Argument& argument : group.values) values.push_back(&argument.value);
   }
   return values;
+}
+
+void expect_no_arguments(std::string_view loop, const std::vector<ast::ArgumentGroup>& arguments, Place place,
+                         DiagnosticLog& log) {
+  if (const std::size_t given = all_values(arguments).size(); given > 0)
+    log.error(place.span(),
+              fmt::format("{} has no parameters, but is given {}", in_quotes(loop), count_of(given, "argument")));
+}
+
+void declare_property(const ast::Property& property, std::unordered_set<std::string_view>& taken,
+                      const Setting& setting, DiagnosticLog& log) {
+  if (taken.insert(property.name.text).second) return;
+  log.error(setting.span(property.name.range),
+            fmt::format("the property {} is declared twice", in_quotes(property.name.text)), "rename one of them");
 }
 
 void report_self_send(const ast::Name& receiver, const Setting& setting, DiagnosticLog& log) {

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "automaton/offers.hpp"
+#include "automaton/read_property.hpp"
 #include "automaton/run.hpp"
 #include "automaton/variable_uses.hpp"
 #include "reader_promises.hpp"
@@ -47,6 +48,29 @@ TEST(Building, ABranchThatOpensWithALoopCopiesItsFirstMessages) {
 
 TEST(Building, IdenticalTransitionsAreOne) {
   EXPECT_EQ(with_body("choice at A { m() from A to B; } or { m() from A to B; }").transitions().size(), 1);
+}
+
+TEST(Building, WarnsOfAVariableThatAnIndexHides) {
+  const auto warnings = [](const std::string& body) {
+    return load_text("test", "protocol P(role A, role B) { foreach i in 1..2 { " + body + " } }").diagnostics.size();
+  };
+  EXPECT_EQ(warnings("m(i: int{i > 0}) from A to B;"), 1);
+  EXPECT_EQ(warnings("let i = i + 1; m() from A to B;"), 1);
+  EXPECT_EQ(warnings("m(=i) from A to B;"), 0);
+}
+
+TEST(Building, ATypedPropertyCanIndexVariables) {
+  const Automaton a = with_body("foreach i in 1..2 { m(v[i]: int) from A to B; } done() from B to C;");
+  const auto property = read_property(a, "never done where v[1] < v[2]").value;
+  ASSERT_TRUE(property);
+  EXPECT_EQ(to_string(property->first.matches.at(0).where), "v[1] < v[2]");
+}
+
+TEST(Building, TheTextOfAPropertyHasNoComments) {
+  const Automaton a = with_body(R"scr(m(x: int, s: string) from A to B;
+      property p: never m where x < 0 (*) it can't be
+        || /* nor */ x = 0 (* or (* even *) *) || s = "(*) //";)scr");
+  EXPECT_EQ(a.properties().at(0).text, R"scr(never m where x < 0 || x = 0 || s = "(*) //")scr");
 }
 
 TEST(Building, ACopyKnowsItsCalls) {
@@ -122,6 +146,19 @@ TEST(Execution, AssignsAllParametersAtOnceAndUndoesARefusedStep) {
   ASSERT_EQ(next({Integer(9)}), Execution::Outcome::Taken);
   ASSERT_EQ(next({}), Execution::Outcome::Taken);
   EXPECT_EQ(to_string(run.values().at("i")) + to_string(run.values().at("j")), "29");
+}
+
+TEST(Execution, KeepsAHiddenParameterWithoutShowingHow) {
+  const Automaton a = with_body("rec L [x: int = 7, n: int = 0] { m(x: int) from A to B; continue L [n := n + 1]; }");
+  Execution run(a);
+  while (run.trace().size() < 3) {
+    const TransitionId id = a.outgoing(run.state())[0];
+    ASSERT_EQ(run.take({id, std::vector<Value>(a.positional_payload(id).size(), Integer(0))}),
+              Execution::Outcome::Taken);
+  }
+  EXPECT_EQ(std::get<MessageEvent>(run.trace()[1]).label, "m");
+  EXPECT_EQ(std::get<LoopEvent>(run.trace()[2]).loop, "L");
+  EXPECT_EQ(to_string(run.values().at("x")), "7");
 }
 
 TEST(VariableUses, AVariableDiesWhereItIsBoundAgain) {
