@@ -148,19 +148,25 @@ void declare_graph(Picture& picture, const Automaton& automaton) {
   if (!properties.empty()) picture.attributes.emplace_back("properties", fmt::format("{}", fmt::join(properties, " ")));
 }
 
-// A loop that is only entered with a message has no head, so a node with no edge declares it.
+// A node with no edge declares a loop that has no head, as it is only entered with a message, or that has many, as it
+// is in an arm of a `par`.
 void declare_loops(Picture& picture, const Automaton& automaton, const std::vector<std::string>& names) {
   std::set<std::string> taken;
   for (const Picture::Node& node : picture.nodes) taken.insert(node.name);
+  std::vector<std::optional<StateId>> heads;
+  std::ranges::transform(automaton.loops(), std::back_inserter(heads), &Loop::head);
+  for (const Transition& step : automaton.transitions()) {
+    if (!step.interaction && heads[step.iterations[0].loop] != step.target) heads[step.iterations[0].loop].reset();
+  }
   for (std::size_t id = 0; id < names.size(); ++id) {
     const Loop& loop = automaton.loops()[id];
     if (loop.kind == Loop::Let || loop.kind == Loop::Previous) continue;
-    if (!loop.head) {
+    if (!heads[id]) {
       std::string name = names[id];
       while (!taken.insert(name).second) name += '_';
       picture.nodes.push_back({name});
     }
-    Picture::Node& node = loop.head ? picture.nodes[*loop.head] : picture.nodes.back();
+    Picture::Node& node = heads[id] ? picture.nodes[*heads[id]] : picture.nodes.back();
     const std::string declaration = declaration_text(loop, names[id], automaton.roles());
     const std::string measure = loop.measure.terms.empty() ? "" : "decreases " + listed_terms(loop.measure.terms);
     node.attributes.emplace_back("rec", measure.empty() ? declaration : fmt::format("{} {}", declaration, measure));

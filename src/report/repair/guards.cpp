@@ -61,7 +61,8 @@ std::optional<Requirement> requirement_of(const Automaton& automaton, const Obli
   const auto* round =
       failure.kind == Kind::Invariant && !trace.empty() ? std::get_if<LoopEvent>(&trace.back()) : nullptr;
   if (round == nullptr || !round->transition) return std::nullopt;
-  if (!automaton.transition(*round->transition).interaction) run.pop_back();
+  if (!automaton.transition(*round->transition).interaction)
+    run.erase(std::ranges::find(run.rbegin(), run.rend(), *round->transition, &Step::transition).base() - 1, run.end());
   return Requirement{std::move(run), invariants_of(automaton, *round->transition)};
 }
 

@@ -55,6 +55,18 @@ void Workbench::propose(int cost, std::string title, std::vector<Edit> edits) {
 
 Run run_of(const Automaton& automaton, const Trace& trace) {
   Run run;
+  // A trace leaves out a `let` that the user did not write, and that is the only way on.
+  const auto pass_unshown = [&] {
+    for (;;) {
+      const auto& ways =
+          automaton.outgoing(run.empty() ? automaton.initial() : automaton.transition(run.back().transition).target);
+      if (ways.size() != 1) return;
+      const Transition& way = automaton.transition(ways[0]);
+      if (way.interaction || automaton.loops()[way.iterations[0].loop].is_written) return;
+      run.push_back({ways[0]});
+    }
+  };
+  pass_unshown();
   for (const Event& event : trace) {
     if (const auto* message = std::get_if<MessageEvent>(&event); message != nullptr && message->transition) {
       run.push_back({*message->transition, {}, message->calls, message->repeat});
@@ -62,6 +74,7 @@ Run run_of(const Automaton& automaton, const Trace& trace) {
     } else if (const auto* round = std::get_if<LoopEvent>(&event); round != nullptr && round->transition) {
       if (!automaton.transition(*round->transition).interaction) run.push_back({*round->transition, {}, round->calls});
     }
+    pass_unshown();
   }
   return run;
 }
