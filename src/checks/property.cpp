@@ -11,6 +11,7 @@
 #include "checks/property/occurrence.hpp"
 #include "checks/wording.hpp"
 #include "semantics/replay/scope.hpp"
+#include "semantics/transitions.hpp"
 
 namespace pavane::property {
 namespace {

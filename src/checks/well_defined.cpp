@@ -7,6 +7,7 @@
 
 #include "checks/context.hpp"
 #include "checks/wording.hpp"
+#include "semantics/transitions.hpp"
 
 namespace pavane {
 namespace {
@@ -31,12 +32,10 @@ IndexQuestion question_for(const Automaton& automaton, const IndexUse& use) {
     for (std::size_t i = 0; i < std::min(completed, transition.iterations.size()); ++i)
       passed.push_back(
           substitute(automaton.loops()[transition.iterations[i].loop].invariant, automaton.assignments(id, i + 1)));
-    values = automaton.assignments(id, use.parts);
+    values = values_after(automaton, id, use.parts);
     if (use.parts > transition.iterations.size()) {
       question.inputs = automaton.positional_payload(id);
       question.payload_size = question.inputs.size();
-      for (std::size_t i = 0; i < question.inputs.size(); ++i)
-        values[transition.interaction->payload[i].name] = Term::variable(question.inputs[i]);
       if (!use.within) passed.push_back(substitute(transition.interaction->assertion, values));
     }
   }

@@ -7,6 +7,7 @@
 
 #include "automaton/automaton.hpp"
 #include "projection/symbols.hpp"
+#include "semantics/transitions.hpp"
 #include "solver/engine/flow_graph.hpp"
 
 namespace pavane::projection {
@@ -36,7 +37,7 @@ class RoleGraph {
   // Whether a silent cycle through the state changes the variable.
   bool changes_unseen(StateId state, const std::string& symbol) const;
 
-  bool sends(LabelId label) const { return automaton_.interaction(automaton_.with_label(label)[0]).sender == role_; }
+  bool sends(LabelId label) const { return message_in(automaton_, label).sender == role_; }
   // The written names that the role's own assertions mention, and those that equations and updates tie to them.
   std::set<std::string> bearing_on_sends() const;
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "automaton/offers.hpp"
+#include "semantics/transitions.hpp"
 #include "support/rule.hpp"
 
 namespace pavane {

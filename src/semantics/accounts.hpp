@@ -5,7 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "automaton/offers.hpp"
+#include "automaton/automaton.hpp"
 #include "semantics/numbering.hpp"
 #include "support/budget.hpp"
 
@@ -16,9 +16,6 @@ using Deed = std::uint32_t;
 
 inline Deed deed_for(LabelId label, bool takes) { return 2 * label + (takes ? 1 : 0); }
 inline bool is_taking(Deed deed) { return deed % 2 == 1; }
-inline const Interaction& message_in(const Automaton& plain, LabelId label) {
-  return plain.interaction(example_of(plain, label));
-}
 
 // The ways in which the roles' views can fit a run of an automaton without values. Each is a state, and then what the
 // roles have done beyond the run to it, role by role. It is moved on as far as the views settle, so it stays small

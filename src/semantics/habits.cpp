@@ -2,13 +2,11 @@
 
 #include <algorithm>
 
-#include "automaton/offers.hpp"
+#include "semantics/transitions.hpp"
 
 namespace pavane {
 
-bool Habits::is_send(LabelId label) const {
-  return plain_.interaction(example_of(plain_, label)).sender == views_.role();
-}
+bool Habits::is_send(LabelId label) const { return message_in(plain_, label).sender == views_.role(); }
 
 std::vector<bool> Habits::views_leading_to(const std::function<bool(const std::vector<ViewAutomaton::Move>&)>& test) {
   struct Edge {

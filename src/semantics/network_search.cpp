@@ -9,6 +9,7 @@
 
 #include "semantics/accounts.hpp"
 #include "semantics/habits.hpp"
+#include "semantics/transitions.hpp"
 #include "support/rule.hpp"
 
 namespace pavane {

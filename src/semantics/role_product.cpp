@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "automaton/offers.hpp"
+#include "semantics/transitions.hpp"
 
 namespace pavane {
 
@@ -18,9 +19,7 @@ RoleProduct::RoleProduct(const Automaton& automaton, const Unfolding& unfolding,
   states_.number(std::move(state));
 }
 
-const Interaction& RoleProduct::interaction(LabelId label) const {
-  return unfolding_.plain.interaction(example_of(unfolding_.plain, label));
-}
+const Interaction& RoleProduct::interaction(LabelId label) const { return message_in(unfolding_.plain, label); }
 
 std::optional<RoleProduct::State> RoleProduct::after(State state, LabelId label) {
   for (const RoleId role : {interaction(label).receiver, interaction(label).sender}) {

@@ -9,6 +9,7 @@
 #include "automaton/offers.hpp"
 #include "automaton/variable_uses.hpp"
 #include "logic/simplify.hpp"
+#include "semantics/transitions.hpp"
 #include "solver/protocol_engine.hpp"
 #include "support/budget.hpp"
 #include "support/limits/checks.hpp"
@@ -49,10 +50,6 @@ class PlainBuilder {
   std::vector<Step> messages_;
   std::map<std::pair<LabelId, std::string>, std::size_t> labels_;
 };
-
-bool only_iterates(const Automaton& automaton, StateId state) {
-  return !automaton.outgoing(state).empty() && !automaton.transition(automaton.outgoing(state)[0]).interaction;
-}
 
 class RunUnfolder {
  public:
@@ -186,7 +183,7 @@ Unfolding Unfolding::of_paths(const Automaton& automaton, bool tell_copies_apart
   std::vector<StateId> origins;
   std::unordered_map<StateId, StateId> states;
   const auto state_for = [&](StateId origin) {
-    while (only_iterates(automaton, origin)) origin = automaton.transition(automaton.outgoing(origin)[0]).target;
+    origin = after_iterations(automaton, origin);
     const auto [entry, fresh] = states.try_emplace(origin, origins.size());
     if (fresh) builder.add_state(origins.emplace_back(origin));
     return entry->second;

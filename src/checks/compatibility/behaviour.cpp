@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "logic/simplify.hpp"
+#include "semantics/transitions.hpp"
 #include "solver/engine/flow_graph.hpp"
 
 namespace pavane::compatibility {
@@ -120,7 +121,7 @@ Variable invariants_kept() { return {"invariants()", Sort::Bool}; }
 // Takes the iterations that follow a message along with it. A run that breaks an invariant there can go no further.
 StateId through_iterations(const Automaton& automaton, StateId state, Translation& values) {
   Term kept;
-  while (automaton.outgoing(state).size() == 1 && !automaton.transition(automaton.outgoing(state)[0]).interaction) {
+  while (only_iterates(automaton, state)) {
     const Transition& iteration = automaton.transition(automaton.outgoing(state)[0]);
     kept = conjoin({kept, iterate(automaton, iteration, values)});
     state = iteration.target;
@@ -144,7 +145,7 @@ void find_live_variables(Behaviour& behaviour, const Alphabet& alphabet, const D
 Alphabet::Alphabet(const std::vector<const Automaton*>& automata, const LocalMachine* machine) {
   for (const Automaton* automaton : automata) {
     for (LabelId label = 0; label < automaton->label_count(); ++label) {
-      const Interaction& message = automaton->interaction(automaton->with_label(label)[0]);
+      const Interaction& message = message_in(*automaton, label);
       add(automaton->roles()[message.sender], automaton->roles()[message.receiver], message.tag, message.payload);
     }
   }

@@ -10,6 +10,7 @@
 #include "checks/system/projected_system.hpp"
 #include "checks/wording.hpp"
 #include "logic/simplify.hpp"
+#include "semantics/transitions.hpp"
 
 namespace pavane::compatibility {
 namespace {
@@ -49,9 +50,9 @@ std::string call_text(const MessageEvent& message) {
 std::optional<Trace> trace_with_only(const Automaton& automaton, const Run& messages, const Oracle& oracle) {
   Execution execution(automaton, oracle);
   for (const Step& message : messages) {
-    const auto ways = [&]() -> const std::vector<TransitionId>& { return automaton.outgoing(execution.state()); };
-    while (ways().size() == 1 && !automaton.transition(ways()[0]).interaction) {
-      if (execution.take({ways()[0], {}, message.calls}) != Execution::Outcome::Taken) return std::nullopt;
+    while (only_iterates(automaton, execution.state())) {
+      const Step iteration{automaton.outgoing(execution.state())[0], {}, message.calls};
+      if (execution.take(iteration) != Execution::Outcome::Taken) return std::nullopt;
     }
     const auto take = [&](TransitionId id) {
       return execution.take({id, message.payload, message.calls}) == Execution::Outcome::Taken;

@@ -7,6 +7,7 @@
 #include "checks/network/hazard_walk.hpp"
 #include "checks/network/play.hpp"
 #include "checks/network/safety.hpp"
+#include "semantics/transitions.hpp"
 #include "support/limits/checks.hpp"
 
 namespace pavane {
@@ -156,8 +157,7 @@ class RoleSafety {
   // Nothing if the definition finds no fault in the schedule.
   std::optional<UnsafeSchedule> played(const ViewAnswer& found) {
     const Hazard& hazard = walk_.hazards()[found.tag];
-    const auto own_end =
-        found.inputs.begin() + std::ssize(automaton_.interaction(example_of(automaton_, hazard.label)).payload);
+    const auto own_end = found.inputs.begin() + std::ssize(message_in(automaton_, hazard.label).payload);
     const std::vector<Value> payload(found.inputs.begin(), own_end);
     const std::optional<Run> belief = belief_with(found, hazard.label, payload);
     Run run = found.run;

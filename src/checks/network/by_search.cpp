@@ -5,6 +5,7 @@
 #include "checks/network/play.hpp"
 #include "checks/network/safety.hpp"
 #include "semantics/network_search.hpp"
+#include "semantics/transitions.hpp"
 #include "support/limits/checks.hpp"
 
 namespace pavane {
@@ -36,7 +37,7 @@ bool each_sender_can_go_on(Context& context, StateId state, Network network) {
 bool can_send_past_closed_loop(Context& context, RoleId role) {
   ViewAutomaton& views = context.views().of(role);
   const auto is_send = [&](const ViewAutomaton::Move& move) {
-    return context.automaton.interaction(example_of(context.automaton, move.label)).sender == role;
+    return message_in(context.automaton, move.label).sender == role;
   };
   for (ViewState view = 0; view < views.size(); ++view) {
     if (std::ranges::any_of(views.moves(view), is_send) &&

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "automaton/offers.hpp"
+#include "semantics/transitions.hpp"
 
 namespace pavane {
 namespace {
@@ -24,7 +25,7 @@ HazardWalk::HazardWalk(Context& context, RoleId role, Network network, Budget& b
       view_(context.views().of(role)) {
   std::vector<RoleId> senders;
   for (LabelId label = 0; label < automaton_.label_count(); ++label) {
-    const Interaction& message = automaton_.interaction(example_of(automaton_, label));
+    const Interaction& message = message_in(automaton_, label);
     if (message.receiver == role) senders.push_back(message.sender);
   }
   all_senders_ = sets_[sets_.number(std::move(senders))];
@@ -49,7 +50,7 @@ const HazardWalk::Offers& HazardWalk::offers(ViewState view) {
   Offers& offers = entry->second;
   if (!fresh) return offers;
   for (const ViewAutomaton::Move& move : view_.moves(view)) {
-    const RoleId sender = automaton_.interaction(example_of(automaton_, move.label)).sender;
+    const RoleId sender = message_in(automaton_, move.label).sender;
     if (sender == role_) {
       offers.sends.push_back(move.label);
     } else if (std::ranges::find(offers.senders, sender) == offers.senders.end()) {

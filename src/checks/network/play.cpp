@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "automaton/offers.hpp"
+#include "semantics/transitions.hpp"
 #include "support/budget.hpp"
 #include "support/limits/checks.hpp"
 
@@ -89,7 +90,7 @@ bool Play::advance(RoleId role, std::map<std::pair<RoleId, LabelId>, int>& sent)
   // What has been sent least often is the most likely to lead out of a loop.
   std::vector<LabelId> sends;
   for (const auto& move : context_.views().of(role).moves(view_after(context_, role, traffic_.views()[role]))) {
-    if (automaton.interaction(example_of(automaton, move.label)).sender == role) sends.push_back(move.label);
+    if (message_in(automaton, move.label).sender == role) sends.push_back(move.label);
   }
   std::ranges::stable_sort(sends, {}, [&](LabelId label) { return sent[{role, label}]; });
   return std::ranges::any_of(sends, [&](LabelId label) { return try_to_send(label) && ++sent[{role, label}] > 0; });

@@ -4,6 +4,7 @@
 
 #include "checks/context.hpp"
 #include "checks/wording.hpp"
+#include "semantics/transitions.hpp"
 #include "solver/termination/endless_run.hpp"
 
 namespace pavane::property {
@@ -33,9 +34,7 @@ class EndingSearch {
   Note name_of(StateId head) const {
     const Automaton& automaton = context_.automaton;
     if (const Loop* loop = shared_.loop_at(head)) return {"the loop " + loop->name, loop->span};
-    TransitionId first = automaton.outgoing(head).front();
-    while (!automaton.transition(first).interaction)
-      first = automaton.outgoing(automaton.transition(first).target).front();
+    const TransitionId first = automaton.outgoing(after_iterations(automaton, head)).front();
     return {"the loop through " + tag_of(automaton, first), automaton.transition(first).span()};
   }
 

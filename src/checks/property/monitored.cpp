@@ -1,6 +1,7 @@
 #include "checks/property/monitored.hpp"
 
 #include "automaton/repeats.hpp"
+#include "semantics/transitions.hpp"
 #include "solver/protocol_engine.hpp"
 
 namespace pavane::property {
@@ -40,15 +41,6 @@ void Targets::add(Goal goal, std::optional<TransitionId> last_step) {
 }
 
 Variable choice_of(const Variable& bound) { return {"?" + bound.name, bound.sort}; }
-
-Substitution values_after(const Automaton& automaton, TransitionId id, std::size_t parts) {
-  Substitution values = automaton.assignments(id, parts);
-  if (parts <= automaton.transition(id).iterations.size()) return values;
-  const std::vector<Variable> payload = automaton.positional_payload(id);
-  for (std::size_t i = 0; i < payload.size(); ++i)
-    values[automaton.interaction(id).payload[i].name] = Term::variable(payload[i]);
-  return values;
-}
 
 Edge edge_where(const Automaton& automaton, TransitionId id, const Term& condition, const Property* picking) {
   Edge edge = edge_for(automaton, id);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "automaton/run.hpp"
+#include "semantics/transitions.hpp"
 #include "solver/engine/engine.hpp"
 
 namespace pavane::property {
@@ -34,8 +35,6 @@ struct Targets {
 
 // The input that picks a value for a variable of a `forall`.
 Variable choice_of(const Variable& bound);
-// What each variable is after the first parts of a transition, in terms of its source and its positional payload.
-Substitution values_after(const Automaton& automaton, TransitionId id, std::size_t parts = SIZE_MAX);
 // A transition that is taken only where `condition` is then true. With a property, it also picks values for its
 // `forall`.
 Edge edge_where(const Automaton& automaton, TransitionId id, const Term& condition, const Property* picking = nullptr);

@@ -7,6 +7,7 @@
 #include "automaton/offers.hpp"
 #include "checks/wording.hpp"
 #include "semantics/overtaking.hpp"
+#include "semantics/transitions.hpp"
 #include "support/limits/semantics.hpp"
 
 namespace pavane {
@@ -197,7 +198,7 @@ std::optional<Term> PairWalk::suspect(const Node& at, LabelId label) {
     doubtful_ = true;
     return is_covered() ? std::nullopt : std::optional(Term::boolean(false));
   }
-  const Interaction& interaction = automaton_.interaction(example_of(automaton_, label));
+  const Interaction& interaction = message_in(automaton_, label);
   Knowledge& knowledge = context_.knowledge();
   const Premises& premises = context_.premises;
   const auto in_order = [&] { return !context_.reorder && context_.sender_knows(label); };

@@ -6,6 +6,7 @@
 #include "automaton/offers.hpp"
 #include "automaton/repeats.hpp"
 #include "checks/system/projected_system.hpp"
+#include "semantics/transitions.hpp"
 #include "support/limits/checks.hpp"
 
 namespace pavane {
@@ -33,7 +34,7 @@ class Playout {
   using Position = std::vector<ViewState>;
 
   std::optional<Position> after(Position position, LabelId label) {
-    const Interaction& interaction = automaton_.interaction(example_of(automaton_, label));
+    const Interaction& interaction = message_in(automaton_, label);
     for (const RoleId role : {interaction.sender, interaction.receiver}) {
       const auto next = context_.views().of(role).after(position[role], label);
       if (!next) return std::nullopt;
@@ -47,7 +48,7 @@ class Playout {
     std::vector<std::pair<LabelId, Position>> options;
     for (RoleId role = 0; role < position.size(); ++role) {
       for (const ViewAutomaton::Move& move : context_.views().of(role).moves(position[role])) {
-        if (automaton_.interaction(example_of(automaton_, move.label)).sender != role) continue;
+        if (message_in(automaton_, move.label).sender != role) continue;
         if (auto next = after(position, move.label)) options.emplace_back(move.label, std::move(*next));
       }
     }

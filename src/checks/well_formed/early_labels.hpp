@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "automaton/variable_uses.hpp"
+#include "semantics/transitions.hpp"
 #include "support/budget.hpp"
 
 namespace pavane::well_formed {
@@ -21,7 +22,7 @@ class EarlyLabels {
   bool permits(StateId state, const Ahead& ahead);
 
   static Unmet all_of(const Ahead& ahead) { return (Unmet{1} << ahead.size()) - 1; }
-  const Interaction& example(LabelId label) const { return automaton_.interaction(automaton_.with_label(label)[0]); }
+  const Interaction& example(LabelId label) const { return message_in(automaton_, label); }
   // The index of the role's first unmet message.
   std::optional<std::size_t> next_of(RoleId role, const Ahead& ahead, Unmet unmet) const;
   // The same for the role that sends at the state: that message picks the branch.

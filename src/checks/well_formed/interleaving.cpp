@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "semantics/transitions.hpp"
 #include "support/rule.hpp"
 
 namespace pavane::well_formed {

@@ -1,15 +1,8 @@
 #include "checks/well_formed/message_graph.hpp"
 
-namespace pavane::well_formed {
+#include "semantics/transitions.hpp"
 
-StateId after_iterations(const Automaton& automaton, StateId state) {
-  while (automaton.outgoing(state).size() == 1) {
-    const Transition& only = automaton.transition(automaton.outgoing(state).front());
-    if (only.interaction) break;
-    state = only.target;
-  }
-  return state;
-}
+namespace pavane::well_formed {
 
 MessageGraph written_order(const Automaton& automaton) {
   MessageGraph graph{.initial = after_iterations(automaton, automaton.initial())};

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "automaton/automaton.hpp"
+#include "semantics/transitions.hpp"
 #include "solver/engine/flow_graph.hpp"
 
 namespace pavane::well_formed {
@@ -26,8 +26,6 @@ struct MessageGraph {
   const std::vector<Offer>& offers(NodeId node) const { return nodes[node].offers; }
 };
 
-// The first state from here on that is not just an iteration.
-StateId after_iterations(const Automaton& automaton, StateId state);
 MessageGraph written_order(const Automaton& automaton);
 // For its order, components and dominators.
 FlowGraph control_flow(const MessageGraph& graph, const Deadline& deadline);

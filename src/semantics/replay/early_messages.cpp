@@ -11,6 +11,7 @@
 #include <algorithm>
 
 #include "semantics/overtaking.hpp"
+#include "semantics/transitions.hpp"
 
 namespace pavane {
 
@@ -188,7 +189,7 @@ EarlyMessages::EarlyMessages(const Automaton& automaton, const Oracle& oracle, c
                              VariableUses& uses)
     : automaton_(automaton), oracle_(oracle), log_(log) {
   for (LabelId label = 0; label < automaton.label_count(); ++label) {
-    const Interaction& any = automaton.interaction(automaton.with_label(label).front());
+    const Interaction& any = message_in(automaton, label);
     const Names& names = uses.feeding(label);
     needed_[{any.sender, any.receiver, any.tag}].insert(names.begin(), names.end());
   }

@@ -9,6 +9,7 @@
 #include "semantics/replay/scope.hpp"
 #include "semantics/simulation/player.hpp"
 #include "semantics/simulation/targets.hpp"
+#include "semantics/transitions.hpp"
 
 namespace pavane {
 namespace {
@@ -66,8 +67,7 @@ class Saboteur {
     const Interaction& message = automaton_.interaction(id);
     const StateId state = automaton_.transition(id).source;
     const std::vector<Variable> payload = automaton_.positional_payload(id);
-    Substitution after = automaton_.assignments(id);
-    for (std::size_t i = 0; i < payload.size(); ++i) after[message.payload[i].name] = Term::variable(payload[i]);
+    const Substitution after = values_after(automaton_, id);
     std::vector<Term> parts = conjuncts(message.assertion);
     const Term broken = std::exchange(parts[part], negate(parts[part]));
     std::vector<Term> refused{substitute(conjoin(parts), after)};

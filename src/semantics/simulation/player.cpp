@@ -6,6 +6,7 @@
 #include "logic/guess.hpp"
 #include "logic/range.hpp"
 #include "logic/simplify.hpp"
+#include "semantics/transitions.hpp"
 #include "support/unicode.hpp"
 
 namespace pavane {
@@ -96,12 +97,9 @@ std::optional<Step> Player::step(const Execution& run, TransitionId id, const Te
   constexpr std::size_t kLikely = 6;
   constexpr int kProposals = 6;
   constexpr int kProposalsForTheSolver = 2;
-  const Transition& transition = automaton_.transition(id);
-  if (!transition.interaction) return Step{id, {}};
+  if (!automaton_.transition(id).interaction) return Step{id, {}};
   const std::vector<Variable> payload = automaton_.positional_payload(id);
-  Substitution after = automaton_.assignments(id);
-  for (std::size_t i = 0; i < payload.size(); ++i)
-    after[transition.interaction->payload[i].name] = Term::variable(payload[i]);
+  const Substitution after = values_after(automaton_, id);
   Term rest = simplify(substitute(conjoin({automaton_.guard(id), substitute(wish, after)}), run.values()));
   auto model = solver_.check(rest, run.values().calls).model;
   if (!model) return std::nullopt;
