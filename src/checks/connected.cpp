@@ -36,9 +36,10 @@ class ConnectionCheck {
     Finding finding = Engine(system(), context_.solver, context_.record_queries).reach(goals());
     if (!found_bad_run(obligation, finding)) return;
     Run run;
-    for (Move& move : finding.moves) run.push_back({links_[move.edge].transition, std::move(move.inputs)});
+    for (Move& move : finding.moves)
+      run.push_back({links_[move.edge].transition, std::move(move.inputs), finding.calls});
     const TransitionId id = faults_[finding.goal].transition;
-    run.push_back({id, std::move(finding.inputs)});
+    run.push_back({id, std::move(finding.inputs), finding.calls});
     obligation.evidence.push_back({"after", context_.trace_of(run)});
     const Interaction& message = automaton_.interaction(id);
     obligation.span = message.span;

@@ -98,10 +98,10 @@ void Context::take_runs_from(Context& other) {
   for (Run& run : std::exchange(other.troubled_runs, {})) troubled_runs.push_back(std::move(run));
 }
 
-Trace Context::trace_of(const Run& run) {
-  const auto execution = execute(automaton, run, solver.oracle());
-  if (!execution) throw GaveUp("a run was found, but could not be confirmed by evaluating it");
-  return execution->trace();
+Execution Context::execution_of(const Run& run, const CallTable& calls) {
+  auto execution = execute(automaton, run, solver.oracle());
+  if (!execution || !execution->learn(calls)) throw GaveUp(kUnconfirmedRun);
+  return std::move(*execution);
 }
 
 Obligation open_question(Kind kind, std::string subject, Span span, std::string role, const std::string& claim) {

@@ -16,6 +16,8 @@
 
 namespace pavane {
 
+inline constexpr const char* kUnconfirmedRun = "a run was found, but could not be confirmed by evaluating it";
+
 // What the checks of one protocol share. A check builds on the others only through `premises`.
 class Context {
  public:
@@ -61,8 +63,9 @@ class Context {
   // Moves the troubled runs of another context of the same protocol here.
   void take_runs_from(Context& other);
 
-  // Of a run that the evaluator has accepted.
-  Trace trace_of(const Run& run);
+  // Both throw GaveUp unless the evaluator accepts the run. It learns `calls` too, as an empty run brings none.
+  Execution execution_of(const Run& run, const CallTable& calls = {});
+  Trace trace_of(const Run& run) { return execution_of(run).trace(); }
   const std::string& role(RoleId id) const { return automaton.roles()[id]; }
 
  private:

@@ -22,9 +22,9 @@ Term two_are_true(std::span<const Term> formulas) {
 void show_ambiguity(Context& context, std::span<const TransitionId> like, const RunSearch& search,
                     Obligation& obligation) {
   const Automaton& automaton = context.automaton;
-  const auto before = execute(automaton, search.run, context.solver.oracle());
+  const Execution before = context.execution_of(search.run);
   for (const TransitionId id : like) {
-    Execution execution = before.value();
+    Execution execution = before;
     const Step step{id, search.inputs, search.calls};
     if (execution.take(step) != Execution::Outcome::Taken) continue;
     const Interaction& interaction = automaton.interaction(id);

@@ -12,13 +12,12 @@ namespace {
 void show_broken_invariant(Context& context, const Loop& loop, TransitionId id, const RunSearch& search,
                            Obligation& obligation) {
   const Automaton& automaton = context.automaton;
-  Execution execution = execute(automaton, search.run, context.solver.oracle()).value();
+  Execution execution = context.execution_of(search.run, search.calls);
   Step step{id, {}, search.calls};
   for (const Variable& variable : automaton.positional_payload(id))
     step.payload.push_back(default_value(variable.sort));
   const std::size_t before = execution.trace().size();
-  if (execution.take(step) != Execution::Outcome::InvariantBroken)
-    throw GaveUp("a run was found, but could not be confirmed by evaluating it");
+  if (execution.take(step) != Execution::Outcome::InvariantBroken) throw GaveUp(kUnconfirmedRun);
   Valuation values = execution.values();
   for (std::size_t i = before; i < execution.trace().size(); ++i) {
     for (const auto& [name, value] : std::get<LoopEvent>(execution.trace()[i]).parameters) values[name] = value;

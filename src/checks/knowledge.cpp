@@ -52,7 +52,8 @@ KnowledgeAnswer from_product(ViewAnswer found) {
           "on the product of the protocol with itself, " + found.method,
           std::move(found.queries),
           {std::move(found.run), std::move(found.beliefs[0])},
-          std::move(found.inputs)};
+          std::move(found.inputs),
+          std::move(found.calls)};
 }
 
 }  // namespace
@@ -148,6 +149,12 @@ bool Knowledge::has_one_open_offer(RoleId role, LabelId label) {
   });
 }
 
+std::optional<Execution> Knowledge::follow(const Run& run, const CallTable& calls) const {
+  auto execution = execute(automaton_, run, solver_.oracle());
+  if (execution && !execution->learn(calls)) execution.reset();
+  return execution;
+}
+
 // Null if they cost too much, for the product may still answer.
 ViewValues* Knowledge::values(RoleId role, ViewValues::Equations equations) {
   if (const auto known = values_.find({role, equations}); known != values_.end()) return known->second.get();
@@ -189,7 +196,7 @@ KnowledgeAnswer Knowledge::knows(RoleId role, StateId state, const Term& value) 
   }));
   if (answer.verdict != Verdict::Fails) return answer;
   for (const Run& run : answer.runs) {
-    const auto execution = execute(automaton_, run, solver_.oracle());
+    const auto execution = follow(run, answer.calls);
     if (auto result = execution ? evaluate(value, execution->values(), solver_.oracle()) : std::nullopt)
       answer.values.push_back(std::move(*result));
   }
@@ -228,7 +235,7 @@ KnowledgeAnswer Knowledge::knows_offer(StateId state, LabelId label) {
   if (answer.verdict != Verdict::Fails) return answer;
   std::vector<bool> accepts;
   for (const Run& run : answer.runs) {
-    const auto execution = execute(automaton_, run, solver_.oracle());
+    const auto execution = follow(run, answer.calls);
     if (!execution) continue;
     Valuation values = execution->values();
     for (std::size_t i = 0; i < payload.size(); ++i) values[payload[i].name] = answer.values[i];

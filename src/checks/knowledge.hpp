@@ -24,6 +24,7 @@ struct KnowledgeAnswer {
   std::array<Run, 2> runs;
   // From `knows`, the value after each run. From `knows_offer`, a payload that only the second accepts.
   std::vector<Value> values;
+  CallTable calls;  // that the runs and the values rely on
 };
 
 // What roles know. A role knows a value at a state if all the runs to it that the role sees alike agree on the value.
@@ -59,6 +60,7 @@ class Knowledge {
   bool always_sees(RoleId role, const std::string& name);
   bool has_seen_all(RoleId role, StateId state, const Term& term);
   bool has_one_open_offer(RoleId role, LabelId label);
+  std::optional<Execution> follow(const Run& run, const CallTable& calls) const;
   ViewValues* values(RoleId role, ViewValues::Equations equations);
   ViewAnswer compare_runs(RoleId role, StateId state, std::function<std::vector<Aim>(StateId believed)> aims);
 

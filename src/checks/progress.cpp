@@ -35,8 +35,8 @@ void show_stuck_run(Context& context, const Offering& offering, const Run& run, 
       outgoing.size() > 1 ? "no branch is open" : fmt::format("it cannot send {}", tag_of(automaton, outgoing[0]));
   conclude(obligation, Verdict::Fails,
            fmt::format("{} can get stuck: {}", obligation.role.empty() ? "the protocol" : obligation.role, why));
-  const auto execution = execute(automaton, run, context.solver.oracle());
-  obligation.evidence.push_back({"after", execution.value().trace()});
+  const Execution execution = context.execution_of(run);
+  obligation.evidence.push_back({"after", execution.trace()});
   std::vector<Term> guards;
   for (const TransitionId id : outgoing) {
     if (guards.size() == kMostNeedsShown) {
@@ -46,7 +46,7 @@ void show_stuck_run(Context& context, const Offering& offering, const Run& run, 
     guards.push_back(automaton.guard(id));
     obligation.notes.push_back({need_of(context, id)});
   }
-  if (const std::string values = values_in_words(guards, execution->values()); !values.empty())
+  if (const std::string values = values_in_words(guards, execution.values()); !values.empty())
     obligation.notes.push_back({"but here " + values});
   if (!context.stuck_run && outgoing == automaton.outgoing(offering.state)) context.stuck_run = run;
   context.troubled_runs.push_back(run);

@@ -38,18 +38,16 @@ void check_assert(Context& context, const Assert& claim, Obligation& obligation)
   const Assert::Site& site = claim.sites[finding.goal];
   const Run run = witness_of(automaton, shared.automaton_alone(), targets, finding).run;
   Trace trace = context.trace_of(run);
-  Valuation values;
+  Valuation values = context.execution_of({run.begin(), run.end() - (site.transition ? 1 : 0)}, finding.calls).values();
   if (site.transition) {
-    Valuation before = execute(automaton, {run.begin(), run.end() - 1}, context.solver.oracle()).value().values();
-    before.calls.merge(run.back().calls);
+    Valuation before = values;
     const std::vector<Variable> payload = automaton.positional_payload(*site.transition);
     for (std::size_t i = 0; i < payload.size(); ++i) before[payload[i].name] = run.back().payload[i];
     values = before;
     for (const auto& [name, term] : values_after(automaton, *site.transition, site.parts))
       values[name] = evaluate(term, before, context.solver.oracle()).value();
   }
-  if (holds(site.condition, values, context.solver.oracle()) != false)
-    throw GaveUp("a run was found, but could not be confirmed by evaluating it");
+  if (holds(site.condition, values, context.solver.oracle()) != false) throw GaveUp(kUnconfirmedRun);
   conclude(obligation, Verdict::Fails, fmt::format("{} can be false here", claim.text));
   obligation.evidence.push_back({"after", std::move(trace)});
   obligation.notes.push_back({explain_false(site.condition, values, context.solver.oracle())});

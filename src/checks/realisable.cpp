@@ -32,7 +32,8 @@ const ConditionalRule kCountsAlong{"counts-along", {Kind::Invariant}};
 // run, and each role must have a run of the protocol, accepted by the evaluator, that gives it its view.
 class Story {
  public:
-  Story(Context& context, const ViewAnswer& found) : context_(context), automaton_(context.automaton) {
+  Story(Context& context, const ViewAnswer& found)
+      : context_(context), automaton_(context.automaton), calls_(found.calls) {
     const LabelId label = found.tag;
     messages_ = found.seen;
     add_known(found.run);
@@ -40,7 +41,7 @@ class Story {
     for (std::size_t side = 0; side < 2; ++side) {
       for (const TransitionId id : offered_at(automaton_, found.situation.believed.at(side), label)) {
         Run belief = found.beliefs.at(side);
-        belief.push_back({id, found.inputs});
+        belief.push_back({id, found.inputs, calls_});
         if (add_known(belief) && !last) last = belief.back();
       }
     }
@@ -82,7 +83,7 @@ class Story {
     obligation.role = context_.role(last.sender);
     obligation.evidence = std::move(evidence);
     obligation.notes.push_back(std::move(reason));
-    context_.forbidden_runs.push_back(messages_);
+    context_.forbidden_runs.emplace_back(messages_).back().calls = calls_;
     return std::nullopt;
   }
 
@@ -98,9 +99,7 @@ class Story {
     std::size_t length = 0;
     for (const Step& seen : view) {
       while (length < run.size() && !automaton_.transition(run[length].transition).involves(role)) ++length;
-      if (length == run.size() || automaton_.label(run[length].transition) != automaton_.label(seen.transition) ||
-          run[length].payload != seen.payload)
-        return std::nullopt;
+      if (length == run.size() || !same_message(automaton_, run[length], seen)) return std::nullopt;
       ++length;
     }
     return Run(run.begin(), run.begin() + static_cast<std::ptrdiff_t>(length));
@@ -111,13 +110,17 @@ class Story {
     for (const Run& run : known_) {
       if (auto belief = up_to_view(run, role, view)) return belief;
     }
-    const ViewAnswer found = ProjectedSystem(context_).belief(role, view);
+    ProjectedSystem system(context_);
+    system.rely_on(calls_);
+    const ViewAnswer found = system.belief(role, view);
     if (found.status != Reachability::Reachable || !add_known(found.beliefs[0])) return std::nullopt;
+    calls_ = found.calls;
     return up_to_view(known_.back(), role, view);
   }
 
   Context& context_;
   const Automaton& automaton_;
+  CallTable calls_;  // that all the beliefs rely on
   Run messages_;
   std::vector<Run> known_;
 };

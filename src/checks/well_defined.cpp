@@ -50,13 +50,12 @@ IndexQuestion question_for(const Automaton& automaton, const IndexUse& use) {
 void show_missing_index(Context& context, const IndexUse& use, const IndexQuestion& question, const RunSearch& search,
                         Obligation& obligation) {
   const Automaton& automaton = context.automaton;
-  const Execution execution = execute(automaton, search.run, context.solver.oracle()).value();
+  const Execution execution = context.execution_of(search.run, search.calls);
   Valuation values = execution.values();
-  values.calls.merge(search.calls);
   for (std::size_t i = 0; i < question.inputs.size(); ++i) values[question.inputs[i].name] = search.inputs[i];
   const auto collection = evaluate(question.indexing.collection, values, context.solver.oracle());
   const auto index = evaluate(question.indexing.index, values, context.solver.oracle());
-  if (!collection || !index) throw GaveUp("a run was found, but could not be confirmed by evaluating it");
+  if (!collection || !index) throw GaveUp(kUnconfirmedRun);
 
   const bool list = use.indexing.collection.sort().kind == Sort::List;
   conclude(obligation, Verdict::Fails,

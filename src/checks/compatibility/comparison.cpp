@@ -180,6 +180,7 @@ class Comparison::Finder {
       }
       try {
         ProjectedSystem system(context);
+        system.rely_on(calls);
         const ViewAnswer answer = final ? system.belief_in_end(role, steps) : system.belief(role, steps);
         if (answer.status == Reachability::Reachable) return context.trace_of(answer.beliefs[0]);
         if (answer.status == Reachability::Unreachable || !exact) return std::nullopt;
@@ -410,7 +411,7 @@ void Comparison::decide_over(Network network, const Question& question, Obligati
   for (const auto& [move, inputs] : found.run)
     messages.push_back({move->origin.value(), payload_in(*move, alphabet_[move->letter].inputs, inputs), found.calls});
   std::optional<Trace> trace = trace_with_only(automaton, messages, solver_.oracle());
-  if (!trace) throw GaveUp("a run was found, but could not be confirmed by evaluating it");
+  if (!trace) throw GaveUp(kUnconfirmedRun);
   std::vector<MessageEvent*> events;
   for (Event& event : *trace) {
     if (auto* message = std::get_if<MessageEvent>(&event)) events.push_back(message);

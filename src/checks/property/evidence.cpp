@@ -11,7 +11,7 @@
 namespace pavane::property {
 namespace {
 
-[[noreturn]] void unconfirmed() { throw GaveUp("a run was found, but could not be confirmed by evaluating it"); }
+[[noreturn]] void unconfirmed() { throw GaveUp(kUnconfirmedRun); }
 
 std::string written_name(const Variable& bound) { return bound.name.substr(0, bound.name.size() - 1); }
 

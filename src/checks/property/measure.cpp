@@ -74,7 +74,7 @@ void show_broken_measure(Context& context, LoopId id, const Run& run, Obligation
       for (const Term& term : loop.measure.terms) {
         const Term at_source = substitute(term, automaton.assignments(step.transition, part + 1));
         const auto value = evaluate(at_source, execution.values(), context.solver.oracle());
-        if (!value) throw GaveUp("a run was found, but could not be confirmed by evaluating it");
+        if (!value) throw GaveUp(kUnconfirmedRun);
         now.push_back(std::get<Integer>(*value));
       }
       const bool negative = std::ranges::any_of(now, [](const Integer& number) { return number < 0; });
@@ -92,7 +92,7 @@ void show_broken_measure(Context& context, LoopId id, const Run& run, Obligation
     if (execution.take(step) != Execution::Outcome::Taken) break;
     if (obligation.verdict == Verdict::Fails) return obligation.evidence.push_back({"after", execution.trace()});
   }
-  throw GaveUp("a run was found, but could not be confirmed by evaluating it");
+  throw GaveUp(kUnconfirmedRun);
 }
 
 }  // namespace

@@ -26,8 +26,12 @@ class Playout {
     if (start.size() > limits::checks::kMostPlayoutCost / 8 || is_folded(start)) return std::nullopt;
     Run messages = start;
     Position position(automaton_.roles().size());
-    for (const Step& message : messages) position = after(position, automaton_.label(message.transition)).value();
-    return play(messages, position);
+    CallTable calls;
+    for (const Step& message : messages) {
+      position = after(position, automaton_.label(message.transition)).value();
+      calls.merge(message.calls);
+    }
+    return play(messages, position, calls);
   }
 
  private:
@@ -43,7 +47,7 @@ class Playout {
     return position;
   }
 
-  std::optional<Stall> play(Run& messages, const Position& position) {
+  std::optional<Stall> play(Run& messages, const Position& position, const CallTable& calls) {
     if (++visits_[position] > limits::checks::kMostVisitsInAPlayout) return std::nullopt;
     std::vector<std::pair<LabelId, Position>> options;
     for (RoleId role = 0; role < position.size(); ++role) {
@@ -57,14 +61,16 @@ class Playout {
     for (const auto& [label, next] : options) {
       if (questions_left_ == 0 || system_.cost() > limits::checks::kMostPlayoutCost) return std::nullopt;
       --questions_left_;
+      system_.rely_on(calls);
       ViewAnswer answer = system_.next(messages, label);
       stopped = stopped && answer.status == Reachability::Unreachable;
       if (answer.status == Reachability::Unknown) questions_left_ /= 4;
       if (answer.status != Reachability::Reachable) continue;
       messages.push_back({example_of(automaton_, label), std::move(answer.inputs)});
-      if (auto stall = play(messages, next)) return stall;
+      if (auto stall = play(messages, next, answer.calls)) return stall;
       messages.pop_back();
     }
+    system_.rely_on(calls);
     return stopped ? stall_at(messages, position) : std::nullopt;
   }
 

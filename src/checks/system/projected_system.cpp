@@ -13,7 +13,7 @@
 namespace pavane {
 
 ViewAnswer ProjectedSystem::ask(std::vector<RoleId> observers, const Run& messages,
-                                std::function<std::vector<Aim>(const Situation&)> aims) {
+                                const std::function<std::vector<Aim>(const Situation&)>& aims) {
   const Automaton& automaton = context_.automaton;
   Track track{{automaton.initial()}, {}};
   for (const Step& message : messages) {
@@ -24,8 +24,16 @@ ViewAnswer ProjectedSystem::ask(std::vector<RoleId> observers, const Run& messag
     track.states.push_back(transition.target);
   }
   const auto end = static_cast<std::uint32_t>(track.steps.size());
+  const Term given = relied_on_.formula();
+  const auto aims_given_calls = [&](const Situation& situation) {
+    std::vector<Aim> result = aims(situation);
+    for (Aim& aim : result) aim.condition = conjoin({given, aim.condition});
+    return result;
+  };
   ViewAnswer answer =
-      search_views(automaton, {track, std::move(observers), {end}, std::move(aims)}, context_.solver, false);
+      search_views(automaton, {track, std::move(observers), {end}, aims_given_calls}, context_.solver, false);
+  if (answer.status == Reachability::Reachable && !answer.calls.merge(relied_on_))
+    answer = {Reachability::Unknown, kUnconfirmedRun, {}, answer.cost};
   cost_ += answer.cost;
   return answer;
 }

@@ -14,6 +14,10 @@ class ProjectedSystem {
  public:
   explicit ProjectedSystem(Context& context) : context_(context) {}
 
+  // The questions that follow are about the functions that have these results. Answers that are to make one story need
+  // that, or each could take a function with no body to be a different one.
+  void rely_on(CallTable calls) { relied_on_ = std::move(calls); }
+
   // Is there a run of the protocol that gives the role this view? It is the first of the beliefs.
   ViewAnswer belief(RoleId role, const Run& messages);
   // Is there one after which the role may stop?
@@ -27,9 +31,10 @@ class ProjectedSystem {
 
  private:
   ViewAnswer ask(std::vector<RoleId> observers, const Run& messages,
-                 std::function<std::vector<Aim>(const Situation&)> aims);
+                 const std::function<std::vector<Aim>(const Situation&)>& aims);
 
   Context& context_;
+  CallTable relied_on_;
   std::size_t cost_ = 0;
 };
 
