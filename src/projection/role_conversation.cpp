@@ -49,9 +49,7 @@ class RoleConversation final : public Conversation {
 
   ReplayResult finish() override {
     if (!refusal_) return {.finished = machine_.states[state_].final};
-    const bool open = refusal_->cause == Refusal::Cause::Undecided;
-    return {open ? ReplayResult::Outcome::Undecided : ReplayResult::Outcome::Refused,
-            std::max<std::size_t>(events_.end(), 1) - 1, refusal_->reason, refusal_->span};
+    return refusal_->as_result(std::max<std::size_t>(events_.end(), 1) - 1);
   }
 
   const EventWindow& events() const override { return events_; }

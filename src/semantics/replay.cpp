@@ -4,8 +4,7 @@
 
 #include <algorithm>
 
-#include "automaton/offers.hpp"
-#include "automaton/repeats.hpp"
+#include "semantics/replay/course.hpp"
 #include "semantics/replay/early_messages.hpp"
 #include "semantics/replay/repetition.hpp"
 
@@ -31,15 +30,15 @@ class Replayer final : public Conversation {
         reorder_(reorder && automaton.reorderable() && !automaton.has_forks()),
         reorder_wanted_of_par_(reorder && (automaton.as_written() != nullptr || automaton.has_forks())),
         oracle_(oracle),
-        setting_(setting) {
+        setting_(setting),
+        course_(automaton) {
     log_.roles.resize(automaton.roles().size());
-    fronts_.push_back({automaton.initial(), {}, std::vector<std::size_t>(automaton.roles().size())});
-    if (automaton.has_forks()) set_cursors(fronts_[0], arms_.emplace(automaton).start());
+    fronts_.push_back(course_.start());
   }
 
   // A function is the same throughout a run, so each result that a whole trace gives holds from its start.
   ReplayResult read_all(const Trace& trace) {
-    find_repeated_messages(trace);
+    repeated_ = in_rounds_before_a_repeat(trace);
     for (std::size_t step = 0; step < trace.size(); ++step) {
       if (auto refusal = learn_calls(trace[step], step)) return result_of(*refusal);
     }
@@ -59,17 +58,17 @@ class Replayer final : public Conversation {
   }
 
   bool ended() const override {
-    return std::ranges::all_of(fronts_, [&](const Front& front) { return offers(front).empty(); });
+    return std::ranges::all_of(fronts_, [&](const Front& front) { return course_.offers(front).empty(); });
   }
 
-  std::string expected() const override { return describe_offers(automaton_, next_messages(fronts_.front())); }
+  std::string expected() const override { return describe_offers(automaton_, course_.next_messages(fronts_.front())); }
 
   ReplayResult finish() override {
     event_ = trace_.end();
     if (!verdict_) conclude([&](const ShownLoops& shown) { read_last_loops(shown); });
     if (verdict_) return *verdict_;
     if (opening_ && setting_ != nullptr) return judge_cycle(*opening_, setting_->solver);
-    const auto is_over = [&](const Front& front) { return next_messages(front).empty(); };
+    const auto is_over = [&](const Front& front) { return course_.next_messages(front).empty(); };
     return {.finished = std::ranges::any_of(fronts_, is_over)};
   }
 
@@ -107,12 +106,6 @@ class Replayer final : public Conversation {
     next_forgetting_ = 2 * trace_.end() - trace_.first();
   }
 
-  std::vector<TransitionId> next_messages(const Front& from) const {
-    Front front{.state = from.state, .cursors = from.cursors, .offers = from.offers};
-    while (at_iteration(front)) move_on(front, offers(front).front());
-    return offers(front);
-  }
-
   ReplayResult judge_cycle(std::size_t step, Solver& solver) {
     std::optional<Refusal> best;
     for (Front& front : fronts_) {
@@ -122,12 +115,12 @@ class Replayer final : public Conversation {
         continue;
       }
       ShownLoops none;
-      while (at_iteration(front) && take_iteration(front, none)) {
+      while (course_.at_iteration(front) && take_iteration(front, none)) {
       }
       const Turn& turn = front.turn.value();
       std::optional<Refusal> refusal{{Refusal::Cause::NotOffered, "the cycle does not lead back to this message",
                                       automaton_.transition(turn.transitions.front()).span()}};
-      if (places_of(front) == turn.places) refusal = why_not_for_ever(automaton_, turn, solver);
+      if (course_.places_of(front) == turn.places) refusal = why_not_for_ever(automaton_, turn, solver);
       if (!refusal) return {.endless = true};
       keep_most_telling(best, std::move(*refusal));
     }
@@ -135,41 +128,9 @@ class Replayer final : public Conversation {
     return result_of(*best);
   }
 
-  const std::vector<TransitionId>& offers(const Front& front) const {
-    return arms_ ? front.offers : automaton_.outgoing(front.state);
-  }
-  void set_cursors(Front& front, Cursors cursors) const {
-    front.offers = arms_->offers(cursors);
-    front.state = front.offers.empty() ? cursors[0] : automaton_.transition(front.offers[0]).source;
-    front.cursors = std::move(cursors);
-  }
-  void move_on(Front& front, TransitionId id) const {
-    if (arms_) return set_cursors(front, arms_->after(std::move(front.cursors), id));
-    front.state = automaton_.transition(id).target;
-  }
-  Cursors places_of(const Front& front) const { return arms_ ? front.cursors : Cursors{front.state}; }
-  bool is_live(const std::string& name, const Front& front) {
-    return std::ranges::any_of(places_of(front), [&](StateId state) { return uses().is_live(name, state); });
-  }
-  bool lie_in_different_arms(TransitionId first, TransitionId second) const {
-    const auto arm_of = [&](TransitionId id) { return arms_->forks().arm_at(automaton_.transition(id).source); };
-    return arm_of(first) != arm_of(second) && arm_of(first) != Forks::kNoArm && arm_of(second) != Forks::kNoArm;
-  }
-  bool at_iteration(const Front& front) const {
-    return !offers(front).empty() && !automaton_.transition(offers(front).front()).interaction;
-  }
-  const Span& place(const Front& front) const {
-    const Span& span = automaton_.states()[front.state].span;
-    return span.file ? span : automaton_.span();
-  }
   void refuse(Refusal refusal) { keep_most_telling(refusal_, std::move(refusal)); }
-  VariableUses& uses() { return uses_ ? *uses_ : uses_.emplace(automaton_); }
 
-  ReplayResult result_of(const Refusal& refusal) const {
-    const bool open = refusal.cause == Refusal::Cause::Undecided;
-    return {open ? ReplayResult::Outcome::Undecided : ReplayResult::Outcome::Refused, refusal.step.value_or(event_),
-            refusal.reason, refusal.span};
-  }
+  ReplayResult result_of(const Refusal& refusal) const { return refusal.as_result(event_); }
 
   std::optional<Refusal> learn_calls(const Event& event, std::size_t step) {
     const CallTable& calls = std::visit([](const auto& each) -> const CallTable& { return each.calls; }, event);
@@ -207,77 +168,44 @@ class Replayer final : public Conversation {
     if (fronts_.size() > 1) merge_fronts();
   }
 
-  void find_repeated_messages(const Trace& trace) {
-    std::size_t wanted = 0;
-    repeated_.resize(trace.size());
-    for (std::size_t event = trace.size(); event-- > 0;) {
-      const auto* message = std::get_if<MessageEvent>(&trace[event]);
-      if (message == nullptr) continue;
-      if (message->repeat) wanted = 2 * message->repeat->messages;
-      repeated_[event] = wanted > 0;
-      wanted -= wanted > 0 ? 1 : 0;
-    }
-  }
-
   bool take_repeat(Front& front, const Repeat& repeat) {
-    const Run rounds = std::exchange(front.rounds, {});
-    const auto stop = [&](Refusal::Cause cause, std::string reason, const Span& span) {
-      refuse({cause, std::move(reason), span});
-      return false;
-    };
-    if (out_of_order_ || front.overtakers > 0 || front.turn || arms_ || !front.open.empty())
-      return stop(Refusal::Cause::Undecided, "a repeat is followed only in the order as written, and not in a cycle",
-                  place(front));
-    if (rounds.size() != 2 * repeat.messages)
-      return stop(Refusal::Cause::Undecided, "a repeat must come after two whole rounds, in the order as written",
-                  place(front));
-    Repeated repeated = after_repeating(automaton_, rounds, repeat.times, front.values, oracle_);
-    if (repeated.outcome == Repeated::Outcome::Confirmed) {
-      front.values = std::move(repeated.values);
-      return true;
-    }
-    // Where a message fits two branches, a later round might take the other.
-    const auto has_namesake = [&](const Step& step) {
-      return offered_at(automaton_, automaton_.transition(step.transition).source, automaton_.label(step.transition))
-                 .size() > 1;
-    };
-    if (repeated.outcome == Repeated::Outcome::Refused && std::ranges::none_of(rounds, has_namesake))
-      return stop(Refusal::Cause::Loop,
-                  fmt::format("this is false in one of the {} rounds that repeat", repeat.times.get_str()),
-                  automaton_.transition(repeated.transition).span());
-    return stop(Refusal::Cause::Undecided, "the rounds that repeat could not be confirmed by induction", place(front));
+    const char* obstacle = course_.has_arms()                      ? "while the arms of a par are kept apart"
+                           : out_of_order_ || front.overtakers > 0 ? "where a message has overtaken another"
+                           : front.turn                            ? "within a cycle"
+                           : !front.open.empty() ? "unless the trace gives the results of the calls before it"
+                                                 : nullptr;
+    auto refusal = obstacle != nullptr
+                       ? Refusal{Refusal::Cause::Undecided, fmt::format("a repeat is not followed {}", obstacle),
+                                 course_.span_of(front)}
+                       : repeat_rounds(automaton_, front, repeat, course_.span_of(front), oracle_);
+    if (refusal) refuse(*refusal);
+    return !refusal;
   }
 
   void advance(Front front, RoleId sender, RoleId receiver, ShownLoops shown) {
     pass_unshown(front, shown);
-    while (at_iteration(front)) {
+    while (course_.at_iteration(front)) {
       if (!take_iteration(front, shown)) return;
     }
     const auto in_the_way = [&](TransitionId id) {
       return automaton_.transition(id).involves(sender) || automaton_.transition(id).involves(receiver);
     };
-    if (reorder_wanted_of_par_ && is_offered_only_later(front, sender, receiver)) {
+    if (reorder_wanted_of_par_ && course_.is_offered_only_later(front, log_.message(event_), sender, receiver)) {
       return refuse(
           {Refusal::Cause::Undecided,
            describe(log_.message(event_)) +
                " would have to overtake other roles' messages, which is not followed in a protocol with a par",
-           place(front)});
+           course_.span_of(front)});
     }
-    if (!reorder_ || sender == receiver || offers(front).empty() || std::ranges::any_of(offers(front), in_the_way)) {
+    if (!reorder_ || sender == receiver || course_.offers(front).empty() ||
+        std::ranges::any_of(course_.offers(front), in_the_way)) {
       return catch_up(take_message(std::move(front), event_, shown));
     }
     if (shown.mismatch) return refuse(*shown.mismatch);
     if (!front.open.empty())
-      return refuse({Refusal::Cause::Undecided, describe(log_.message(event_)) + kNeedsCalls, place(front)});
-    if (!early_) early_.emplace(automaton_, oracle_, log_, uses());
+      return refuse({Refusal::Cause::Undecided, describe(log_.message(event_)) + kNeedsCalls, course_.span_of(front)});
+    if (!early_) early_.emplace(automaton_, oracle_, log_, course_.uses());
     if (auto refusal = early_->overtake(std::move(front), event_, sender, receiver, fronts_)) refuse(*refusal);
-  }
-
-  // Whether the message in hand is not offered here, but is after some steps that involve neither of its roles.
-  bool is_offered_only_later(const Front& front, RoleId sender, RoleId receiver) const {
-    const auto is_it = [&](TransitionId id) { return is_named_by(automaton_, id, log_.message(event_)); };
-    return std::ranges::none_of(offers(front), is_it) &&
-           std::ranges::any_of(ArmStepper(automaton_).offers_without(places_of(front), sender, receiver), is_it);
   }
 
   // Places the overtakers that are now next in the order as written.
@@ -286,7 +214,7 @@ class Replayer final : public Conversation {
       Front front = std::move(work.back());
       work.pop_back();
       ShownLoops none;
-      if (front.overtakers > 0 && at_iteration(front)) {
+      if (front.overtakers > 0 && course_.at_iteration(front)) {
         if (take_iteration(front, none)) work.push_back(std::move(front));
       } else if (const auto event = due_overtaker(front)) {
         --front.overtakers;
@@ -298,8 +226,8 @@ class Replayer final : public Conversation {
   }
 
   std::optional<std::size_t> due_overtaker(const Front& front) const {
-    if (front.overtakers == 0 || offers(front).empty()) return std::nullopt;
-    const RoleId chooser = automaton_.interaction(offers(front).front()).sender;
+    if (front.overtakers == 0 || course_.offers(front).empty()) return std::nullopt;
+    const RoleId chooser = automaton_.interaction(course_.offers(front).front()).sender;
     return log_.next(chooser, front.placed[chooser]);
   }
 
@@ -319,7 +247,8 @@ class Replayer final : public Conversation {
   Refusal unmatched(const Front& front, const ShownLoops& shown) const {
     if (shown.mismatch) return *shown.mismatch;
     const std::string& name = std::get<LoopEvent>(trace_[shown.next]).loop;
-    return {Refusal::Cause::Loop, fmt::format("no round of a loop {} starts here", name), place(front), shown.next};
+    return {Refusal::Cause::Loop, fmt::format("no round of a loop {} starts here", name), course_.span_of(front),
+            shown.next};
   }
 
   void commit(Front& front, TransitionId id, Scope& scope) {
@@ -327,25 +256,25 @@ class Replayer final : public Conversation {
       value ? void(front.values[name] = std::move(*value)) : void(front.values.erase(name));
     }
     front.values.calls = scope.calls();
-    move_on(front, id);
+    course_.move_on(front, id);
     front.open = std::move(scope.open());
-    front.open.drop_if([&](const std::string& name) { return !is_live(name, front); });
+    front.open.drop_if([&](const std::string& name) { return !course_.is_live(name, front); });
     if (setting_ != nullptr) setting_->taken[id] = true;
     if (front.turn) front.turn->transitions.push_back(id);
     if (const auto& interaction = automaton_.transition(id).interaction) {
       ++front.placed[interaction->sender];
       ++front.placed[interaction->receiver];
-      std::erase_if(front.unshown, [&](const auto& taken) { return !lie_in_different_arms(taken.first, id); });
+      std::erase_if(front.unshown, [&](const auto& taken) { return !course_.lie_in_different_arms(taken.first, id); });
     }
   }
 
   bool take_iteration(Front& front, ShownLoops& shown) {
-    const TransitionId id = offers(front).front();
+    const TransitionId id = course_.offers(front).front();
     Scope scope(automaton_, oracle_, front.values, front.open);
     const std::size_t next_shown = shown.next;
     if (const auto refusal = iterate(scope, automaton_.transition(id).iterations.front(), shown))
       return refuse(*refusal), false;
-    if (arms_ && shown.next == next_shown) front.unshown[id] = scope.changes();
+    if (course_.has_arms() && shown.next == next_shown) front.unshown[id] = scope.changes();
     commit(front, id, scope);
     pass_unshown(front, shown);
     return true;
@@ -380,7 +309,7 @@ class Replayer final : public Conversation {
   std::vector<Front> take_message(Front front, std::size_t event, const ShownLoops& shown) {
     const MessageEvent& message = log_.message(event);
     std::vector<std::pair<TransitionId, Scope>> fitting;
-    for (const TransitionId id : offers(front)) {
+    for (const TransitionId id : course_.offers(front)) {
       if (!is_named_by(automaton_, id, message) || front.barred.contains({event, id})) continue;
       Scope scope(automaton_, oracle_, front.values, front.open);
       const auto refusal = try_branch(front, id, message, scope, shown);
@@ -392,11 +321,11 @@ class Replayer final : public Conversation {
     }
     front.barred.erase(front.barred.lower_bound({event, 0}), front.barred.lower_bound({event + 1, 0}));
     if (message.opens_cycle && !front.open.empty()) {
-      refuse({Refusal::Cause::Undecided, describe(message) + kNeedsCalls, place(front)});
+      refuse({Refusal::Cause::Undecided, describe(message) + kNeedsCalls, course_.span_of(front)});
       return {};
     }
     if (message.opens_cycle)
-      front.turn = Turn{front.values, places_of(front), {}, front.overtakers > 0 || event != event_};
+      front.turn = Turn{front.values, course_.places_of(front), {}, front.overtakers > 0 || event != event_};
     std::vector<Front> after;
     after.reserve(fitting.size());
     after.assign(fitting.size() - 1, front);
@@ -412,9 +341,9 @@ class Replayer final : public Conversation {
 
   Refusal not_offered(const Front& front, const MessageEvent& message) const {
     const std::string why =
-        offers(front).empty() ? "has ended" : "expects " + describe_offers(automaton_, offers(front));
+        course_.offers(front).empty() ? "has ended" : "expects " + describe_offers(automaton_, course_.offers(front));
     return {Refusal::Cause::NotOffered, fmt::format("{} cannot come here: the protocol {}", describe(message), why),
-            place(front)};
+            course_.span_of(front)};
   }
 
   void read_last_loops(const ShownLoops& shown) {
@@ -424,11 +353,11 @@ class Replayer final : public Conversation {
   // Whether the front can go on with these loop events, which end the trace.
   bool explains(Front front, ShownLoops shown) {
     pass_unshown(front, shown);
-    while (!shown.empty() && at_iteration(front)) {
+    while (!shown.empty() && course_.at_iteration(front)) {
       if (!take_iteration(front, shown)) return false;
     }
     if (shown.empty()) return true;
-    for (const TransitionId id : offers(front)) {
+    for (const TransitionId id : course_.offers(front)) {
       Scope scope(automaton_, oracle_, front.values, front.open);
       ShownLoops rest = shown;
       for (const Iteration& iteration : automaton_.transition(id).iterations) {
@@ -449,14 +378,17 @@ class Replayer final : public Conversation {
     std::set<std::tuple<Cursors, Valuation, std::vector<std::size_t>, decltype(Front::barred)>> seen;
     std::vector<Front> distinct;
     for (Front& front : fronts_) {
-      std::erase_if(front.values, [&](const auto& entry) { return !is_live(entry.first, front); });
-      if (!front.open.empty() || seen.emplace(places_of(front), front.values, front.placed, front.barred).second ||
-          front.turn || !front.rounds.empty()) {
+      std::erase_if(front.values, [&](const auto& entry) { return !course_.is_live(entry.first, front); });
+      if (!front.open.empty() ||
+          seen.emplace(course_.places_of(front), front.values, front.placed, front.barred).second || front.turn ||
+          !front.rounds.empty()) {
         distinct.push_back(std::move(front));
       }
     }
+    // The count before merging, since `EarlyMessages` stops adding fronts once it has passed the limit.
     if (fronts_.size() > limits::semantics::kReplayReadings) {
-      refuse({Refusal::Cause::Undecided, "the trace fits too many runs to follow them all", place(distinct.front())});
+      refuse({Refusal::Cause::Undecided, "the trace fits too many runs to follow them all",
+              course_.span_of(distinct.front())});
       distinct.resize(1);
     }
     fronts_ = std::move(distinct);
@@ -469,8 +401,7 @@ class Replayer final : public Conversation {
   LogSetting* setting_;
   MessageLog log_;
   const EventWindow& trace_ = log_.events;
-  std::optional<ArmStepper> arms_;
-  std::optional<VariableUses> uses_;
+  Course course_;
   std::optional<EarlyMessages> early_;
   std::vector<Front> fronts_;
   std::vector<bool> repeated_;  // for each event, whether it is in the two rounds before a repeat

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "automaton/run.hpp"
+#include "semantics/replay.hpp"
 
 namespace pavane {
 
@@ -18,6 +19,11 @@ struct Refusal {
   std::string reason;
   Span span;
   std::optional<std::size_t> step;  // if it is not the message in hand
+
+  ReplayResult as_result(std::size_t in_hand) const {
+    return {cause == Cause::Undecided ? ReplayResult::Outcome::Undecided : ReplayResult::Outcome::Refused,
+            step.value_or(in_hand), reason, span};
+  }
 };
 
 void keep_most_telling(std::optional<Refusal>& kept, Refusal other);
