@@ -51,6 +51,7 @@ Agenda agenda_for(const Automaton& automaton, const CheckOptions& options) {
   add(Kind::Reachable, plan_reachability, {.lane = Lane::Values});
   add(Kind::Connected, plan_connections, {.lane = Lane::Views});
   add(Kind::Realisable, plan_realisability, {.lane = Lane::Views});
+  // One group with two kinds, since they share a search.
   plan_deadlock_and_lock_freedom(automaton, plan);
   agenda.premises.plan(Kind::DeadlockFree, 1);
   agenda.premises.plan(Kind::LockFree, 1);

@@ -14,7 +14,7 @@ struct CompareOptions {
 
 // For a local protocol that is met in the course of `check`.
 inline CompareOptions compare_options(const CheckOptions& options) {
-  return {{}, options.async ? Network::Fifo : options.network, options.record_queries};
+  return {{}, options.async && !options.network ? Network::Fifo : options.network, options.record_queries};
 }
 
 // For each role of both versions, whether any endpoint that is written for the old one can play in the new one. What

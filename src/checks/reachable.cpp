@@ -1,8 +1,9 @@
 // Each interaction whose source some run reaches is taken by some run.
 #include <fmt/core.h>
 
-#include <map>
+#include <deque>
 #include <memory>
+#include <unordered_map>
 
 #include "checks/context.hpp"
 #include "checks/exclusion.hpp"
@@ -110,14 +111,18 @@ bool check_reachable(Context& context, Coverage& coverage, const std::vector<Tra
 
 void plan_reachability(const Automaton& automaton, Plan& plan) {
   std::vector<std::vector<TransitionId>> written;
-  std::map<std::pair<bool, std::uint32_t>, std::size_t> by_origin;
+  std::unordered_map<std::uint32_t, std::size_t> by_origin;
+  // The interleavings have a copy of an arm's message for each place of the other arms.
+  std::unordered_map<TransitionId, std::size_t> by_place_in_arm;
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     const Transition& transition = automaton.transition(id);
     if (!transition.interaction) continue;
-    // The interleavings have a copy of an arm's message for each place of the other arms.
-    const TransitionId as_written = automaton.as_written() ? automaton.parts().written_transitions[id] : id;
-    const std::pair origin(transition.origin.has_value(), transition.origin.value_or(as_written));
-    const std::size_t index = by_origin.try_emplace(origin, written.size()).first->second;
+    std::size_t index = written.size();
+    if (transition.origin) {
+      index = by_origin.try_emplace(*transition.origin, index).first->second;
+    } else if (automaton.as_written()) {
+      index = by_place_in_arm.try_emplace(automaton.parts().written_transitions[id], index).first->second;
+    }
     if (index == written.size()) written.emplace_back();
     written[index].push_back(id);
   }

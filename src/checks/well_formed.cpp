@@ -235,19 +235,7 @@ namespace pavane {
 
 std::vector<Obligation> check_well_formed(const Automaton& automaton, const WellFormedOptions& options,
                                           Solver& solver) {
-  try {
-    return well_formed::WellFormedness(automaton, options, solver).run();
-  } catch (const GaveUp& stop) {
-    std::vector<Obligation> undecided;
-    for (const Kind kind : {Kind::WellSequenced, Kind::WellBranched}) {
-      undecided.push_back({.kind = kind,
-                           .subject = automaton.name(),
-                           .span = automaton.span(),
-                           .message = fmt::format("this was not checked: {}", stop.what()),
-                           .method = stop.what()});
-    }
-    return undecided;
-  }
+  return well_formed::WellFormedness(automaton, options, solver).run();
 }
 
 }  // namespace pavane

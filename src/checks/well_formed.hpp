@@ -12,7 +12,7 @@ struct WellFormedOptions {
 };
 
 // The paper's conditions: the `well-sequenced` obligations, then the `well-branched` ones, with all but id and
-// severity filled in. What the budget or the solver's deadline leaves open is `unknown`; nothing is thrown.
+// severity filled in. What the budget leaves open is `unknown`. At the solver's deadline it may throw GaveUp.
 std::vector<Obligation> check_well_formed(const Automaton& automaton, const WellFormedOptions& options, Solver& solver);
 
 }  // namespace pavane

@@ -7,6 +7,9 @@ namespace pavane::projection {
 
 // The subset construction, over possibilities. It stores what it can, and approximates what it must.
 // Throws GaveUp if there are too many states.
+//
+// It cannot be built on ViewAutomaton, whose sets are fixed by the labels: here the values close moves, split one
+// label's move into several, and drop states from a set. `departure_from_view` holds each machine to that automaton.
 Draft determinise(const RoleGraph& graph, Reasoner& reasoner, bool may_invent_names);
 
 struct LenientDraft {

@@ -57,13 +57,13 @@ class NetworkSearch {
   }
 
  private:
-  // A state is each role's view, then the set of accounts, then the labels in flight, queue by queue.
   struct Link {
     std::uint32_t source = 0;
     std::uint32_t target = 0;
     Deed deed = 0;
   };
 
+  // A state is each role's view, then the set of accounts, then the labels in flight, queue by queue.
   Numbers::const_iterator flight_in(const Numbers& state) const { return state.begin() + roles_ + 1; }
 
   std::optional<LabelId> head_of(const Numbers& state, std::uint32_t queue) const {

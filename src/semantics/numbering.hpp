@@ -26,7 +26,7 @@ class Numbering {
   std::uint32_t size() const { return static_cast<std::uint32_t>(tuples_.size()); }
 
  private:
-  // Open addressing: the walks make millions of entries, and a node for each took most of their time.
+  // Open addressing: the walks make millions of entries, and a node for each would take most of their time.
   static constexpr std::uint32_t kFree = UINT32_MAX;
   struct Slot {
     std::uint32_t hash = 0;

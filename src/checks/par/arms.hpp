@@ -12,7 +12,7 @@
 namespace pavane {
 
 // What the shape of a protocol says about whether its arms, checked one after another, stand for all their orders. A
-// role that takes part in several arms of one `par` is a hub. Time is linear in most.
+// role that takes part in several arms of one `par` is a hub.
 class ArmAnalysis {
  public:
   explicit ArmAnalysis(Context& written);

@@ -10,8 +10,8 @@ namespace pavane::property {
 struct Watch {
   Monitored monitored;
   Targets faults;  // of finite runs
-  std::vector<EdgeId>
-      waiting;  // of `leads to`: the edges on which an endless run is a fault; none if they have no cycle
+  // Of `leads to`: the edges on which an endless run is a fault. None if they have no cycle.
+  std::vector<EdgeId> waiting;
 
   bool is_empty() const { return faults.goals.empty() && waiting.empty(); }
 };
