@@ -50,6 +50,8 @@ class Knowledge {
   // The same for all the assertions with a label, and that it never has to guess which of them applies.
   bool decides_unaided(RoleId role, LabelId label);
 
+  // Whether no state has two like interactions.
+  bool labels_differ() const { return labels_differ_; }
   // Whether the role's view determines the whole run.
   bool knows_everything(RoleId role) const;
   Views& views() { return views_; }
@@ -68,7 +70,7 @@ class Knowledge {
   Solver& solver_;
   bool record_queries_;
   const Premises* premises_;
-  bool labels_differ_ = true;  // no state has two like interactions
+  bool labels_differ_ = true;
   Views views_;
   std::optional<VariableUses> uses_;
   std::optional<Track> track_;

@@ -8,9 +8,11 @@
 #include "checks/network/safety.hpp"
 #include "checks/system/pair_walk.hpp"
 #include "checks/system/projected_system.hpp"
+#include "checks/views/turns.hpp"
 #include "checks/wording.hpp"
 #include "semantics/replay.hpp"
 #include "semantics/role_product.hpp"
+#include "semantics/transitions.hpp"
 #include "support/limits/checks.hpp"
 
 namespace pavane {
@@ -27,6 +29,9 @@ const Rule kOneRoleSeesAll{"one-role-sees-all"};
 // With one path and [Pass], two roles that are both ready for each other have counted their way to the same message,
 // and only the assertion could forbid it. The sender evaluates that from its own messages.
 const ConditionalRule kCountsAlong{"counts-along", {Kind::Invariant}};
+// Where no message has a like one beside it and every role knows whose turn it is, the labels are safe over queues, and
+// so realisable under [Pass]. Only a payload could then be wrong, and each sender decides that from its own messages.
+const ConditionalRule kAllKnowTheirTurn{"all-know-their-turn", {Kind::Invariant}};
 
 // Turns what the engine has found into a story, and believes nothing that it has not checked: `replay` must refuse the
 // run, and each role must have a run of the protocol, accepted by the evaluator, that gives it its view.
@@ -204,6 +209,24 @@ std::vector<RolePair> pairs_to_walk(Context& context) {
   return result;
 }
 
+bool all_know_their_turn(Context& context) {
+  const Automaton& automaton = context.automaton;
+  Knowledge& knowledge = context.knowledge();
+  if (!context.reorder || !context.shape().one_sender_to_a_state || !knowledge.labels_differ()) return false;
+  try {
+    for (RoleId role = 0; role < automaton.roles().size(); ++role) {
+      if (!always_knows_whose_turn_it_is(automaton, context.views().of(role))) return false;
+    }
+  } catch (const GaveUp&) {  // the pairs may not need this role's views
+    context.solver.deadline().throw_if_passed();
+    return false;
+  }
+  for (LabelId label = 0; label < automaton.label_count(); ++label) {
+    if (!knowledge.decides_unaided(message_in(automaton, label).sender, label)) return false;
+  }
+  return true;
+}
+
 // For what the pairs leave open, as where a message fits two branches. Returns whether it has settled the obligation.
 bool settled_by_all_roles(Context& context, Obligation& obligation) {
   const Unfolding* unfolding = context.unfolding(false);
@@ -229,6 +252,11 @@ bool settled_by_all_roles(Context& context, Obligation& obligation) {
 
 bool check_realisability(Context& context, Obligation& obligation) {
   const std::vector<RolePair> pairs = pairs_to_walk(context);
+  if (context.premises.applies(kAllKnowTheirTurn, [&] { return !pairs.empty() && all_know_their_turn(context); })) {
+    obligation.method = "each role always knows whose turn it is";
+    accept_claim(obligation);
+    return true;
+  }
   obligation.method = pairs.empty() ? "in each message, one of the roles knows where the protocol stands"
                                     : "by walking the protocol beside each pair of roles";
   std::optional<std::string> trouble;

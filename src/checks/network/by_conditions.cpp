@@ -7,6 +7,7 @@
 #include "checks/network/hazard_walk.hpp"
 #include "checks/network/play.hpp"
 #include "checks/network/safety.hpp"
+#include "checks/views/turns.hpp"
 #include "semantics/transitions.hpp"
 #include "support/limits/checks.hpp"
 
@@ -28,30 +29,11 @@ const ConditionalRule kTwoRoles{"two-roles", {Kind::Deterministic}};
 // With one path that no run leaves early, a role counts its way along, and listens to one sender at a time.
 const ConditionalRule kOnePath{"one-path", {Kind::TemporallySatisfiable, Kind::Invariant, Kind::HistorySensitive}};
 
-// Whatever it has seen, the role either listens to one sender alone, whose messages keep their order, or is sure that
-// it is its turn and knows what it may send. No run stops on the way there, so its walk would find no hazard.
-const ConditionalRule kNeverInDoubt{"never-in-doubt",
-                                    {Kind::Deterministic, Kind::TemporallySatisfiable, Kind::Invariant}};
-
-bool is_never_in_doubt(Context& context, RoleId role) {
-  const Automaton& automaton = context.automaton;
-  ViewAutomaton& views = context.views().of(role);
-  for (ViewState view = 0; view < views.size(); ++view) {
-    const std::vector<ViewAutomaton::Move>& moves = views.moves(view);
-    if (moves.empty()) continue;
-    const RoleId sender = message_in(automaton, moves[0].label).sender;
-    const auto is_sure = [&](const ViewAutomaton::Move& move) {
-      const auto offers_it = [&](StateId state) {
-        return only_iterates(automaton, state) || !offered_at(automaton, state, move.label).empty();
-      };
-      return message_in(automaton, move.label).sender == sender &&
-             (sender != role ||
-              (context.sender_knows(move.label) && std::ranges::all_of(views.possible(view), offers_it)));
-    };
-    if (!std::ranges::all_of(moves, is_sure)) return false;
-  }
-  return true;
-}
+// A role that listens to one sender at a time, whose messages keep their order, takes none out of turn. If it sends
+// only where its turn has come, with payloads that it knows, and no run stops on the way, its walk would find no
+// hazard.
+const ConditionalRule kKnowsItsTurn{
+    "knows-its-turn", {Kind::Deterministic, Kind::TemporallySatisfiable, Kind::Invariant, Kind::HistorySensitive}};
 
 class RoleSafety {
  public:
@@ -228,8 +210,10 @@ std::optional<Safety> safety_by_conditions(Context& context, RoleId role, Networ
   const auto has_one_partner = [&] { return context.automaton.roles().size() == 2 && network != Network::Unordered; };
   if (context.premises.applies(kTwoRoles, has_one_partner)) return Safety{"both roles take part in every message"};
   if (!context.premises.admit(kNetworkConditions)) return std::nullopt;
-  if (context.premises.applies(kNeverInDoubt, [&] { return keeps_pairs_apart && is_never_in_doubt(context, role); }))
-    return Safety{"it always knows whose turn it is"};
+  const auto knows_its_turn = [&] {
+    return keeps_pairs_apart && always_knows_whose_turn_it_is(context.automaton, context.views().of(role));
+  };
+  if (context.premises.applies(kKnowsItsTurn, knows_its_turn)) return Safety{"it always knows whose turn it is"};
   Budget budget(limits::checks::kHazardWalkSteps, context.solver.deadline(), "there are too many cases to compare");
   Safety safety = RoleSafety(context, role, network, budget).decide();
   if (!safety.fault) context.premises.count_use(kNetworkConditions);

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "protocol_text.hpp"
+#include "support/rule.hpp"
 
 namespace pavane {
 namespace {
@@ -88,6 +89,62 @@ TEST(Check, ASendPastALoopNeedsAWayOut) {
   EXPECT_FALSE(verdict_with("i >= 0"));
   EXPECT_FALSE(verdict_with("i = limit"));
   EXPECT_TRUE(verdict_with("i = limit && limit < 5"));
+}
+
+// Rules count their uses for the whole process.
+std::size_t uses_of(std::string_view name) {
+  const std::vector<const Rule*> rules = Rule::all();
+  return (*std::ranges::find(rules, name, &Rule::name))->uses();
+}
+
+TEST(Check, ARelayNeedsNoWalk) {
+  const auto walks = [] { return uses_of("no-pair-goes-wrong") + uses_of("network-conditions"); };
+  const std::size_t before = walks();
+  const ProtocolReport report = report_on(R"(rec L {
+    choice at A { go(x: int) from A to B; go(y: int{y > x}) from B to C; go() from C to D; continue L; }
+    or { halt() from A to B; halt() from B to C; halt() from C to D; } })",
+                                          {.network = Network::Fifo});
+  EXPECT_EQ(report.verdict(), ProtocolVerdict::Verified);
+  EXPECT_EQ(walks(), before);
+}
+
+TEST(Check, KnowingOnesTurnDoesNotLetAnAssertionOvertakeItsValue) {
+  const ProtocolReport report = report_on(R"(
+    rec K { go() from A to C; a(x: int{x = 1}) from A to B; rec L { m(y: int{y = x}) from C to D;
+    choice at C { again() from C to D; continue L; } or { stop() from C to D; } } })");
+  EXPECT_TRUE(kinds_that(Verdict::Fails, report).contains(Kind::Realisable));
+}
+
+ProtocolReport report_on_file(const std::string& text, const CheckOptions& options = {}) {
+  return Checker().check(load_text("test.scr", text).protocols.at(0), options);
+}
+
+TEST(Check, ADeadlockTakesAFunctionToBeOneFunction) {
+  const ProtocolReport report = report_on_file(R"scr(
+    function open(n: int): bool;
+    global protocol P(role A, role B, role C, role D) {
+      choice at A { l() from A to B; @"open(0)" p() from C to D; u() from D to B; }
+      or { r() from A to B; @"!open(0)" q() from C to D; v() from D to B; }
+    })scr",
+                                               {.pass = false});
+  EXPECT_THAT(kinds_that(Verdict::Fails, report),
+              ElementsAre(Kind::Realisable, Kind::WellSequenced, Kind::WellBranched));
+}
+
+TEST(Check, ARunKeepsTheCallsThatItReliesOn) {
+  const auto failures_of = [](const std::string& protocol) {
+    const ProtocolReport report = report_on_file("function f(n: int): int;" + protocol);
+    EXPECT_THAT(kinds_that(Verdict::Unknown, report), IsEmpty());
+    return kinds_that(Verdict::Fails, report);
+  };
+  EXPECT_THAT(failures_of("global protocol P(role A, role B) { assert f(0) <> 7; m() from A to B; }"),
+              ElementsAre(Kind::Property));
+  EXPECT_THAT(failures_of("explicit global protocol P(role A, role B) { m(x: int{x = f(0) && x <> 0}) from A to B; }"),
+              testing::Contains(Kind::Connected));
+  EXPECT_THAT(
+      failures_of("global protocol P(role A, role B) {"
+                  "choice at A { rec L [k: int{k <> 7} = f(0)] { m() from A to B; } } or { n() from A to B; } }"),
+      testing::Contains(Kind::Invariant));
 }
 
 }  // namespace
