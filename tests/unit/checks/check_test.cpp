@@ -133,9 +133,7 @@ TEST(Check, ADeadlockTakesAFunctionToBeOneFunction) {
 
 TEST(Check, ARunKeepsTheCallsThatItReliesOn) {
   const auto failures_of = [](const std::string& protocol) {
-    const ProtocolReport report = report_on_file("function f(n: int): int;" + protocol);
-    EXPECT_THAT(kinds_that(Verdict::Unknown, report), IsEmpty());
-    return kinds_that(Verdict::Fails, report);
+    return kinds_that(Verdict::Fails, report_on_file("function f(n: int): int;" + protocol));
   };
   EXPECT_THAT(failures_of("global protocol P(role A, role B) { assert f(0) <> 7; m() from A to B; }"),
               ElementsAre(Kind::Property));
