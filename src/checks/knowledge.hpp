@@ -24,6 +24,7 @@ struct KnowledgeAnswer {
   std::array<Run, 2> runs;
   // From `knows`, the value after each run. From `knows_offer`, a payload that only the second accepts.
   std::vector<Value> values;
+  CallTable calls;  // that the runs and the values rely on
 };
 
 // What roles know. A role knows a value at a state if all the runs to it that the role sees alike agree on the value.
@@ -49,6 +50,8 @@ class Knowledge {
   // The same for all the assertions with a label, and that it never has to guess which of them applies.
   bool decides_unaided(RoleId role, LabelId label);
 
+  // Whether no state has two like interactions.
+  bool labels_differ() const { return labels_differ_; }
   // Whether the role's view determines the whole run.
   bool knows_everything(RoleId role) const;
   Views& views() { return views_; }
@@ -59,6 +62,7 @@ class Knowledge {
   bool always_sees(RoleId role, const std::string& name);
   bool has_seen_all(RoleId role, StateId state, const Term& term);
   bool has_one_open_offer(RoleId role, LabelId label);
+  std::optional<Execution> follow(const Run& run, const CallTable& calls) const;
   ViewValues* values(RoleId role, ViewValues::Equations equations);
   ViewAnswer compare_runs(RoleId role, StateId state, std::function<std::vector<Aim>(StateId believed)> aims);
 
@@ -66,7 +70,7 @@ class Knowledge {
   Solver& solver_;
   bool record_queries_;
   const Premises* premises_;
-  bool labels_differ_ = true;  // no state has two like interactions
+  bool labels_differ_ = true;
   Views views_;
   std::optional<VariableUses> uses_;
   std::optional<Track> track_;

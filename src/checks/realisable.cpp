@@ -8,9 +8,11 @@
 #include "checks/network/safety.hpp"
 #include "checks/system/pair_walk.hpp"
 #include "checks/system/projected_system.hpp"
+#include "checks/views/turns.hpp"
 #include "checks/wording.hpp"
 #include "semantics/replay.hpp"
 #include "semantics/role_product.hpp"
+#include "semantics/transitions.hpp"
 #include "support/limits/checks.hpp"
 
 namespace pavane {
@@ -27,12 +29,16 @@ const Rule kOneRoleSeesAll{"one-role-sees-all"};
 // With one path and [Pass], two roles that are both ready for each other have counted their way to the same message,
 // and only the assertion could forbid it. The sender evaluates that from its own messages.
 const ConditionalRule kCountsAlong{"counts-along", {Kind::Invariant}};
+// Where no message has a like one beside it and every role knows whose turn it is, the labels are safe over queues, and
+// so realisable under [Pass]. Only a payload could then be wrong, and each sender decides that from its own messages.
+const ConditionalRule kAllKnowTheirTurn{"all-know-their-turn", {Kind::Invariant}};
 
 // Turns what the engine has found into a story, and believes nothing that it has not checked: `replay` must refuse the
 // run, and each role must have a run of the protocol, accepted by the evaluator, that gives it its view.
 class Story {
  public:
-  Story(Context& context, const ViewAnswer& found) : context_(context), automaton_(context.automaton) {
+  Story(Context& context, const ViewAnswer& found)
+      : context_(context), automaton_(context.automaton), calls_(found.calls) {
     const LabelId label = found.tag;
     messages_ = found.seen;
     add_known(found.run);
@@ -40,7 +46,7 @@ class Story {
     for (std::size_t side = 0; side < 2; ++side) {
       for (const TransitionId id : offered_at(automaton_, found.situation.believed.at(side), label)) {
         Run belief = found.beliefs.at(side);
-        belief.push_back({id, found.inputs});
+        belief.push_back({id, found.inputs, calls_});
         if (add_known(belief) && !last) last = belief.back();
       }
     }
@@ -82,7 +88,7 @@ class Story {
     obligation.role = context_.role(last.sender);
     obligation.evidence = std::move(evidence);
     obligation.notes.push_back(std::move(reason));
-    context_.forbidden_runs.push_back(messages_);
+    context_.forbidden_runs.emplace_back(messages_).back().calls = calls_;
     return std::nullopt;
   }
 
@@ -98,9 +104,7 @@ class Story {
     std::size_t length = 0;
     for (const Step& seen : view) {
       while (length < run.size() && !automaton_.transition(run[length].transition).involves(role)) ++length;
-      if (length == run.size() || automaton_.label(run[length].transition) != automaton_.label(seen.transition) ||
-          run[length].payload != seen.payload)
-        return std::nullopt;
+      if (length == run.size() || !same_message(automaton_, run[length], seen)) return std::nullopt;
       ++length;
     }
     return Run(run.begin(), run.begin() + static_cast<std::ptrdiff_t>(length));
@@ -111,13 +115,17 @@ class Story {
     for (const Run& run : known_) {
       if (auto belief = up_to_view(run, role, view)) return belief;
     }
-    const ViewAnswer found = ProjectedSystem(context_).belief(role, view);
+    ProjectedSystem system(context_);
+    system.rely_on(calls_);
+    const ViewAnswer found = system.belief(role, view);
     if (found.status != Reachability::Reachable || !add_known(found.beliefs[0])) return std::nullopt;
+    calls_ = found.calls;
     return up_to_view(known_.back(), role, view);
   }
 
   Context& context_;
   const Automaton& automaton_;
+  CallTable calls_;  // that all the beliefs rely on
   Run messages_;
   std::vector<Run> known_;
 };
@@ -201,6 +209,24 @@ std::vector<RolePair> pairs_to_walk(Context& context) {
   return result;
 }
 
+bool all_know_their_turn(Context& context) {
+  const Automaton& automaton = context.automaton;
+  Knowledge& knowledge = context.knowledge();
+  if (!context.reorder || !context.shape().one_sender_to_a_state || !knowledge.labels_differ()) return false;
+  try {
+    for (RoleId role = 0; role < automaton.roles().size(); ++role) {
+      if (!always_knows_whose_turn_it_is(automaton, context.views().of(role))) return false;
+    }
+  } catch (const GaveUp&) {  // the pairs may not need this role's views
+    context.solver.deadline().throw_if_passed();
+    return false;
+  }
+  for (LabelId label = 0; label < automaton.label_count(); ++label) {
+    if (!knowledge.decides_unaided(message_in(automaton, label).sender, label)) return false;
+  }
+  return true;
+}
+
 // For what the pairs leave open, as where a message fits two branches. Returns whether it has settled the obligation.
 bool settled_by_all_roles(Context& context, Obligation& obligation) {
   const Unfolding* unfolding = context.unfolding(false);
@@ -226,6 +252,11 @@ bool settled_by_all_roles(Context& context, Obligation& obligation) {
 
 bool check_realisability(Context& context, Obligation& obligation) {
   const std::vector<RolePair> pairs = pairs_to_walk(context);
+  if (context.premises.applies(kAllKnowTheirTurn, [&] { return !pairs.empty() && all_know_their_turn(context); })) {
+    obligation.method = "each role always knows whose turn it is";
+    accept_claim(obligation);
+    return true;
+  }
   obligation.method = pairs.empty() ? "in each message, one of the roles knows where the protocol stands"
                                     : "by walking the protocol beside each pair of roles";
   std::optional<std::string> trouble;

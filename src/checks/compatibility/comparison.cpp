@@ -10,6 +10,7 @@
 #include "checks/system/projected_system.hpp"
 #include "checks/wording.hpp"
 #include "logic/simplify.hpp"
+#include "semantics/transitions.hpp"
 
 namespace pavane::compatibility {
 namespace {
@@ -49,9 +50,9 @@ std::string call_text(const MessageEvent& message) {
 std::optional<Trace> trace_with_only(const Automaton& automaton, const Run& messages, const Oracle& oracle) {
   Execution execution(automaton, oracle);
   for (const Step& message : messages) {
-    const auto ways = [&]() -> const std::vector<TransitionId>& { return automaton.outgoing(execution.state()); };
-    while (ways().size() == 1 && !automaton.transition(ways()[0]).interaction) {
-      if (execution.take({ways()[0], {}, message.calls}) != Execution::Outcome::Taken) return std::nullopt;
+    while (only_iterates(automaton, execution.state())) {
+      const Step iteration{automaton.outgoing(execution.state())[0], {}, message.calls};
+      if (execution.take(iteration) != Execution::Outcome::Taken) return std::nullopt;
     }
     const auto take = [&](TransitionId id) {
       return execution.take({id, message.payload, message.calls}) == Execution::Outcome::Taken;
@@ -179,6 +180,7 @@ class Comparison::Finder {
       }
       try {
         ProjectedSystem system(context);
+        system.rely_on(calls);
         const ViewAnswer answer = final ? system.belief_in_end(role, steps) : system.belief(role, steps);
         if (answer.status == Reachability::Reachable) return context.trace_of(answer.beliefs[0]);
         if (answer.status == Reachability::Unreachable || !exact) return std::nullopt;
@@ -409,7 +411,7 @@ void Comparison::decide_over(Network network, const Question& question, Obligati
   for (const auto& [move, inputs] : found.run)
     messages.push_back({move->origin.value(), payload_in(*move, alphabet_[move->letter].inputs, inputs), found.calls});
   std::optional<Trace> trace = trace_with_only(automaton, messages, solver_.oracle());
-  if (!trace) throw GaveUp("a run was found, but could not be confirmed by evaluating it");
+  if (!trace) throw GaveUp(kUnconfirmedRun);
   std::vector<MessageEvent*> events;
   for (Event& event : *trace) {
     if (auto* message = std::get_if<MessageEvent>(&event)) events.push_back(message);

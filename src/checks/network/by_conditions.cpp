@@ -7,6 +7,8 @@
 #include "checks/network/hazard_walk.hpp"
 #include "checks/network/play.hpp"
 #include "checks/network/safety.hpp"
+#include "checks/views/turns.hpp"
+#include "semantics/transitions.hpp"
 #include "support/limits/checks.hpp"
 
 namespace pavane {
@@ -26,6 +28,12 @@ const ConditionalRule kNetworkConditions{"network-conditions", {Kind::Determinis
 const ConditionalRule kTwoRoles{"two-roles", {Kind::Deterministic}};
 // With one path that no run leaves early, a role counts its way along, and listens to one sender at a time.
 const ConditionalRule kOnePath{"one-path", {Kind::TemporallySatisfiable, Kind::Invariant, Kind::HistorySensitive}};
+
+// A role that listens to one sender at a time, whose messages keep their order, takes none out of turn. If it sends
+// only where its turn has come, with payloads that it knows, and no run stops on the way, its walk would find no
+// hazard.
+const ConditionalRule kKnowsItsTurn{
+    "knows-its-turn", {Kind::Deterministic, Kind::TemporallySatisfiable, Kind::Invariant, Kind::HistorySensitive}};
 
 class RoleSafety {
  public:
@@ -156,8 +164,7 @@ class RoleSafety {
   // Nothing if the definition finds no fault in the schedule.
   std::optional<UnsafeSchedule> played(const ViewAnswer& found) {
     const Hazard& hazard = walk_.hazards()[found.tag];
-    const auto own_end =
-        found.inputs.begin() + std::ssize(automaton_.interaction(example_of(automaton_, hazard.label)).payload);
+    const auto own_end = found.inputs.begin() + std::ssize(message_in(automaton_, hazard.label).payload);
     const std::vector<Value> payload(found.inputs.begin(), own_end);
     const std::optional<Run> belief = belief_with(found, hazard.label, payload);
     Run run = found.run;
@@ -203,6 +210,10 @@ std::optional<Safety> safety_by_conditions(Context& context, RoleId role, Networ
   const auto has_one_partner = [&] { return context.automaton.roles().size() == 2 && network != Network::Unordered; };
   if (context.premises.applies(kTwoRoles, has_one_partner)) return Safety{"both roles take part in every message"};
   if (!context.premises.admit(kNetworkConditions)) return std::nullopt;
+  const auto knows_its_turn = [&] {
+    return keeps_pairs_apart && always_knows_whose_turn_it_is(context.automaton, context.views().of(role));
+  };
+  if (context.premises.applies(kKnowsItsTurn, knows_its_turn)) return Safety{"it always knows whose turn it is"};
   Budget budget(limits::checks::kHazardWalkSteps, context.solver.deadline(), "there are too many cases to compare");
   Safety safety = RoleSafety(context, role, network, budget).decide();
   if (!safety.fault) context.premises.count_use(kNetworkConditions);
