@@ -16,8 +16,6 @@
 
 namespace pavane {
 
-inline constexpr const char* kUnconfirmedRun = "a run was found, but could not be confirmed by evaluating it";
-
 // What the checks of one protocol share. A check builds on the others only through `premises`.
 class Context {
  public:

@@ -137,14 +137,14 @@ class Batch : public std::enable_shared_from_this<Batch> {
     if (progress_.shown())
       options.on_progress = [&](std::size_t done, std::size_t all) { activity.advance(done, all); };
     const auto start = Deadline::Clock::now();
-    protocol = checker.check(protocol.automaton, options, deadline_after(options_.timeout));
+    protocol = checker.check(protocol.automaton, options, Deadline::time_limit(options_.timeout));
     const std::chrono::duration<double, std::milli> time = Deadline::Clock::now() - start;
     log_debug(fmt::format("checked {} in {:.1f} ms", name, time.count()));
   }
 
   void suggest(FileReport& file, Checker& checker) {
     const Progress::Activity activity(progress_, "looking for repairs");
-    suggest_repairs(file, {options_.load, options_.check}, checker, deadline_after(options_.timeout));
+    suggest_repairs(file, {options_.load, options_.check}, checker, Deadline::time_limit(options_.timeout));
   }
 
   void finish(const Task& task, const std::string& trouble) {

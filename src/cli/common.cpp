@@ -51,8 +51,6 @@ Option format_option(std::string& format, std::vector<std::string> choices) {
           std::move(choices)};
 }
 
-Deadline deadline_after(double timeout) { return timeout > 0 ? Deadline::after(timeout) : Deadline(); }
-
 Style choose_style(std::string_view choice, int descriptor) {
   return choice == "auto" ? style_for(descriptor) : Style{choice == "always"};
 }

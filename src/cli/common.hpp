@@ -23,7 +23,6 @@ Option colour_option(std::string& choice);                                    //
 Option format_option(std::string& format, std::vector<std::string> choices);  // the first is the default
 
 constexpr double kDefaultTimeout = 60;
-Deadline deadline_after(double timeout);  // 0 is no limit
 
 // For the file descriptor, given the value of --color.
 Style choose_style(std::string_view choice, int descriptor);

@@ -10,7 +10,7 @@ namespace pavane {
 template <class Compare>
 ProtocolReport compare_within(double timeout, const std::shared_ptr<const Automaton>& protocol, Compare compare) {
   try {
-    return solve_within<ProtocolReport>(deadline_after(timeout), std::move(compare));
+    return solve_within<ProtocolReport>(Deadline::time_limit(timeout), std::move(compare));
   } catch (const GaveUp& stop) {
     return left_uncompared(protocol, stop.what());
   }

@@ -24,7 +24,7 @@ FileReport check_bytes(const std::string& bytes, const FixArguments& arguments, 
   FileReport file{loaded.source, std::move(loaded.diagnostics)};
   for (auto& automaton : loaded.protocols)
     file.protocols.push_back(
-        checker.check(std::move(automaton), arguments.repair.check, deadline_after(arguments.timeout)));
+        checker.check(std::move(automaton), arguments.repair.check, Deadline::time_limit(arguments.timeout)));
   return file;
 }
 
@@ -67,7 +67,7 @@ ExitStatus run_fix(FixArguments& arguments) {
     return ExitStatus::BadInput;
   }
   Revision revision(file.source->text());
-  const Deadline deadline = deadline_after(arguments.timeout);
+  const Deadline deadline = Deadline::time_limit(arguments.timeout);
   std::size_t applied = 0;
   for (; applied < limits::repair::kFixes; ++applied) {
     const std::optional<Fix> fix = next_fix(file, arguments, checker, deadline);

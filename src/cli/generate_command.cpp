@@ -44,8 +44,8 @@ GenerateOptions generate_options(const Automaton& automaton, const GenerateArgum
 bool verify_for_queues(const std::shared_ptr<const Automaton>& automaton, const GenerateArguments& arguments,
                        const Deadline& deadline) {
   // With --force, a check that cannot finish must leave time to generate.
-  ProtocolReport report =
-      Checker().check(automaton, {.async = true}, arguments.force ? deadline_after(arguments.timeout / 2) : deadline);
+  ProtocolReport report = Checker().check(automaton, {.async = true},
+                                          arguments.force ? Deadline::time_limit(arguments.timeout / 2) : deadline);
   if (report.verdict() == ProtocolVerdict::Verified) return true;
   const FileReport file{automaton->span().file, {}, {std::move(report)}};
   write_standard_output(file_text(file, {choose_style(arguments.colour, STDOUT_FILENO)}, false));
@@ -87,7 +87,7 @@ ExitStatus run_generate(const GenerateArguments& arguments) {
   constexpr int kSmallestMapping = 128 * 1024;
   mallopt(M_MMAP_THRESHOLD, kSmallestMapping);
   mallopt(M_ARENA_MAX, 1);
-  const Deadline deadline = deadline_after(arguments.timeout);
+  const Deadline deadline = Deadline::time_limit(arguments.timeout);
   const auto automaton = load_one_protocol(arguments.path, arguments.load);
   if (!automaton) return ExitStatus::BadInput;
   GenerateOptions options = generate_options(*automaton, arguments);

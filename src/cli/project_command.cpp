@@ -20,7 +20,7 @@ struct ProjectArguments {
 
 void warn_unless_verified(const std::shared_ptr<const Automaton>& automaton, const ProjectArguments& arguments) {
   const ProtocolVerdict verdict =
-      Checker().check(automaton, {.pass = !arguments.no_pass}, deadline_after(arguments.timeout)).verdict();
+      Checker().check(automaton, {.pass = !arguments.no_pass}, Deadline::time_limit(arguments.timeout)).verdict();
   if (verdict == ProtocolVerdict::Verified) return;
   log_warning(
       fmt::format("{} is not verified ({}), so roles that follow their machines may break it; "
@@ -41,7 +41,7 @@ ExitStatus run_project(const ProjectArguments& arguments) {
                                 : arguments.lenient ? Precision::Lenient
                                                     : Precision::Readable;
     machine = solve_within<LocalMachine>(
-        deadline_after(arguments.timeout),
+        Deadline::time_limit(arguments.timeout),
         [automaton, role, precision](Solver& solver) { return project(*automaton, role, solver, precision); });
   } catch (const GaveUp& reason) {
     log_error(fmt::format("cannot project {} on {}: {}", automaton->name(), arguments.role, reason.what()));

@@ -83,7 +83,7 @@ std::vector<ReplayedTrace> replay_traces(const ReplayArguments& arguments, const
   std::vector<SavedTrace> traces = read_traces(json);
   keep_those_of_file(traces, arguments.file);
   Solver solver;
-  solver.set_deadline(deadline_after(arguments.timeout));
+  solver.set_deadline(Deadline::time_limit(arguments.timeout));
   std::vector<ReplayedTrace> replayed;
   for (SavedTrace& saved : traces) {
     std::shared_ptr<const Automaton> automaton = protocol_for(saved, file);
@@ -137,7 +137,7 @@ std::optional<LocalMachine> machine_for(const ReplayArguments& arguments,
                                         const std::shared_ptr<const Automaton>& automaton) {
   if (!arguments.role) return std::nullopt;
   const RoleId role = require_role(*automaton, *arguments.role);
-  auto machine = solve_within<LocalMachine>(deadline_after(arguments.timeout), [automaton, role](Solver& solver) {
+  auto machine = solve_within<LocalMachine>(Deadline::time_limit(arguments.timeout), [automaton, role](Solver& solver) {
     return project(*automaton, role, solver, Precision::Affordable);
   });
   for (const std::string& note : machine.approximations) log_warning("the log may be allowed too much: " + note);
@@ -181,11 +181,11 @@ ExitStatus replay_log(const ReplayArguments& arguments, const LoadedFile& file, 
   // A pipe may stay open for days, so the time limit is for each step.
   const bool may_ask = may_need_solver(*protocol);
   const auto read = [&](std::string_view text, int line, bool more) {
-    if (may_ask) solver.set_deadline(deadline_after(arguments.timeout));
+    if (may_ask) solver.set_deadline(Deadline::time_limit(arguments.timeout));
     return log.read(text, line, more);
   };
   read_lines(lines, read, log);
-  solver.set_deadline(deadline_after(arguments.timeout));
+  solver.set_deadline(Deadline::time_limit(arguments.timeout));
   std::vector<ReplayedTrace> replayed = log.finish();
   if (json) {
     write_standard_output(replay_json(replayed, bad_lines, &log.summary()));

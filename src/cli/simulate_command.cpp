@@ -131,7 +131,7 @@ ExitStatus run_simulate(const SimulateArguments& arguments) {
   if (!automaton) return ExitStatus::BadInput;
   Simulated result;
   try {
-    result = solve_within<Simulated>(deadline_after(arguments.timeout), [automaton, arguments](Solver& solver) {
+    result = solve_within<Simulated>(Deadline::time_limit(arguments.timeout), [automaton, arguments](Solver& solver) {
       return simulate(*automaton, arguments, solver);
     });
   } catch (const GaveUp& reason) {

@@ -124,8 +124,6 @@ LocalTransition transition_of(const pavane::LocalTransition& transition) {
           converted(transition.updates, binding_of_update)};
 }
 
-Deadline time_limit(double seconds) { return seconds > 0 ? Deadline::after(seconds) : Deadline(); }
-
 }  // namespace
 
 std::string version() { return std::string(pavane::version()); }
@@ -147,7 +145,7 @@ Report check(const Protocol& protocol, const CheckOptions& options) {
     pavane::Report whole{{automaton->span().file}};
     const ProtocolReport& report = whole.front().protocols.emplace_back(
         Checker().check(automaton, {.strict = options.strict, .async = options.async, .pass = options.pass},
-                        time_limit(options.timeout_seconds)));
+                        Deadline::time_limit(options.timeout_seconds)));
     return Report{verdict_of(report.verdict()), converted(report.obligations, obligation_of),
                   text_report(whole, {.strict = options.strict}), json_report(whole)};
   });
@@ -159,7 +157,7 @@ LocalMachine project(const Protocol& protocol, const std::string& role, double t
   if (!id) throw std::invalid_argument(automaton.name() + " has no role '" + role + "'");
   return on_deep_stack([&] {
     Solver solver;
-    solver.set_deadline(time_limit(timeout_seconds));
+    solver.set_deadline(Deadline::time_limit(timeout_seconds));
     const pavane::LocalMachine machine = pavane::project(automaton, *id, solver);
     return LocalMachine{
         converted(machine.states, [](const pavane::LocalState& state) { return LocalState{state.final}; }),

@@ -116,7 +116,7 @@ class Shell {
   }
 
   void run(const std::string& line) {
-    const Deadline deadline = options_.timeout > 0 ? Deadline::after(options_.timeout) : Deadline();
+    const Deadline deadline = Deadline::time_limit(options_.timeout);
     workshop_->solver.set_deadline(deadline);
     const auto errand = std::make_shared<Errand>(Errand{line, session_, workshop_});
     std::future<Reply> result = errand->reply.get_future();

@@ -73,7 +73,7 @@ void tell_invariants(Request& request) {
 
 void tell_run(Request& request, const Run& run, std::string_view title) {
   const auto execution = execute(request.automaton(), run, request.solver().oracle());
-  if (!execution) throw GaveUp("a run was found, but could not be confirmed by evaluating it");
+  if (!execution) throw GaveUp(kUnconfirmedRun);
   request.reply.text += trace_text(execution->trace(), title, request.style);
   request.session.last_shown = std::make_shared<Trace>(execution->trace());
 }

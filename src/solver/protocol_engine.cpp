@@ -82,7 +82,7 @@ RunSearch ProtocolEngine::confirmed(Finding finding, std::optional<TransitionId>
     for (std::size_t i = 0; i < inputs.size(); ++i) values[inputs[i].name] = search.inputs[i];
     if (holds(condition, values, solver_.oracle()) == true) return search;
   }
-  return {Reachability::Unknown, {}, "a run was found, but could not be confirmed by evaluating it"};
+  return {Reachability::Unknown, {}, kUnconfirmedRun};
 }
 
 // A folded run cannot be confirmed if a value that nothing reads does more than count, but it may be short enough to

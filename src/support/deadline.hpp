@@ -19,6 +19,8 @@ class Deadline {
 
   Deadline() = default;  // never, unless cancelled
   static Deadline after(double seconds);
+  // As users give it, with 0 for none.
+  static Deadline time_limit(double seconds) { return seconds > 0 ? after(seconds) : Deadline(); }
 
   // Safe to call from another thread or a signal handler.
   void cancel() const { cancelled_->store(true); }

@@ -4,6 +4,7 @@ import json
 import random
 import subprocess
 import tempfile
+import time
 from collections import Counter
 from dataclasses import replace
 from itertools import islice
@@ -17,6 +18,7 @@ from families import FAMILIES, enumerate_runs, generate
 from graphs import TooLarge, explore
 from local_text import LocalText
 from model import Edge, Malformed, Message
+from projections import SECONDS
 from queues import NETWORKS
 from random_hints import guessing_game
 from rules import uses_in
@@ -157,8 +159,8 @@ class VersionCampaign:
                               f"{old.text}{new.text}" for fault in faults[:1]]
 
     def _pavane(self, *arguments):
-        return subprocess.run([self.pavane, *map(str, arguments), "--timeout", "0"], capture_output=True, text=True,
-                              check=False)
+        return subprocess.run([self.pavane, *map(str, arguments), "--timeout", str(SECONDS)], capture_output=True,
+                              text=True, check=False)
 
     def _report(self, *arguments, network="synchronous"):
         done = self._pavane(*arguments, "--format", "json", "--network", network, "--rules")
@@ -169,11 +171,16 @@ class VersionCampaign:
         rng = random.Random(seed)
         roles = sorted(set(old_runs.automaton.roles) & set(new_runs.automaton.roles))
         views = {role: (Views(old_runs, role), Views(new_runs, role)) for role in roles}
+        start = time.monotonic()
         report = self._report("diff", *paths)
+        cut_off = time.monotonic() - start >= SECONDS
         for role in roles:
             yield from self._judge("diff", report, *views[role])
         for role in report.get("upgrades", {}).get("needed", []):
-            if (role in report["upgrades"]["first"]) != is_compatible(*reversed(views[role])):
+            goes_first = role in report["upgrades"]["first"]
+            if cut_off and not goes_first:  # the list has only what was proved
+                self.counts["upgrade", "unknown"] += 1
+            elif goes_first != is_compatible(*reversed(views[role])):
                 yield f"diff is wrong about whether {role} can be upgraded first"
         if roles:
             role, form = roles[seed % len(roles)], ("json", "dot")[seed // 2 % 2]

@@ -55,14 +55,14 @@ void Workbench::propose(int cost, std::string title, std::vector<Edit> edits) {
 
 Run run_of(const Automaton& automaton, const Trace& trace) {
   Run run;
-  // A trace leaves out a `let` that the user did not write, and that is the only way on.
+  // A trace leaves out the steps that are never shown, such as a `disconnect`. Each is the only way on.
   const auto pass_unshown = [&] {
     for (;;) {
       const auto& ways =
           automaton.outgoing(run.empty() ? automaton.initial() : automaton.transition(run.back().transition).target);
       if (ways.size() != 1) return;
       const Transition& way = automaton.transition(ways[0]);
-      if (way.interaction || automaton.loops()[way.iterations[0].loop].is_written) return;
+      if (way.interaction || automaton.loops()[way.iterations[0].loop].is_shown()) return;
       run.push_back({ways[0]});
     }
   };

@@ -44,7 +44,7 @@ std::optional<Hit> RunFinder::arrive(const std::vector<Goal>& goals, std::size_t
     if (values.calls.merge(model.calls) && value_in_run(goals[goal].condition, values, solver_) == Value(true))
       return Hit{goal, *end, std::move(inputs), values.calls};
   }
-  trouble_ = "the run that Z3 found could not be confirmed by evaluating it";
+  trouble_ = kUnconfirmedRun;
   return std::nullopt;
 }
 

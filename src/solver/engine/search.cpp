@@ -323,7 +323,6 @@ bool Search::settle_calls(Finding& finding) const {
 }
 
 Finding Search::reached(Engine::Runs runs) {
-  constexpr const char* kUnconfirmed = "the run that Z3 found could not be confirmed by evaluating it";
   if (expected_ == Expected::Proof) shorten();
   Finding finding{Reachability::Reachable, finding_.method, finding_.attempt};
   finding.goal = indices_[hit_->goal];
@@ -336,11 +335,11 @@ Finding Search::reached(Engine::Runs runs) {
     return {Reachability::Unknown,
             "Z3 finds a run that shows it, but its " + length.get_str() + " steps are too many to replay"};
   auto moves = finder().run_to(hit_->witness, folded ? &finding.folds : nullptr);
-  if (!moves) return {Reachability::Unknown, kUnconfirmed};
+  if (!moves) return {Reachability::Unknown, kUnconfirmedRun};
   finding.moves = std::move(*moves);
   const Term& asked = asked_[finding.goal].condition;
   if ((engine_.calls_functions_ || asked.has_uninterpreted_call()) && finding.folds.empty() && !settle_calls(finding))
-    return {Reachability::Unknown, kUnconfirmed};
+    return {Reachability::Unknown, kUnconfirmedRun};
   if (engine_.record_queries_) {
     const Term condition = substitute(asked, finder().explorer().witness(hit_->witness).values);
     finding.queries.push_back({"the values at the end of the run meet the condition",

@@ -37,6 +37,8 @@ struct TransitionSystem {
   Location initial = 0;
 };
 
+inline constexpr const char* kUnconfirmedRun = "a run was found, but could not be confirmed by evaluating it";
+
 // Be at `location` when some values of `inputs` make `condition` true.
 struct Goal {
   Location location = 0;
