@@ -32,10 +32,6 @@ Term without_defined(Term formula, const std::vector<Variable>& variables) {
   return formula;
 }
 
-std::size_t cost_of(const Term& formula) {
-  return formula.size() * (formula.has_quantifier() ? limits::projection::kWorkOfEliminatingANode : 1);
-}
-
 void add_nearby_bounds(const Constraint& constraint, std::vector<Term>& facts) {
   const bool integral = constraint.range.integral();
   const auto add = [&](Op comparison, const Rational& bound) {
@@ -54,6 +50,16 @@ void add_nearby_bounds(const Constraint& constraint, std::vector<Term>& facts) {
 }
 
 }  // namespace
+
+// The small budgets are over too soon for products to matter.
+std::size_t Reasoner::weight_of(const Term& formula) const {
+  const bool dear = work_ > limits::projection::kWorkToDraw && has_subterm(formula, is_nonlinear);
+  return dear ? limits::projection::kWorkOfANodeBesideProducts : 1;
+}
+
+std::size_t Reasoner::cost_of(const Term& formula) const {
+  return formula.size() * (formula.has_quantifier() ? limits::projection::kWorkOfEliminatingANode : weight_of(formula));
+}
 
 bool Reasoner::hopeless(const Term& formula) const {
   return undecided_ >= limits::projection::kUndecidedQueries &&
@@ -76,7 +82,7 @@ bool Reasoner::afford(std::size_t work) {
 }
 
 Answer Reasoner::check(const Term& formula) {
-  work_ += formula.size();
+  work_ += formula.size() * weight_of(formula);
   return hopeless(formula) || !afford(cost_of(formula)) ? Answer{} : noted(solver_.check(formula));
 }
 

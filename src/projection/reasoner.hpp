@@ -54,6 +54,8 @@ class Reasoner {
 
  private:
   Term without_idle_parts(const Term& formula, const Term& context);
+  std::size_t weight_of(const Term& formula) const;
+  std::size_t cost_of(const Term& formula) const;
   bool hopeless(const Term& formula) const;
   Answer noted(Answer answer);
   bool afford(std::size_t work);

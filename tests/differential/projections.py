@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from itertools import product
 
 import assertion_text
-from compare import Disagreement
+from compare import MOST_UNKNOWN, Disagreement
 from families import enumerate_runs, generate
 from graphs import TooLarge, explore
 from model import Label
@@ -15,7 +15,7 @@ from shrinking import shrunk
 
 LONG_RUN = {"automata": 3000, "reordered": 500, "refined": 1000, "asserted": 600, "concurrent": 300}
 MOST_PAIRS = 3000
-SECONDS = 20  # a few exact machines in a thousand take minutes, and are counted as given up
+SECONDS = 20  # about one exact machine in a thousand takes longer, and is counted as given up
 
 
 class WrongMachine(Exception):
@@ -171,4 +171,6 @@ def compare_family(arguments, family, seeds, _):
     campaign = ProjectionCampaign(arguments.pavane, family, seeds)
     machines = ", ".join(f"{count} {outcome}" for outcome, count in campaign.counts.most_common())
     summary = f"{len(seeds)} protocols, {len(campaign.findings)} disagreements; machines: {machines}"
-    return "\n".join([summary, *campaign.explanations(arguments.show)]), len(campaign.findings)
+    slow = campaign.counts["given up"] > MOST_UNKNOWN * campaign.counts["exact"]
+    return ("\n".join([summary, *["too many were given up"] * slow, *campaign.explanations(arguments.show)]),
+            len(campaign.findings) + slow)
