@@ -274,6 +274,11 @@ Command replay_command() {
               colour_option(arguments->colour),
           },
       .run = [arguments] { return run_replay(*arguments); },
+      .on_usage_error =
+          [arguments](const std::string& message) {
+            if (arguments->format == "json")
+              write_standard_output(replay_json({}, file_error("", message).diagnostics));
+          },
   };
 }
 

@@ -121,6 +121,13 @@ class LogTest(PavaneTest):
         self.assertIn("1 finished", self.replay(WALLET, "", "--role", "Vendor", status=0).stdout)
         self.replay(WALLET, "", "--role", "Nobody", status=2)
 
+    def test_a_usage_error_is_in_the_format_that_was_asked_for(self):
+        for flags in (("--role", "Nobody"), ("--timeout", "soon"), ("--no-such-option",)):
+            with self.subTest(flags):
+                report = json.loads(self.replay(WALLET, "", "--format", "json", *flags, status=2).stdout)
+                self.assertEqual((report["verdict"], len(report["errors"])), ("error", 1))
+                self.assertEqual(self.replay(WALLET, "", *flags, status=2).stdout, "")
+
     def test_a_value_may_wait_for_a_call_that_the_log_lacks(self):
         self.write("p.scr", """function sign(n: int): int; global protocol P(role A, role B) {
             rec L { ask(n: int) from A to B; let valid = sign(n) > 0;
