@@ -70,8 +70,11 @@ std::string why_not_one_protocol(const LoadedFile& file) {
   return "this file has several protocols; choose one with --protocol: " + joined(names, ", ");
 }
 
-std::shared_ptr<const Automaton> load_one_protocol(const std::string& path, const LoadOptions& options) {
+std::shared_ptr<const Automaton> load_one_protocol(const std::string& path, const LoadOptions& options,
+                                                   const std::string& output) {
+  vet_output(output, {path});
   LoadedFile file = load_file(path, options);
+  vet_output(output, file.imported_paths);
   for (const auto& automaton : file.protocols) apply_allow_comments(*automaton, file.diagnostics);
   print_diagnostics(file.diagnostics);
   if (file.has_errors()) return nullptr;

@@ -32,8 +32,9 @@ void print_diagnostics(const std::vector<Diagnostic>& diagnostics);
 
 std::string why_not_one_protocol(const LoadedFile& file);
 // The file's only protocol, or the one that the options name. It prints the file's diagnostics, and gives null if
-// there is no such protocol, or an error.
-std::shared_ptr<const Automaton> load_one_protocol(const std::string& path, const LoadOptions& options);
+// there is no such protocol, or an error. The file of -o is vetted against all that is read.
+std::shared_ptr<const Automaton> load_one_protocol(const std::string& path, const LoadOptions& options,
+                                                   const std::string& output = "");
 // Throws a UsageError that lists the roles.
 RoleId require_role(const Automaton& automaton, const std::string& name);
 

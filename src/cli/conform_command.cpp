@@ -60,6 +60,7 @@ FileReport scribble_report(const ConformArguments& arguments, const LoadedFile& 
   options.constants_may_be_absent = true;
   const bool bare = is_bare_local(source);
   LoadedFile file = bare ? LoadedFile{source} : load_source(source, options);
+  vet_output(arguments.compare.report.output, file.imported_paths);
   if (file.has_errors()) return {source, file.diagnostics};
   const std::vector<LocalHeading> headings =
       bare ? std::vector<LocalHeading>(1) : locals_meant(file, global, arguments.role);
@@ -90,6 +91,7 @@ FileReport conformance_report(const ConformArguments& arguments) {
   if (arguments.protocol == "-" && arguments.local == "-") throw UsageError("only one of FILE and LOCAL can be -");
   arguments.compare.report.prepare({arguments.protocol, arguments.local});
   const LoadedFile global = load_file(arguments.protocol, arguments.compare.load);
+  vet_output(arguments.compare.report.output, global.imported_paths);
   if (global.has_errors()) return {global.source, global.diagnostics};
   DiagnosticLog log;
   const SourcePointer source = read_source(arguments.local, log);

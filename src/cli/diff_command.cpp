@@ -156,6 +156,9 @@ Report diff_report(DiffArguments& arguments) {
     load_from_disk(paths[0], load, true, old);
     load_from_disk(paths[1], load, true, current);
   }
+  for (const Versions* files : {&old, &current}) {
+    for (const VersionedFile& each : *files) vet_output(arguments.compare.report.output, each.file.imported_paths);
+  }
   return Differ(arguments, std::move(old), std::move(current)).run();
 }
 

@@ -4,11 +4,10 @@ namespace pavane {
 namespace {
 
 ExitStatus run_graph(const DrawingArguments& arguments) {
-  vet_output(arguments.output, {arguments.path});
   // DOT and JSON are read by programs, which are given a plain automaton.
   LoadOptions load = arguments.load;
   load.keep_forks = arguments.format() == DrawingFormat::Svg || arguments.format() == DrawingFormat::Mermaid;
-  const auto automaton = load_one_protocol(arguments.path, load);
+  const auto automaton = load_one_protocol(arguments.path, load, arguments.output);
   if (!automaton) return ExitStatus::BadInput;
   arguments.write(draw(*automaton, arguments.format()));
   return ExitStatus::Success;

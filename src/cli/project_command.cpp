@@ -31,8 +31,7 @@ void warn_unless_verified(const std::shared_ptr<const Automaton>& automaton, con
 ExitStatus run_project(const ProjectArguments& arguments) {
   const DrawingArguments& drawing = arguments.drawing;
   if (arguments.exact && arguments.lenient) throw UsageError("only one of --exact and --lenient can be given");
-  vet_output(drawing.output, {drawing.path});
-  const auto automaton = load_one_protocol(drawing.path, drawing.load);
+  const auto automaton = load_one_protocol(drawing.path, drawing.load, drawing.output);
   if (!automaton) return ExitStatus::BadInput;
   const RoleId role = require_role(*automaton, arguments.role);
   LocalMachine machine;

@@ -46,6 +46,7 @@ void ReportArguments::write(const Report& report, bool files_are_shown) const {
     if (format == "html") return html_report(report, {verbose, strict});
     return files_are_shown ? closing_text(report, text_options().style) : text_report(report, text_options());
   };
+  for (const FileReport& file : report) vet_output(output, file.imported_paths);
   write_output(output, render());
   if (!is_standard_output(output)) log_note(fmt::format("wrote {}: {}", output, count_protocols(report)));
   if (smt_folder)

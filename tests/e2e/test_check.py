@@ -132,6 +132,22 @@ class OutputFileTest(PavaneTest):
         self.assertIn("overwrite", self.pavane("check", ".", "-o", "stuck.scr", status=2).stderr)
         self.assertEqual((self.folder / "stuck.scr").read_text(), STUCK)
 
+    def test_an_imported_module_is_never_overwritten(self):
+        text = "module Lib; const N = 1;"
+        module = self.write("Lib.scr", text)
+        self.write("plain.scr", "global protocol P(role A, role B) { m(x: int) from A to B; }")
+        self.write("p.scr", "import Lib; global protocol P(role A, role B) { m(x = N) from A to B; }")
+        self.write("a.scr", "local protocol P at A(role B) { m(x = 1) to B; }")
+        self.write("b.scr", "import Lib; local protocol P at A(role B) { m(x = N) to B; }")
+        for command in ("check p.scr", "graph p.scr", "project p.scr --role A", "diff p.scr plain.scr",
+                        "diff plain.scr p.scr", "conform p.scr a.scr", "conform plain.scr b.scr"):
+            with self.subTest(command):
+                self.assertIn("overwrite", self.pavane(*command.split(), "-o", "Lib.scr", status=2).stderr)
+                self.assertEqual(module.read_text(), text)
+        done = self.pavane("repl", "p.scr", stdin="save Lib.scr\n", status=2)
+        self.assertIn("overwrite", done.stdout + done.stderr)
+        self.assertEqual(module.read_text(), text)
+
     def test_a_missing_folder_or_a_full_device_is_an_error(self):
         self.assertIn("no folder", self.pavane("check", "stuck.scr", "-o", "none/out", status=2).stderr)
         self.assertIn("No space", self.pavane("check", "stuck.scr", "-o", "/dev/full", status=2).stderr)

@@ -140,6 +140,12 @@ void run_save(Request& request) {
   if (std::filesystem::equivalent(path, request.session.path, ignored)) {
     name.reject(fmt::format("this would overwrite the protocol {}", automaton.name()));
   }
+  if (std::filesystem::exists(path, ignored)) {
+    for (const std::string& module : load_file(request.session.path, request.session.load).imported_paths) {
+      if (std::filesystem::equivalent(path, module, ignored))
+        name.reject(fmt::format("this would overwrite a module that {} imports", automaton.name()));
+    }
+  }
   const Answer answer = request.run().solve({}, request.solver());
   const auto trace = answer.model ? request.run().instance(*answer.model, request.solver()) : std::nullopt;
   if (!trace) name.reject("no values could be found for this run", "give them with 'send' or 'assume'");
