@@ -73,6 +73,26 @@ class DiffTest(CompareTest):
         self.assertEqual(self.broken(self.diff(charging("2 * n"), charging("n + n"))), [])
         self.assertEqual(self.broken(self.diff(charging("2 * n"), charging("3 * n"))), ["A", "B"])
 
+    def test_a_function_without_a_body_must_be_declared_alike(self):
+        def calling(call, declarations):
+            return protocol(f"m(k = {call}) from A to B;", declarations)
+        pair = "record R {{ {} }} function f(r: R): int;".format
+        for verdict, old, new in (
+                ("unknown", ("f(1)", "function f(n: int): int{it < 4};"), ("f(1)", "function f(n: int): int{it > 9};")),
+                ("unknown", ("f(1)", "injective function f(n: int): int;"), ("f(1)", "function f(n: int): int;")),
+                ("unknown", ("f(a)", "enum E { a, b } function f(e: E): int;"),
+                 ("f(b)", "enum E { b, a } function f(e: E): int;")),
+                ("unknown", ("f(1)", "enum E { a } function f(n: int): E;"),
+                 ("f(1)", "enum E { a, b } function f(n: int): E;")),
+                ("unknown", ("f(R { x: 1, y: 2 })", pair("x: int, y: int")),
+                 ("f(R { x: 2, y: 1 })", pair("y: int, x: int"))),
+                ("verified", ("f(1)", "function f(n: int): int{it < 4};"),
+                 ("f(1)", "function f(m: int): int{it < 4};")),
+                ("verified", ("f(a)", "enum E { a, b } function f(e: E): int;"),
+                 ("f(a)", "enum F { a, b, c } function f(e: F): int;"))):
+            with self.subTest(new):
+                self.assertEqual(self.diff(calling(*old), calling(*new))["verdict"], verdict)
+
     def test_a_message_that_is_no_longer_due_can_be_taken_too_early(self):
         new = protocol("first() from A to B; note() from C to B;")
         old = protocol("choice at A { first() from A to B; note() from C to B; }"

@@ -7,6 +7,7 @@
 #include "automaton/local_protocol.hpp"
 #include "automaton/offers.hpp"
 #include "checks/compatibility/early_message.hpp"
+#include "checks/compatibility/like_functions.hpp"
 #include "checks/system/projected_system.hpp"
 #include "checks/wording.hpp"
 #include "logic/simplify.hpp"
@@ -293,7 +294,9 @@ Comparison::Comparison(Side old, Side current, Version anchor, Solver& solver, b
       anchor_(anchor),
       solver_(solver),
       record_queries_(record_queries),
-      alphabet_(automata_of(sides_), sides_[kOld].machine) {}
+      alphabet_(automata_of(sides_), sides_[kOld].machine) {
+  require_like_functions(automata_of(sides_));
+}
 
 const Behaviour& Comparison::whole(Version version) {
   auto& known = wholes_.at(version);
