@@ -51,10 +51,11 @@ void add_nearby_bounds(const Constraint& constraint, std::vector<Term>& facts) {
 
 }  // namespace
 
-// The small budgets are over too soon for products to matter.
+// The small budgets are over too soon for this to matter.
 std::size_t Reasoner::weight_of(const Term& formula) const {
-  const bool dear = work_ > limits::projection::kWorkToDraw && has_subterm(formula, is_nonlinear);
-  return dear ? limits::projection::kWorkOfANodeBesideProducts : 1;
+  const auto is_dear = [](const Term& part) { return is_nonlinear(part) || part.sort().is_collection(); };
+  const bool dear = work_ > limits::projection::kWorkToDraw && has_subterm(formula, is_dear);
+  return dear ? limits::projection::kWorkOfADearNode : 1;
 }
 
 std::size_t Reasoner::cost_of(const Term& formula) const {

@@ -21,8 +21,8 @@ constexpr std::size_t kWorkToGenerate = 2'000;
 constexpr std::size_t kWorkToDraw = 30'000;
 constexpr std::size_t kWorkToBeExact = 2'000'000;
 constexpr std::size_t kWorkForEachTransition = 50;
-// Such a query is linearised, and asked again with many lemmas.
-constexpr std::size_t kWorkOfANodeBesideProducts = 20;
+// In a query with products or collections, which is asked several times, with ever more lemmas.
+constexpr std::size_t kWorkOfADearNode = 20;
 // What Z3's elimination of a quantifier costs for each node, and a query or an elimination that it gives up on.
 constexpr std::size_t kWorkOfEliminatingANode = 30;
 constexpr std::size_t kWorkOfAnUndecidedQuery = 400'000;
