@@ -35,7 +35,7 @@ struct SimulateArguments {
 struct Simulated {
   std::vector<Trace> random;
   std::optional<Cover> cover;
-  std::vector<InvalidRun> invalid;
+  InvalidRuns invalid;
 };
 
 // Ten, unless other runs are asked for.
@@ -112,14 +112,18 @@ std::string deliver_invalid(const Automaton& automaton, const SimulateArguments&
   return text;
 }
 
-std::string gaps_text(const Cover& cover, Style style) {
+std::string gaps_text(const std::vector<Cover::Gap>& gaps, Style style) {
   std::string text;
-  for (const Cover::Gap& gap : cover.gaps)
+  for (const Cover::Gap& gap : gaps)
     text +=
         headline(gap.span, gap.impossible ? "not covered" : "unknown", Ink::Yellow, gap.what + ": " + gap.why, style);
-  return text + fmt::format("The cover aims at {} and {} {}, and {}.\n", counted(cover.messages, "message"),
-                            cover.boundaries, cover.boundaries == 1 ? "boundary" : "boundaries",
-                            cover.gaps.empty() ? "meets them all" : "has " + counted(cover.gaps.size(), "gap"));
+  return text;
+}
+
+std::string summary_of(const Cover& cover) {
+  return fmt::format("The cover aims at {} and {} {}, and {}.\n", counted(cover.messages, "message"), cover.boundaries,
+                     cover.boundaries == 1 ? "boundary" : "boundaries",
+                     cover.gaps.empty() ? "meets them all" : "has " + counted(cover.gaps.size(), "gap"));
 }
 
 ExitStatus run_simulate(const SimulateArguments& arguments) {
@@ -141,10 +145,13 @@ ExitStatus run_simulate(const SimulateArguments& arguments) {
   if (!arguments.folder.empty()) std::filesystem::create_directories(arguments.folder);
   const Style style = choose_style(arguments.colour, STDOUT_FILENO);
   std::string text = random ? deliver(*automaton, arguments, "run", result.random, style) : "";
-  if (arguments.invalid) text += deliver_invalid(*automaton, arguments, result.invalid, style);
+  if (arguments.invalid)
+    text += deliver_invalid(*automaton, arguments, result.invalid.runs, style) + gaps_text(result.invalid.gaps, style);
   if (result.cover)
-    text += deliver(*automaton, arguments, "cover", result.cover->runs, style) + gaps_text(*result.cover, style);
+    text += deliver(*automaton, arguments, "cover", result.cover->runs, style) + gaps_text(result.cover->gaps, style) +
+            summary_of(*result.cover);
   write_standard_output(text);
+  if (result.invalid.cut_off) return ExitStatus::Unknown;
   return !result.cover || std::ranges::all_of(result.cover->gaps, &Cover::Gap::impossible) ? ExitStatus::Success
                                                                                            : ExitStatus::Unknown;
 }

@@ -113,6 +113,16 @@ class SimulateTest(PavaneTest):
         self.assertEqual({step["invalid"] for step in last.values()},
                          {"assertion", "sort", "missing", "order", "ended"})
 
+    def test_one_assertion_that_is_hard_to_break_costs_no_other_run(self):
+        protocol = self.write("p.scr", """global protocol P(role A, role B) {
+            rec L [seen<A>: set<int> = {}] { choice at A {
+              add(x: int{x > 0 && x not in seen}) from A to B; @"len(seen) < 100000" continue L [seen + {x}];
+            } or { stop() from A to B; } } }""")
+        done = self.pavane("simulate", protocol, "--invalid", "-o", "out", "--timeout", "6")
+        self.assertIn("add breaks x > 0", done.stdout)
+        self.assertIn("unknown: A -> B: add breaking len(seen) < 100000", done.stdout)
+        self.assertEqual(done.returncode, 3 if "time limit" in done.stdout else 0)
+
     def faults_of_service(self, bug, runs):
         self.write("service.py", SERVICE)
         for name, steps in runs.items():

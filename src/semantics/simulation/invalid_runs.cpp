@@ -19,7 +19,7 @@ class Saboteur {
   Saboteur(const Automaton& automaton, Solver& solver, bool reorder)
       : automaton_(automaton), solver_(solver), engine_(automaton, solver), reorder_(reorder) {}
 
-  std::vector<InvalidRun> all(std::size_t most) {
+  InvalidRuns all(std::size_t most) {
     for (const std::vector<TransitionId>& copies : written_messages(automaton_)) {
       for (const TransitionId id : copies) {
         const auto run = followed(automaton_, engine_.take(id), solver_);
@@ -28,13 +28,19 @@ class Saboteur {
         break;
       }
     }
+    // One part that only a long run can break must not use up the time of all the others.
+    std::vector<std::pair<TransitionId, std::size_t>> hard;
     for (const Valid& each : valid_) {
-      for (std::size_t part = 0; part < conjuncts(automaton_.interaction(each.last).assertion).size(); ++part)
-        break_assertion(each.last, part);
+      solver_.set_effort(Effort::Quick);
+      for (std::size_t part = 0; part < parts_of(each.last).size(); ++part) {
+        if (break_assertion(each.last, part)) hard.emplace_back(each.last, part);
+      }
+      solver_.set_effort(Effort::Full);
       break_payload(each);
       break_order(each);
     }
     go_on_after_the_end(most);
+    for (const auto& [id, part] : hard) try_harder(id, part);
     return std::move(found_);
   }
 
@@ -53,7 +59,7 @@ class Saboteur {
     trace.emplace_back(std::move(last));
     const ReplayResult result = replay(automaton_, trace, reorder_, solver_.oracle());
     if (result.outcome != ReplayResult::Outcome::Refused || result.step + 1 != trace.size()) return false;
-    found_.push_back({std::move(trace), kind, std::move(reason), span});
+    found_.runs.push_back({std::move(trace), kind, std::move(reason), span});
     return true;
   }
 
@@ -62,29 +68,49 @@ class Saboteur {
                  automaton_.interaction(valid.last).span);
   }
 
-  // Only just false, if it can be, since that is where an implementation's own test tends to be wrong.
-  void break_assertion(TransitionId id, std::size_t part) {
+  std::vector<Term> parts_of(TransitionId id) const { return conjuncts(automaton_.interaction(id).assertion); }
+
+  void try_harder(TransitionId id, std::size_t part) {
+    std::optional<std::string> why;
+    try {
+      why = break_assertion(id, part);
+    } catch (const GaveUp& stop) {
+      why = stop.what();
+    }
+    if (!why) return;
+    found_.cut_off = solver_.deadline().passed();
+    found_.gaps.push_back({fmt::format("{} breaking {}", automaton_.describe(id), to_string(parts_of(id)[part])),
+                           automaton_.interaction(id).span, *why});
+  }
+
+  // Only just false, if it can be, since that is where an implementation's own test tends to be wrong. If it stays
+  // undecided, this says why.
+  std::optional<std::string> break_assertion(TransitionId id, std::size_t part) {
     const Interaction& message = automaton_.interaction(id);
     const StateId state = automaton_.transition(id).source;
     const std::vector<Variable> payload = automaton_.positional_payload(id);
     const Substitution after = values_after(automaton_, id);
-    std::vector<Term> parts = conjuncts(message.assertion);
+    std::vector<Term> parts = parts_of(id);
     const Term broken = std::exchange(parts[part], negate(parts[part]));
     std::vector<Term> refused{substitute(conjoin(parts), after)};
     for (const TransitionId like : offered_at(automaton_, state, automaton_.label(id)))
       refused.push_back(negate(automaton_.guard(like)));
     std::vector<Term> wishes = boundaries_of(broken).outside;
     wishes.emplace_back();
+    std::optional<std::string> undecided;
     for (const Term& wish : wishes) {
       const RunSearch search = engine_.reach(state, conjoin({conjoin(refused), substitute(wish, after)}), payload);
+      undecided = search.status == Reachability::Unknown ? std::optional(search.method) : std::nullopt;
+      if (undecided && solver_.effort() != Effort::Full) break;
       const auto run = followed(automaton_, search, solver_);
       if (!run) continue;
       MessageEvent last = message_event(automaton_, {id, search.inputs});
       last.calls = search.calls;
       if (offer(messages_of(run->trace()), std::move(last), "assertion",
                 fmt::format("{} breaks {}", automaton_.describe(id), to_string(broken)), message.span))
-        return;
+        break;
     }
+    return undecided;
   }
 
   void break_payload(const Valid& valid) {
@@ -139,12 +165,12 @@ class Saboteur {
   bool reorder_;
   std::vector<Valid> valid_;
   std::set<StateId> disordered_;
-  std::vector<InvalidRun> found_;
+  InvalidRuns found_;
 };
 
 }  // namespace
 
-std::vector<InvalidRun> invalid_runs(const Automaton& automaton, Solver& solver, bool reorder, std::size_t most) {
+InvalidRuns invalid_runs(const Automaton& automaton, Solver& solver, bool reorder, std::size_t most) {
   return Saboteur(automaton, solver, reorder).all(most);
 }
 
