@@ -87,10 +87,11 @@ class Transfer {
   }
 
  private:
-  // An `assert` or a measure is about one arm's values.
+  // An `assert` or a measure is about one arm's values. A called protocol's property may have the name of another.
   bool ignores_order(const Obligation& obligation) {
-    const auto property = std::ranges::find(written_.properties(), obligation.subject, &Property::name);
-    return property == written_.properties().end() || arms_.order_is_irrelevant_to(*property);
+    return std::ranges::all_of(written_.properties(), [&](const Property& property) {
+      return property.name != obligation.subject || arms_.order_is_irrelevant_to(property);
+    });
   }
 
   const Automaton& written_;
