@@ -18,10 +18,7 @@ bool has_one_value(const Variable& variable) { return variable.sort.kind == Sort
 void rename_repeated_payloads(Draft& draft) {
   const auto repeats = [](const Edge& edge) { return edge.send() != nullptr && edge.send()->repeats; };
   if (std::ranges::none_of(draft.edges, repeats)) return;
-  std::unordered_set<std::string> written;
-  for (const Edge& edge : draft.edges) {
-    for (Variable& variable : bound_by(draft, edge)) written.insert(std::move(variable.name));
-  }
+  const std::unordered_set<std::string> written = names_in_use(draft);
   for (Edge& edge : draft.edges) {
     if (!repeats(edge)) continue;
     Send& send = std::get<Send>(edge.action);

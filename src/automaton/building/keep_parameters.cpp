@@ -11,12 +11,14 @@
 namespace pavane::building {
 namespace {
 
+// For an edge that binds the name.
 bool forwards(const Edge& edge, const std::string& name) {
   const Send* send = edge.send();
-  return send != nullptr && std::ranges::any_of(send->signature->payload, [&](const ast::Binding& field) {
-           return field.value && field.variable->text == name && field.value->kind == ast::Expression::Variable &&
-                  field.value->text == name;
-         });
+  // The index of a range stands over a variable of its name.
+  if (send == nullptr || send->signature_setting->constants.contains(name)) return false;
+  const auto position = std::ranges::find(send->payload, name, &Variable::name) - send->payload.begin();
+  const auto& value = send->signature->payload[static_cast<std::size_t>(position)].value;
+  return value && value->kind == ast::Expression::Variable && value->text == name;
 }
 
 class ParameterKeeper {
@@ -39,6 +41,7 @@ class ParameterKeeper {
     }
     std::erase_if(keepers,
                   [&](const auto& entry) { return !is_hidden(entry.first.first, entry.first.second, entry.second); });
+    names_ = names_in_use(draft_);
     for (const auto& [parameter, edges] : keepers) save(parameter.first, parameter.second, edges);
   }
 
@@ -77,7 +80,7 @@ class ParameterKeeper {
   void save(LoopId id, std::size_t index, const std::vector<EdgeId>& keepers) {
     const Variable parameter = draft_.loops[id].loop.parameters[index].variable;
     std::string name = parameter.name + "_" + draft_.loops[id].loop.name;
-    while (!binders_.try_emplace(name).second) name += '_';
+    while (!names_.insert(name).second) name += '_';
     const NodeId head = draft_.loops[id].head;
     const Place place = draft_.nodes[head].place;
     const auto variable = [&](const std::string& text) {
@@ -100,6 +103,7 @@ class ParameterKeeper {
   DiagnosticLog& log_;
   std::vector<std::vector<EdgeId>> incoming_;
   std::unordered_map<std::string, std::vector<EdgeId>> binders_;
+  std::unordered_set<std::string> names_;
 };
 
 }  // namespace

@@ -16,6 +16,19 @@ std::vector<Variable> bound_by(const Draft& draft, const Edge& edge) {
   return variables;
 }
 
+std::unordered_set<std::string> names_in_use(const Draft& draft) {
+  std::unordered_set<std::string> names;
+  for (const Edge& edge : draft.edges) {
+    for (Variable& variable : bound_by(draft, edge)) names.insert(std::move(variable.name));
+  }
+  std::unordered_set<const Namespace*> seen;
+  for (const Setting& setting : draft.settings) {
+    if (!seen.insert(setting.names).second) continue;
+    for (std::string& name : setting.values_among({})) names.insert(std::move(name));
+  }
+  return names;
+}
+
 Scopes::Scopes(const Draft& draft)
     : order_(draft.reverse_postorder()), at_(draft.nodes.size(), kUnreached), after_(draft.edges.size(), kUnreached) {
   for (const Edge& edge : draft.edges) {

@@ -15,6 +15,8 @@ namespace pavane::building {
 
 // The variables that taking an edge binds.
 std::vector<Variable> bound_by(const Draft& draft, const Edge& edge);
+// Those of its variables, constants and members of enums. A name that is made up must hide none of them.
+std::unordered_set<std::string> names_in_use(const Draft& draft);
 
 class Scopes {
  public:
