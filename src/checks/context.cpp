@@ -1,5 +1,7 @@
 #include "checks/context.hpp"
 
+#include <algorithm>
+
 #include "automaton/offers.hpp"
 #include "checks/property/ending.hpp"
 
@@ -102,6 +104,25 @@ Execution Context::execution_of(const Run& run, const CallTable& calls) {
   auto execution = execute(automaton, run, solver.oracle());
   if (!execution || !execution->learn(calls)) throw GaveUp(kUnconfirmedRun);
   return std::move(*execution);
+}
+
+void show_run(Obligation& obligation, std::string title, Trace trace, const CallTable& calls) {
+  const auto calls_of = [](Event& event) { return std::visit([](auto& each) { return &each.calls; }, event); };
+  CallTable shown;
+  for (Event& event : trace) shown.merge(*calls_of(event));
+  CallTable rest;
+  for (const Call& call : calls.calls()) {
+    if (shown.find(*call.function, call.arguments) == nullptr) rest.add(call);
+  }
+  for (const Term& assumption : calls.assumptions()) {
+    if (std::ranges::count(shown.assumptions(), assumption) == 0) rest.assume(assumption);
+  }
+  if (!trace.empty()) {
+    calls_of(trace.back())->merge(rest);
+  } else if (!rest.empty()) {
+    obligation.notes.push_back({"where " + to_string(rest.formula())});
+  }
+  obligation.evidence.push_back({std::move(title), std::move(trace)});
 }
 
 Obligation open_question(Kind kind, std::string subject, Span span, std::string role, const std::string& claim) {

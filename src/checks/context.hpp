@@ -103,6 +103,8 @@ Obligation open_question(Kind kind, std::string subject, Span span, std::string 
 void conclude(Obligation& obligation, Verdict verdict, std::string message);
 // Makes an open question hold, with its claim as the message. Rules or the engine must have settled every case of it.
 void accept_claim(Obligation& obligation);
+// Adds evidence. Those of the calls that no step lists, such as a condition's at the end, go to its last step.
+void show_run(Obligation& obligation, std::string title, Trace trace, const CallTable& calls);
 
 // Takes over the method and the queries of a search for a bad run, and accepts the claim if there is no such run.
 template <class Search>

@@ -92,7 +92,9 @@ class StallCheck {
                  ? fmt::format("the roles can all come to a stop while {} still {} more to do", listed(names),
                                names.size() == 1 ? "has" : "have")
                  : fmt::format("{} can be left waiting for ever", listed(names)));
-    obligation.evidence.push_back({"after", trace_of_messages(context.automaton, stall.messages)});
+    CallTable calls;
+    for (const Step& message : stall.messages) calls.merge(message.calls);
+    show_run(obligation, "after", trace_of_messages(context.automaton, stall.messages), calls);
     if (!stall.cycle.empty())
       obligation.evidence.push_back({"then for ever", trace_of_messages(context.automaton, stall.cycle)});
   }

@@ -28,7 +28,8 @@ std::string need_of(Context& context, TransitionId id) {
   return enabled.has_quantifier() ? need : fmt::format("{}, which there is only if {}", need, to_string(enabled));
 }
 
-void show_stuck_run(Context& context, const Offering& offering, const Run& run, Obligation& obligation) {
+void show_stuck_run(Context& context, const Offering& offering, const RunSearch& search, Obligation& obligation) {
+  const Run& run = search.run;
   const Automaton& automaton = context.automaton;
   const std::vector<TransitionId>& outgoing = offering.messages;
   const std::string why =
@@ -36,7 +37,7 @@ void show_stuck_run(Context& context, const Offering& offering, const Run& run, 
   conclude(obligation, Verdict::Fails,
            fmt::format("{} can get stuck: {}", obligation.role.empty() ? "the protocol" : obligation.role, why));
   const Execution execution = context.execution_of(run);
-  obligation.evidence.push_back({"after", execution.trace()});
+  show_run(obligation, "after", execution.trace(), search.calls);
   std::vector<Term> guards;
   for (const TransitionId id : outgoing) {
     if (guards.size() == kMostNeedsShown) {
@@ -72,7 +73,7 @@ bool check_progress(Context& context, const Offering& offering, Obligation& obli
   }
   RunSearch search = context.engine.reach(offering.state, stuck_as_written(automaton, offering));
   if (always_open) search.method = "by simplifying the assertions";
-  if (found_bad_run(obligation, search)) show_stuck_run(context, offering, search.run, obligation);
+  if (found_bad_run(obligation, search)) show_stuck_run(context, offering, search, obligation);
   return true;
 }
 

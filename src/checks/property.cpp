@@ -49,7 +49,7 @@ void check_assert(Context& context, const Assert& claim, Obligation& obligation)
   }
   if (holds(site.condition, values, context.solver.oracle()) != false) throw GaveUp(kUnconfirmedRun);
   conclude(obligation, Verdict::Fails, fmt::format("{} can be false here", claim.text));
-  obligation.evidence.push_back({"after", std::move(trace)});
+  show_run(obligation, "after", std::move(trace), finding.calls);
   obligation.notes.push_back({explain_false(site.condition, values, context.solver.oracle())});
 }
 

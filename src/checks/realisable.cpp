@@ -69,7 +69,7 @@ class Story {
 
   std::optional<std::string> tell_as_forbidden(Obligation& obligation, Note reason) {
     const Interaction& last = automaton_.interaction(messages_.back().transition);
-    std::vector<Evidence> evidence{{"the roles can run", trace_of_messages(automaton_, messages_)}};
+    std::vector<Evidence> beliefs;
     std::vector<RoleId> roles{last.sender, last.receiver};
     for (RoleId role = 0; role < automaton_.roles().size(); ++role) {
       if (!last.involves(role)) roles.push_back(role);
@@ -79,14 +79,16 @@ class Story {
       if (!belief)
         return fmt::format("{} may run ahead of a branch that the values have closed",
                            automaton_.describe(messages_.back().transition));
-      if (last.involves(role)) evidence.push_back({context_.role(role) + " believes", context_.trace_of(*belief)});
+      if (last.involves(role)) beliefs.push_back({context_.role(role) + " believes", context_.trace_of(*belief)});
     }
     conclude(obligation, Verdict::Fails,
              fmt::format("{} can send {} to {} when the protocol does not allow it", context_.role(last.sender),
                          tag_of(automaton_, messages_.back().transition), context_.role(last.receiver)));
     obligation.span = last.span;
     obligation.role = context_.role(last.sender);
-    obligation.evidence = std::move(evidence);
+    obligation.evidence.clear();
+    show_run(obligation, "the roles can run", trace_of_messages(automaton_, messages_), calls_);
+    std::ranges::move(beliefs, std::back_inserter(obligation.evidence));
     obligation.notes.push_back(std::move(reason));
     context_.forbidden_runs.emplace_back(messages_).back().calls = calls_;
     return std::nullopt;

@@ -61,7 +61,7 @@ void show_missing_index(Context& context, const IndexUse& use, const IndexQuesti
   conclude(obligation, Verdict::Fails,
            fmt::format("{} can be undefined: the {} {} is not in {}", use.indexing.text, list ? "index" : "key",
                        to_string(*index), to_string(*collection)));
-  obligation.evidence.push_back({"after", execution.trace()});
+  show_run(obligation, "after", execution.trace(), search.calls);
   const auto payload_end = search.inputs.begin() + static_cast<std::ptrdiff_t>(question.payload_size);
   const Span& place = use.transition ? automaton.transition(*use.transition).span() : use.indexing.span;
   const auto from_payload = [&](const Variable& field) {

@@ -117,7 +117,21 @@ class Printer {
     out += close;
   }
 
+  // The checks bind variables that no protocol can name.
+  static Term with_plain_name(const Term& binder) {
+    Variable plain{"v", binder[0].sort()};
+    const auto has_it = [&](const Term& part) {
+      return (part.is_variable() || part.is_constant()) && part.name() == plain.name;
+    };
+    while (has_subterm(binder, has_it)) plain.name += '_';
+    std::vector<Term> parts = binder.arguments();
+    parts.front() = Term::variable(plain);
+    parts.back() = substitute(parts.back(), Substitution{{binder[0].name(), parts.front()}});
+    return binder.with_arguments(std::move(parts));
+  }
+
   void binder(const Term& term) {
+    if (term[0].name().starts_with('?')) return binder(with_plain_name(term));
     const auto bounded = bounded_form(term);
     out.append(traits(term.op()).symbol).append(term.is_quantifier() ? " " : "(").append(term[0].name());
     out += bounded ? " in " : ": " + term[0].sort().name();

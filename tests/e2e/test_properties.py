@@ -116,6 +116,46 @@ class PropertyTest(PavaneTest):
         self.assertEqual(self.verdict(body.format("<= 0"))["verdict"], "holds")
         self.assertIn("for k = 0", self.verdict(body.format("< 0"))["message"])
 
+    def test_a_measure_falls_at_each_call_that_changes_the_roles(self):
+        for step, verdict in (("n - 1", "verified"), ("up ? n + 1 : n - 2", "violated"),
+                              ("up ? n - 2 : n + 1", "violated")):
+            with self.subTest(step):
+                path = self.write("p.scr", f"""
+                    global protocol P(role A, role B) @'[n: int = 4, up: bool = true] decreases n' {{
+                      choice at A {{ m() from A to B; @"n > 1" do P(B, A); @'[{step}, !up]' }}
+                      or {{ stop() from A to B; }} }}""")
+                self.assertEqual(self.check_json(path)["verdict"], verdict)
+
+    def test_possible_takes_a_function_to_be_the_same_in_all_its_runs(self):
+        body = "property p: forall k in 1..2 . possible m where x = k; m(i: int, x = f({})) from A to B;"
+        self.assertEqual(self.verdict(body.format("i"), FUNCTION)["verdict"], "holds")
+        self.assertNotEqual(self.verdict(body.format("0"), FUNCTION)["verdict"], "holds")
+
+    def test_a_run_lists_the_calls_that_only_its_fault_relies_on(self):
+        for kind, rest in (("property", "assert f(x) <> 7;"), ("property", "property p: never m where f(x) = 7;"),
+                           ("temporally-satisfiable", 'k() from B to A; @"f(x) <> 7"'),
+                           ("deadlock-free", 'k() from B to A; @"f(x) <> 7"'),
+                           ("well-defined", "k(y = [0][f(x) = 7 ? 1 : 0]) from B to A;")):
+            with self.subTest(kind=kind, rest=rest):
+                path = self.write("p.scr", protocol("m(x = 1) from A to B;" + rest, FUNCTION))
+                found = obligations(self.check_json(path), kind=kind, verdict="fails")[0]
+                self.assertEqual(found["traces"][0][0]["calls"], [{"function": "f", "arguments": [1], "result": 7}])
+        path = self.write("p.scr", protocol("assert f(0) <> 7; m() from A to B;", FUNCTION))
+        self.assertIn("where f(0) = 7", self.pavane("check", path, status=1).stdout)
+
+    def test_what_a_stuck_run_assumes_of_a_function_replays(self):
+        path = self.write("p.scr", protocol("m() from A to B; k(x: int{f(x) = 7}) from B to A;", FUNCTION))
+        trace = obligations(self.check_json(path), kind="temporally-satisfiable", verdict="fails")[0]["traces"][0]
+        self.assertRegex(trace[0]["assumes"][0], r"^forall v: int \. ")
+        self.replay(trace, 0)
+
+    def test_a_run_that_the_protocol_forbids_lists_its_calls(self):
+        path = self.write("p.scr", FUNCTION + """global protocol P(role A, role B, role C, role D) {
+            choice at A { a() from A to B; p(y = f(1)) from C to D; }
+            or { b() from A to B; q(y = f(2)) from C to D; } }""")
+        found = obligations(self.check_json(path), kind="realisable", verdict="fails")[0]
+        self.assertTrue(found["traces"][0][-1]["calls"])
+
     def test_needs_with_values(self):
         body = ("property p: forall k: int . ack where id = k needs data where seq = k; rec L [n: int = 0] {{"
                 " choice at A {{ data(seq = n) from A to B; continue L [n + 1]; }}"

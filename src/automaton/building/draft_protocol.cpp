@@ -69,6 +69,7 @@ class ProtocolDrafter {
     const Reentry reentry = open_loop(protocol.name, protocol.state, callee, leg);
     // By itself, a protocol whose state has no initial values is only looked over for errors.
     const bool unfilled = &callee == &caller && protocol.has_unfilled_parameter();
+    Unfolding& unfolding = unfoldings_[&protocol];
     if (!reentry.loop) {
       expect_no_arguments(reentry.name, arguments, leg.place, log_);
     } else if (unfilled) {
@@ -78,7 +79,10 @@ class ProtocolDrafter {
     } else {
       come_round(reentry, arguments, caller, leg, false);
     }
-    Unfolding& unfolding = unfoldings_[&protocol];
+    // A recursive call with the roles changed enters a copy of the loop, and is still a further round for its measure.
+    if (reentry.loop && !unfolding.by_key.empty()) {
+      for (const EdgeId id : draft_.nodes[leg.from].edges) std::get<Iterate>(draft_.edges[id].action).again = true;
+    }
     unfolding.exit = leg.to;
     const auto entry = unfolding.by_key.emplace(callee.key(), reentry).first;
     Frame frame{callee};

@@ -102,7 +102,7 @@ class ReadRun {
     };
     for (const auto& [index, words] : marks_) event(index).mark = words;
     if (cycle) event(*cycle).opens_cycle = true;
-    obligation.evidence.push_back({std::move(title), std::move(trace)});
+    show_run(obligation, std::move(title), std::move(trace), execution_.values().calls);
     if (!property_.bound.empty())
       obligation.notes.insert(obligation.notes.begin(), {"this is for " + bound_values(property_, bound_)});
   }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "checks/property/shared_analysis.hpp"
 
@@ -18,6 +19,13 @@ Term comes_before(const std::vector<Term>& smaller, const std::vector<Term>& lar
   return later;
 }
 
+// A recursive `do` that changes the roles goes through several copies of its loop, which share one measure.
+bool shares_measure(const Loop& one, const Loop& other) {
+  if (!one.span.called_from && !other.span.called_from) return &one == &other;
+  const auto place = [](const Span& span) { return std::tie(span.file, span.line, span.column); };
+  return one.measure.terms == other.measure.terms && place(one.measure.span) == place(other.measure.span);
+}
+
 // Makes the product remember the measure, and returns the goals of going against it.
 Targets watch_measure(const Automaton& automaton, LoopId id, Monitored& product) {
   const Loop& loop = automaton.loops()[id];
@@ -30,19 +38,21 @@ Targets watch_measure(const Automaton& automaton, LoopId id, Monitored& product)
     std::vector<Term> current = remembered;
     std::vector<Term> demands;
     for (std::size_t part = 0; part < iterations.size(); ++part) {
-      if (iterations[part].loop != id) continue;
+      if (!shares_measure(loop, automaton.loops()[iterations[part].loop])) continue;
+      const bool own = iterations[part].loop == id;
       std::vector<Term> next;
       for (const Term& term : loop.measure.terms) {
         next.push_back(substitute(term, automaton.assignments(step, part + 1)));
-        demands.push_back(Term::make(Op::GreaterEqual, {next.back(), Term::integer(0)}));
+        if (own) demands.push_back(Term::make(Op::GreaterEqual, {next.back(), Term::integer(0)}));
       }
-      if (iterations[part].again) demands.push_back(comes_before(next, current));
+      if (own && iterations[part].again) demands.push_back(comes_before(next, current));
       current = std::move(next);
     }
-    if (demands.empty()) continue;
+    if (current == remembered) continue;
     Edge& edge = product.system.edges[step];
     for (std::size_t i = 0; i < current.size(); ++i) edge.updates.push_back({measure_when_round_began(i), current[i]});
-    targets.add({edge.source, edge.inputs, conjoin({edge.guard, negate(conjoin(demands))})}, step);
+    if (!demands.empty())
+      targets.add({edge.source, edge.inputs, conjoin({edge.guard, negate(conjoin(demands))})}, step);
   }
   // Only the loop's own iterations enter its head.
   for (std::size_t i = 0; loop.head && i < remembered.size(); ++i) {
@@ -69,7 +79,7 @@ void show_broken_measure(Context& context, LoopId id, const Run& run, Obligation
     const std::vector<Iteration>& iterations = automaton.transition(step.transition).iterations;
     execution.learn(step.calls);
     for (std::size_t part = 0; part < iterations.size() && obligation.verdict != Verdict::Fails; ++part) {
-      if (iterations[part].loop != id) continue;
+      if (!shares_measure(loop, automaton.loops()[iterations[part].loop])) continue;
       std::vector<Integer> now;
       for (const Term& term : loop.measure.terms) {
         const Term at_source = substitute(term, automaton.assignments(step.transition, part + 1));
@@ -79,7 +89,7 @@ void show_broken_measure(Context& context, LoopId id, const Run& run, Obligation
       }
       const bool negative = std::ranges::any_of(now, [](const Integer& number) { return number < 0; });
       const bool falls = std::lexicographical_compare(now.begin(), now.end(), last.begin(), last.end());
-      if (negative || (iterations[part].again && !falls)) {
+      if (iterations[part].loop == id && (negative || (iterations[part].again && !falls))) {
         conclude(obligation, Verdict::Fails,
                  fmt::format("the measure of {} {}", loop.name, negative ? "can be below 0" : "does not always fall"));
         const std::string change =
@@ -90,7 +100,7 @@ void show_broken_measure(Context& context, LoopId id, const Run& run, Obligation
       last = std::move(now);
     }
     if (execution.take(step) != Execution::Outcome::Taken) break;
-    if (obligation.verdict == Verdict::Fails) return obligation.evidence.push_back({"after", execution.trace()});
+    if (obligation.verdict == Verdict::Fails) return show_run(obligation, "after", execution.trace(), step.calls);
   }
   throw GaveUp(kUnconfirmedRun);
 }

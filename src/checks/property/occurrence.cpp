@@ -46,6 +46,11 @@ Targets with_values(Targets targets, const Property& property, const Valuation& 
   return targets;
 }
 
+Targets relying_on(Targets targets, const CallTable& calls) {
+  for (Goal& goal : targets.goals) goal.condition = conjoin({goal.condition, calls.formula()});
+  return targets;
+}
+
 // The values of the `forall` for which the witness's path, with any payloads, ends in the event.
 Term covered_by(Context& context, const Property& property, const Witness& witness) {
   TransitionSystem path;
@@ -68,10 +73,12 @@ Term covered_by(Context& context, const Property& property, const Witness& witne
 
 }  // namespace
 
-// With a `forall`, each value needs a run of its own, though one path usually serves many.
+// With a `forall`, each value needs a run of its own, though one path usually serves many. A function with no
+// body is the same in them all.
 void check_possible(Context& context, const Property& property, Obligation& obligation) {
   SharedAnalysis& shared = context.shared_analysis();
   Term uncovered = property.domain;
+  CallTable calls;
   for (std::size_t runs = 0; runs < limits::properties::kCoveringRuns; ++runs) {
     const Answer next = context.solver.check(uncovered);
     if (next.unsat()) return accept_claim(obligation);
@@ -79,7 +86,14 @@ void check_possible(Context& context, const Property& property, Obligation& obli
     Valuation bound;
     for (const Variable& variable : property.bound) bound[variable.name] = values_in(*next.model, {variable})[0];
     const Targets targets = with_values(sending(context.automaton, property, property.first), property, bound);
-    Finding finding = shared.engine().reach(targets.goals);
+    Finding finding = shared.engine().reach(relying_on(targets, calls).goals);
+    const bool disagrees = finding.status == Reachability::Unreachable && !calls.empty();
+    if (disagrees) finding = shared.engine().reach(targets.goals);
+    if (finding.status == Reachability::Reachable && (disagrees || !calls.merge(finding.calls))) {
+      obligation.evidence.clear();
+      obligation.notes.clear();
+      throw GaveUp("the runs that were found for two values of the forall need different results of one call");
+    }
     obligation.method = finding.method;
     if (finding.status == Reachability::Unknown) return obligation.evidence.clear();
     std::ranges::move(finding.queries, std::back_inserter(obligation.queries));

@@ -71,7 +71,9 @@ class Playout {
       messages.pop_back();
     }
     system_.rely_on(calls);
-    return stopped ? stall_at(messages, position) : std::nullopt;
+    std::optional<Stall> stall = stopped ? stall_at(messages, position) : std::nullopt;
+    if (stall && !messages.empty()) stall->messages.back().calls = calls;
+    return stall;
   }
 
   std::optional<Stall> stall_at(const Run& messages, const Position& position) {
