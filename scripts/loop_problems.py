@@ -204,7 +204,7 @@ PROBLEMS = {
         during("x * size < n", always("x += 1; y += min(size, n - x * size)"))], "y = n"),
     "capped-accrual": Problem(f"{N}, {M}", XY, [
         any_time(always("x += 1; y = min(y + m, n)"))], "y = min(x * m, n)"),
-    "ring-buffer": Problem(N, XYZ, [any_time(
+    "agreed-ring": Problem(N, XYZ, [any_time(
         Branch("z < n", "x = (x + 1) % n; z += 1"), Branch("z > 0", "y = (y + 1) % n; z -= 1"))], "z > 0 || x = y"),
     "capped-prices": Problem(M, XY, [any_time(Branch(updates="x += 1; y += k", pick="k: int{0 < k <= m}"))],
                              "x = 0 || y / x <= m"),
