@@ -120,6 +120,22 @@ std::vector<Variable> assertion_inputs(const Automaton& automaton, TransitionId 
   return inputs;
 }
 
+std::map<std::string, std::shared_ptr<const Function>> functions_without_body(const Automaton& automaton) {
+  std::map<std::string, std::shared_ptr<const Function>> functions;
+  const auto add = [&](const Term& term) {
+    if (!term.has_uninterpreted_call()) return;
+    for (const auto& function : functions_called(term)) {
+      if (!function->body) functions.emplace(function->name, function);
+    }
+  };
+  for (const Loop& loop : automaton.loops()) add(loop.invariant);
+  for (const Transition& transition : automaton.transitions()) {
+    if (transition.interaction) add(transition.interaction->assertion);
+    for (const Iteration& iteration : transition.iterations) std::ranges::for_each(iteration.arguments, add);
+  }
+  return functions;
+}
+
 VariableUses::VariableUses(const Automaton& automaton) : automaton_(automaton) {
   for (TransitionId id = 0; id < automaton.transitions().size(); ++id) {
     const Transition& transition = automaton.transition(id);

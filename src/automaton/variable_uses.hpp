@@ -23,6 +23,9 @@ std::optional<Term> variable_at(const Automaton& automaton, StateId state, const
 // `m.amount`.
 std::vector<Term> values_used(const Term& term);
 
+// Those that its assertions, invariants and updates call, by name.
+std::map<std::string, std::shared_ptr<const Function>> functions_without_body(const Automaton& automaton);
+
 // Where an automaton's variables matter. Answers are worked out when first asked for.
 class VariableUses {
  public:

@@ -15,6 +15,7 @@ namespace {
 void add_advice(const Automaton& automaton, const CheckOptions& options, Agenda& agenda) {
   Plan& plan = agenda.plan;
   plan_vacuity(automaton, plan);
+  plan_result_types(automaton, plan);
   agenda.groups.push_back({.end = plan.size(), .lane = Lane::Values, .advice = true});
   const auto add_network = [&](Network network, Effort most) {
     plan_async_safety(automaton, network, plan);

@@ -94,6 +94,7 @@ void plan_reachability(const Automaton& automaton, Plan& plan);
 void plan_history_sensitivity(const Automaton& automaton, Plan& plan);
 void plan_realisability(const Automaton& automaton, Plan& plan);
 void plan_deadlock_and_lock_freedom(const Automaton& automaton, Plan& plan);
+void plan_result_types(const Automaton& automaton, Plan& plan);
 void plan_connections(const Automaton& automaton, Plan& plan);
 void plan_async_safety(const Automaton& automaton, Network network, Plan& plan);
 void plan_properties(const Automaton& automaton, Plan& plan);

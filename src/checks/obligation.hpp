@@ -53,7 +53,7 @@ inline constexpr std::array<KindInfo, 16> kKinds{{
     {Kind::WellBranched, "well-branched", "Each role that a choice affects is told which branch was taken."},
     {Kind::AsyncSafe, "async-safe", "The protocol also works when messages wait in queues."},
     {Kind::Property, "property", "What the protocol claims of its runs is true."},
-    {Kind::Vacuity, "vacuity", "Each property is about events that some run has."},
+    {Kind::Vacuity, "vacuity", "Each property is about events that some run has, and each function can have a result."},
     {Kind::Connected, "connected", "Roles talk only while they are connected, and never connect twice."},
     {Kind::Compatible, "compatible",
      "An endpoint that was written for another version, or by hand, can play its role."},

@@ -6,6 +6,7 @@
 #include <cctype>
 #include <charconv>
 
+#include "automaton/variable_uses.hpp"
 #include "report/json_reader.hpp"
 #include "report/report.hpp"
 #include "semantics/replay/scope.hpp"
@@ -108,22 +109,6 @@ Repeat repeat_in(const JsonNode& node) {
 const std::vector<JsonNode>& elements_of(const JsonNode* array, const JsonNode& owner, std::string_view what) {
   if (array != nullptr && array->type == JsonType::Array) return array->children;
   throw JsonError(array == nullptr ? owner.offset : array->offset, fmt::format("an array of {} is needed here", what));
-}
-
-std::map<std::string, std::shared_ptr<const Function>> functions_without_body(const Automaton& automaton) {
-  std::map<std::string, std::shared_ptr<const Function>> functions;
-  const auto add = [&](const Term& term) {
-    if (!term.has_uninterpreted_call()) return;
-    for (const auto& function : functions_called(term)) {
-      if (!function->body) functions.emplace(function->name, function);
-    }
-  };
-  for (const Loop& loop : automaton.loops()) add(loop.invariant);
-  for (const Transition& transition : automaton.transitions()) {
-    if (transition.interaction) add(transition.interaction->assertion);
-    for (const Iteration& iteration : transition.iterations) std::ranges::for_each(iteration.arguments, add);
-  }
-  return functions;
 }
 
 void add_calls(const JsonNode& step, std::size_t event, std::vector<SavedCall>& calls) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "automaton/variable_uses.hpp"
 #include "logic/simplify.hpp"
 #include "support/deadline.hpp"
 
@@ -42,19 +43,11 @@ bool declared_alike(const Function& one, const Function& other) {
 
 void require_like_functions(const std::vector<const Automaton*>& automata) {
   std::map<std::string, std::shared_ptr<const Function>> known;
-  const auto note = [&](const Term& term) {
-    for (const auto& function : functions_called(term)) {
-      if (function->body) continue;
-      const auto& first = known.try_emplace(function->name, function).first->second;
-      if (first != function && !declared_alike(*first, *function))
-        throw GaveUp(fmt::format("the function {} has no body, and its declarations differ", function->name));
-    }
-  };
   for (const Automaton* automaton : automata) {
-    for (const Loop& loop : automaton->loops()) note(loop.invariant);
-    for (const Transition& transition : automaton->transitions()) {
-      if (transition.interaction) note(transition.interaction->assertion);
-      for (const Iteration& iteration : transition.iterations) std::ranges::for_each(iteration.arguments, note);
+    for (const auto& [name, function] : functions_without_body(*automaton)) {
+      const auto& first = known.try_emplace(name, function).first->second;
+      if (first != function && !declared_alike(*first, *function))
+        throw GaveUp(fmt::format("the function {} has no body, and its declarations differ", name));
     }
   }
 }
