@@ -172,7 +172,11 @@ class ProjectTest(PavaneTest):
     def test_every_role_of_every_case_is_projected_in_the_users_names(self):
         for report in check_json(CASES, PROTOCOLS)["protocols"]:
             with open(report["file"], encoding="utf-8") as file:
-                written = set(re.findall(r"\w+", file.read()))
+                text = file.read()
+            written = set(re.findall(r"\w+", text))
+            # A hidden parameter is saved as n_L. That, and a second receiver's copy, gain a _ if the name is taken.
+            saved = {f"{name}_{loop}" for loop in re.findall(r"\brec (\w+)", text) for name in written}
+            written |= saved | {f"{name}_" for name in written if "_" in name}
             for role in report["roles"]:
                 with self.subTest(report["file"], role=role):
                     done = self.pavane("project", report["file"], "--protocol", report["name"], "--role", role,
