@@ -88,7 +88,8 @@ inline void check_transition(const Automaton& automaton, const Transition& t) {
     require(t.iterations.size() == 1 && automaton.outgoing(t.source).size() == 1,
             "a lone iteration is the only way out");
     const Loop& loop = automaton.loops()[t.iterations[0].loop];
-    require(loop.kind != Loop::Recursion || loop.head == t.target, "a lone iteration leads to its loop's head");
+    const bool has_one_start = loop.kind == Loop::Recursion && loop.head && !automaton.as_written();
+    require(!has_one_start || loop.head == t.target, "a lone iteration leads to its loop's head");
     StateId state = t.target;
     for (std::size_t steps = 0; automaton.outgoing(state).size() == 1; ++steps) {
       const Transition& next = automaton.transition(automaton.outgoing(state)[0]);

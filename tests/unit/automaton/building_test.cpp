@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <filesystem>
+
 #include "automaton/offers.hpp"
 #include "automaton/read_property.hpp"
 #include "automaton/run.hpp"
@@ -167,6 +169,18 @@ TEST(VariableUses, AVariableDiesWhereItIsBoundAgain) {
   EXPECT_FALSE(uses.is_live("x", 1));
   EXPECT_TRUE(uses.is_live("x", 2));
   EXPECT_THAT(uses.feeding(a.label(tagged(a, "c")[0])), ElementsAre("x"));
+}
+
+// They are the fuzzer's seeds, so it would stop at the first that does not.
+TEST(Readers, KeepTheirPromisesOnEveryCase) {
+  std::size_t protocols = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(PAVANE_SOURCE_DIR "/tests/cases")) {
+    if (!entry.is_regular_file()) continue;
+    const LoadedFile loaded = load_file(entry.path().string());
+    EXPECT_NO_THROW(promises::check(loaded)) << entry.path();
+    protocols += loaded.protocols.size();
+  }
+  EXPECT_GT(protocols, 100U);
 }
 
 }  // namespace
