@@ -2,6 +2,7 @@
 import argparse
 import os
 import sys
+import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from typing import Callable, NamedTuple
@@ -30,7 +31,10 @@ PARTS = {"verdicts": Part(verdicts.compare_family, verdicts.LONG_RUN),
 def run_part(arguments, name, family):
     part, rules = PARTS[name], Rules(arguments.rule_trials)
     seeds = range(arguments.seed, arguments.seed + (arguments.count or part.sizes[family]))
-    text, faults = part.compare(arguments, family, seeds, rules)
+    try:
+        text, faults = part.compare(arguments, family, seeds, rules)
+    except Exception:  # the other parts take an hour, and their results are still wanted
+        text, faults = traceback.format_exc(), 1
     print(f"== {name}, {family}\n{text}\n", flush=True)
     return faults, rules
 

@@ -1,5 +1,6 @@
 """A guessing game, whose guesser can infer so much of a hidden number that its machine is lenient."""
 from expressions import apply, between, const, var
+from families import enumerate_runs
 from model import Field, Loop, Message, Parameter
 from scribble import Choice, Continue, Rec, Scribble, Send
 
@@ -20,3 +21,11 @@ def guessing_game(rng):
                          hint("found", "=")))
     return Scribble((Send(Message("A", "B", "hide", number("x"))),
                      Rec(loop, (const(-1),) if loop.parameters else (), (Send(guess), hints))))
+
+
+def small_game(rng):
+    """One that can be enumerated, and its runs."""
+    while True:
+        game = guessing_game(rng)
+        if runs := enumerate_runs(game):
+            return game, runs

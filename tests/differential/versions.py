@@ -20,7 +20,7 @@ from local_text import LocalText
 from model import Edge, Malformed, Message
 from projections import SECONDS
 from queues import NETWORKS
-from random_hints import guessing_game
+from random_hints import small_game
 from rules import uses_in
 from scribble import Choice, Rec, Send, statements
 from traces import events_of
@@ -85,7 +85,7 @@ def edit_of(rng, protocol):
 def versions_for(family, seed):
     """[(protocol, runs)], old and new. Either may be the edit, so that parts come as well as go."""
     rng = random.Random(f"versions {family} {seed}")
-    first = (game := guessing_game(rng), enumerate_runs(game)) if family == "hinting" else generate(family, seed)
+    first = small_game(rng) if family == "hinting" else generate(family, seed)
     for _ in range(30):
         try:
             other = edit_of(rng, first[0])
