@@ -4,6 +4,7 @@
 
 #include "automaton/variable_uses.hpp"
 #include "checks/context.hpp"
+#include "solver/engine/symbolic_step.hpp"
 
 namespace pavane {
 namespace {
@@ -18,10 +19,7 @@ void check_result_type(Context& context, const Function& function, Obligation& o
   }
   if (!answer.model) throw GaveUp(answer.reason.empty() ? "no arguments could be found to show it" : answer.reason);
   std::vector<std::string> arguments;
-  for (const Variable& parameter : function.parameters) {
-    const auto found = answer.model->find(parameter.name);
-    arguments.push_back(to_string(found == answer.model->end() ? default_value(parameter.sort) : found->second));
-  }
+  for (const Value& value : values_in(*answer.model, function.parameters)) arguments.push_back(to_string(value));
   conclude(obligation, Verdict::Fails,
            fmt::format("no value fits the result type of {}({}), so no run with such a call is checked", function.name,
                        fmt::join(arguments, ", ")));

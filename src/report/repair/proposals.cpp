@@ -1,5 +1,6 @@
 #include "report/repair/proposals.hpp"
 
+#include "semantics/transitions.hpp"
 #include "support/limits/repair.hpp"
 
 namespace pavane::repair {
@@ -57,13 +58,12 @@ Run run_of(const Automaton& automaton, const Trace& trace) {
   Run run;
   // A trace leaves out the steps that are never shown, such as a `disconnect`. Each is the only way on.
   const auto pass_unshown = [&] {
-    for (;;) {
-      const auto& ways =
-          automaton.outgoing(run.empty() ? automaton.initial() : automaton.transition(run.back().transition).target);
-      if (ways.size() != 1) return;
-      const Transition& way = automaton.transition(ways[0]);
-      if (way.interaction || automaton.loops()[way.iterations[0].loop].is_shown()) return;
-      run.push_back({ways[0]});
+    StateId state = run.empty() ? automaton.initial() : automaton.transition(run.back().transition).target;
+    while (only_iterates(automaton, state)) {
+      const TransitionId id = automaton.outgoing(state)[0];
+      if (automaton.loops()[automaton.transition(id).iterations[0].loop].is_shown()) return;
+      run.push_back({id});
+      state = automaton.transition(id).target;
     }
   };
   pass_unshown();
